@@ -1,0 +1,1 @@
+"""Combine several translations or transcripts into a better one."""

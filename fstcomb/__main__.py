@@ -1,0 +1,3 @@
+from fstcomb.cli import main
+
+main()

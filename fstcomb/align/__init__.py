@@ -1,0 +1,1 @@
+"""Alignment of hypotheses and confusion networks."""

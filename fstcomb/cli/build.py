@@ -1,0 +1,16 @@
+"""``fstcomb build``."""
+
+from fstcomb.cli.shell import CommandGroup
+
+command = CommandGroup(
+    "build",
+    help="Build automata, one for each segment, for compose and best.",
+    prefix="build_",
+    summaries={
+        "network": "The confusion networks of several systems' outputs.",
+        "agreement": "The automata that reward n-grams on which systems agree.",
+        "constraints": "The acceptors of well-formed output.",
+        "unk": "The maps from a lattice's words to a language model's.",
+        "lm": "A language model, over each lattice's words.",
+    },
+)

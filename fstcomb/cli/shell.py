@@ -1,0 +1,60 @@
+"""How commands are found, and how they end."""
+
+import importlib
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from fstcomb.errors import InputError, InputWarning
+
+
+class CommandGroup(click.Group):
+    """Loads ``fstcomb.cli.{prefix}{name}.command`` on demand, and words errors for people."""
+
+    def __init__(
+        self, *args: Any, summaries: dict[str, str], prefix: str = "", **kwargs: Any
+    ) -> None:
+        kwargs["context_settings"] = {"help_option_names": ["-h", "--help"]}
+        super().__init__(*args, **kwargs)
+        self._summaries = summaries
+        self._prefix = prefix
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._summaries)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._summaries:
+            return None
+        # Work is shared among processes, so BLAS threads would only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        module = importlib.import_module(f"fstcomb.cli.{self._prefix}{cmd_name}")
+        command: click.Command = module.command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(self._summaries.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                message = str(error)
+            except BrokenPipeError:
+                raise  # The reader has had enough, and click ends quietly.
+            except OSError as error:
+                message = ": ".join(str(part) for part in (error.filename, error.strerror) if part)
+            except KeyboardInterrupt:
+                ctx.exit(130)
+        click.echo(f"error: {message}", err=True)
+        ctx.exit(1)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)

@@ -1,0 +1,21 @@
+"""What fstcomb raises and warns with."""
+
+import warnings
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the fix."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but may not be what its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def missing_extra(need: str, extra: str) -> InputError:
+    return InputError(
+        f"{need}, which is not installed\nIn fstcomb's source folder, run: pip install '.[{extra}]'"
+    )

@@ -1,0 +1,1 @@
+"""Inner loops in C++: arrays in, arrays out, no file I/O."""

@@ -1,0 +1,1 @@
+"""Text as people save it: files, segments, lossless tokens and results."""

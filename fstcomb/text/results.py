@@ -1,0 +1,52 @@
+"""What every method produces, and every writer consumes."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alternative:
+    """What other systems wrote in a word's place. Empty text means that they wrote nothing."""
+
+    text: str
+    systems: tuple[str, ...]
+    share: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Word:
+    """One token of an output, with the white space before it and where it came from."""
+
+    text: str
+    space: str
+    systems: tuple[str, ...]
+    alternatives: tuple[Alternative, ...]
+    confidence: float
+    start: float | None = None
+    duration: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Candidate:
+    """One entry of a segment's n-best list. A higher score is better."""
+
+    text: str
+    score: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """The combination of one segment."""
+
+    id: str
+    text: str
+    is_new: bool = False
+    """Whether no system wrote this sequence of words."""
+    confidence: float | None = None
+    words: tuple[Word, ...] = field(default=(), repr=False)
+    candidates: tuple[Candidate, ...] = field(default=(), repr=False)
+    set_aside: tuple[str, ...] = field(default=(), repr=False)
+    """Systems whose runaway output was ignored in this segment."""
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    def __str__(self) -> str:
+        return self.text

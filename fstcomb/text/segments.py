@@ -1,0 +1,39 @@
+"""What every reader produces, and every method consumes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+
+class Timing(NamedTuple):
+    """What a recogniser says about one word. Times are in seconds."""
+
+    start: float
+    duration: float
+    confidence: float | None = None
+
+
+class Hypothesis(NamedTuple):
+    """One system's text for one segment. Blank text means that the system abstains."""
+
+    system: str
+    text: str
+    share: float = 1.0
+    """Its part of the system's vote. An n-best list is several hypotheses, best first."""
+    timings: tuple[Timing, ...] = ()
+    """One for each item of ``text.split()``, or none."""
+
+
+class Segment(NamedTuple):
+    id: str
+    """The input's own id, or else the line number, from 1."""
+    hypotheses: tuple[Hypothesis, ...]
+    references: tuple[str, ...] = ()
+    source: str | None = None
+
+
+class Segments(Protocol):
+    """Segments that can be counted and read more than once, in memory or from disk."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Segment]: ...

@@ -1,0 +1,116 @@
+"""Lossless tokens, and the keys by which they match."""
+
+import html
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import regex
+
+from fstcomb.text.symbols import escape
+
+OPEN_QUOTE, CLOSE_QUOTE = "“", "”"
+
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}ーｰﾞﾟ]"
+_LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_\u200c\u200d\u00ad]--{_UNSPACED}]"
+_PLACEHOLDER = r"""
+    \{\{[^{}\n]{1,60}\}\} | [$%]?\{[\w.:!,\#<>^+\-\[\]]{0,60}\}
+  | %(?:\d+\$|\(\w+\))?[\-+0\#]?\d*(?:\.\d+)?l{0,2}[sdifuxXegc@](?![A-Za-z])
+  | </?[A-Za-z][\w:.\-]*
+      (?:\s+[\w:.\-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s"'<>]+)(?:\s+[\w:.\-]+(?![\w:.\-=]))*)*\s*/?>
+"""
+_URL_CHARACTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_/\#=&%~+@$*\-]--{_UNSPACED}]"
+_TOKEN = regex.compile(
+    rf"""\s*+(?:
+        [A-Za-z]++(?=\ )  # Most tokens, found without trying the rest.
+      | (?:(?:https?|ftp)://|www\.)
+          (?:[.,:;?!]*+(?:{_URL_CHARACTER}++|\({_URL_CHARACTER}*+\)))+
+      | [\w.+\-&&\p{{ASCII}}]{{1,64}}+@[A-Za-z0-9\-]++(?:\.[A-Za-z0-9\-]++)+
+      | (?:[@\#](?=\p{{L}}))?{_LETTER}++
+          (?:(?:[\-‐‑'’ʼ´] | (?<=\d)[.,:/\u00a0\u202f](?=\d) | \.(?=\p{{Ll}})
+              | (?<=\b\p{{Lu}})\.(?=\p{{Lu}}\b)){_LETTER}++)*
+      | {_PLACEHOLDER}
+      | &(?:[A-Za-z]{{2,8}}|\#\d{{1,7}}|\#x[0-9A-Fa-f]{{1,6}});
+      | \.{{2,}}+ | -{{2,}}+ | \X
+    )""",
+    regex.VERBOSE | regex.VERSION1,
+)
+_IS_PLACEHOLDER = regex.compile(_PLACEHOLDER, regex.VERBOSE | regex.VERSION1)
+_IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
+_FOLDED_MARKS = str.maketrans(
+    dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-", "\xad": None}
+)
+
+
+class Tokens(NamedTuple):
+    """A line cut into tokens, such that ``"".join(pieces) + trailing`` is the line."""
+
+    pieces: list[str]
+    """Each token as it was written, with the white space before it."""
+    keys: list[str]
+    """What tokens match by: OpenFst symbols that ignore case, Unicode form and quote style."""
+    trailing: str
+
+
+def tokenize(line: str) -> Tokens:
+    body = line.rstrip()
+    pieces = _TOKEN.findall(body)
+    keys = list(map(_KEYS.__getitem__, pieces))
+    if '"' in keys:
+        _direct_quotes(pieces, keys)
+    return Tokens(pieces, keys, line[len(body) :])
+
+
+def split_piece(piece: str) -> tuple[str, str]:
+    """Return a piece's white space and its word."""
+    word = piece.lstrip() or piece[-1:]
+    return piece[: len(piece) - len(word)], word
+
+
+def is_placeholder(word: str) -> bool:
+    return _IS_PLACEHOLDER.fullmatch(word) is not None
+
+
+def is_unspaced(word: str) -> bool:
+    """Tell whether a token is in a script that puts no spaces between words."""
+    return _IS_UNSPACED.match(word) is not None
+
+
+class _KeyCache(dict[str, str]):
+    def __missing__(self, piece: str) -> str:
+        if len(self) > 100_000:
+            self.clear()
+        word = split_piece(piece)[1]
+        if word[0] == "&":
+            word = html.unescape(word) or word
+        if word[0] in "{%$<" and is_placeholder(word):
+            folded = word  # To a program, {Name} is not {name}.
+        elif word.isascii():
+            folded = word.lower()
+        else:
+            folded = unicodedata.normalize("NFKC", word.translate(_FOLDED_MARKS) or word).lower()
+        key = self[piece] = escape(folded)
+        return key
+
+
+_KEYS = _KeyCache()
+
+
+def _direct_quotes(pieces: Sequence[str], keys: list[str]) -> None:
+    """Give each double quote the key of its direction, which its shape does not tell."""
+    depth = 0
+    for position in [i for i, key in enumerate(keys) if key == '"']:
+        mark = pieces[position][-1]
+        after = pieces[position + 1][0] if position + 1 < len(pieces) else " "
+        free_left = position == 0 or pieces[position][0].isspace() or keys[position - 1] in "(["
+        free_right = after.isspace() or after in ".,;:!?)]"
+        if mark in "„「〝" or position == 0:
+            opens = True
+        elif mark in "」〞":
+            opens = False
+        elif free_left != free_right and not (depth and mark in '"”'):
+            opens = free_left
+        else:
+            opens = not depth and position + 1 < len(pieces) and mark not in "”»"
+        keys[position] = OPEN_QUOTE if opens else CLOSE_QUOTE
+        depth = depth + 1 if opens else max(depth - 1, 0)

@@ -1,0 +1,1 @@
+"""Lattices, composition, best paths and archives: the only importer of OpenFst."""

@@ -1,0 +1,71 @@
+"""Automata as arrays: the form in which builders make them and read them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstcomb.text.symbols import EPSILON
+
+SOURCE, TARGET, INPUT, OUTPUT = range(4)
+
+
+class Arc(NamedTuple):
+    source: int
+    target: int
+    input: str
+    output: str
+    cost: float = 0.0
+
+
+class ArcTable(NamedTuple):
+    """A transducer in the tropical semiring. State 0 is the start and label 0 is epsilon."""
+
+    arcs: NDArray[np.int32]
+    """A row for each arc: source, target, input label, output label."""
+    costs: NDArray[np.float32]
+    finals: NDArray[np.float32]
+    """Each state's final cost, infinite where it is not final."""
+    input_symbols: Sequence[str]
+    output_symbols: Sequence[str]
+
+    @classmethod
+    def of(
+        cls, arcs: Iterable[tuple[int, int, str, str, float]], finals: Mapping[int, float]
+    ) -> "ArcTable":
+        """Number the symbols of ``Arc``-shaped tuples, in one table for both sides."""
+        labels = {EPSILON: 0}
+        rows, costs = [], []
+        for source, target, upper, lower, cost in arcs:
+            upper_label = labels.setdefault(upper, len(labels))
+            rows.append((source, target, upper_label, labels.setdefault(lower, len(labels))))
+            costs.append(cost)
+        table = np.array(rows, np.int32).reshape(-1, 4)
+        states = 1 + max(int(table[:, :INPUT].max(initial=0)), max(finals, default=0))
+        final_costs = np.full(states, np.inf, np.float32)
+        final_costs[list(finals)] = list(finals.values())
+        symbols = list(labels)
+        return cls(table, np.array(costs, np.float32), final_costs, symbols, symbols)
+
+    def labelled(self) -> Iterator[Arc]:
+        """Yield the arcs with symbols in place of labels."""
+        rows: list[list[int]] = self.arcs.tolist()
+        for (source, target, upper, lower), cost in zip(rows, self.costs.tolist(), strict=True):
+            yield Arc(source, target, self.input_symbols[upper], self.output_symbols[lower], cost)
+
+    def leaving(self) -> list[list[Arc]]:
+        """Return the arcs that leave each state."""
+        groups: list[list[Arc]] = [[] for _ in self.finals]
+        for arc in self.labelled():
+            groups[arc.source].append(arc)
+        return groups
+
+    def final_costs(self) -> dict[int, float]:
+        return {int(s): float(self.finals[s]) for s in np.flatnonzero(np.isfinite(self.finals))}
+
+
+def chain(symbols: Sequence[str], cost: float = 0.0) -> ArcTable:
+    """Return the acceptor of one sequence of symbols."""
+    arcs = (Arc(state, state + 1, symbol, symbol) for state, symbol in enumerate(symbols))
+    return ArcTable.of(arcs, {len(symbols): cost})

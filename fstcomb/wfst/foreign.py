@@ -1,0 +1,73 @@
+"""FSTs that others made: other arc types, sparse symbol tables, or no tables at all."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pywrapfst
+from numpy.typing import NDArray
+
+from fstcomb.errors import InputError
+from fstcomb.kernels import binary
+from fstcomb.text.symbols import EPSILON
+from fstcomb.wfst.arcs import INPUT, OUTPUT, ArcTable
+
+
+class Numbers(Sequence[str]):
+    """The symbols of a side that has no table: each label stands for its own number."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, label: Any) -> Any:
+        return str(range(self._count)[label]) if label else EPSILON
+
+
+def adopt(fst: Any) -> ArcTable:
+    """Return any OpenFst FST as arrays, with tropical arcs and densely numbered symbols."""
+    if not hasattr(fst, "write_to_string"):
+        raise InputError(
+            f"expected a pynini.Fst, not {type(fst).__name__}\nFor a sentence, use Lattice.of."
+        )
+    bare = pywrapfst.convert(pywrapfst.Fst.read_from_string(fst.write_to_string()), "vector")
+    if bare.arc_type() != "standard":
+        bare = pywrapfst.arcmap(bare, map_type="to_std")
+    arcs, costs, finals = binary.decode(
+        bare.set_input_symbols(None).set_output_symbols(None).write_to_string()
+    )
+    in_range = arcs.min(initial=0) >= 0 and arcs[:, :INPUT].max(initial=-1) < len(finals)
+    if not (in_range and (costs > -np.inf).all() and (finals > -np.inf).all()):
+        raise InputError("the FST has an invalid state, label or weight\nMake it again.")
+    inputs = _renumber(arcs[:, INPUT], fst.input_symbols())
+    outputs = _renumber(arcs[:, OUTPUT], fst.output_symbols())
+    return ArcTable(arcs, costs, finals, inputs, outputs)
+
+
+def symbol_table(symbols: Sequence[str]) -> Any:
+    if isinstance(symbols, Numbers):
+        return None
+    table = pywrapfst.SymbolTable("words")
+    for label, symbol in enumerate(symbols):
+        table.add_symbol(symbol, label)
+    return table
+
+
+def _renumber(labels: NDArray[np.int32], table: Any) -> Sequence[str]:
+    """Close the gaps in a table's numbering, changing ``labels`` to suit."""
+    if table is None:
+        return Numbers(int(labels.max(initial=0)) + 1)
+    try:
+        entries = {0: EPSILON} | {label: symbol for label, symbol in sorted(table) if label > 0}
+    except UnicodeDecodeError:
+        raise InputError("a symbol is not UTF-8\nConvert the symbol table to UTF-8.") from None
+    known = np.array(list(entries))
+    if not (listed := np.isin(labels, known)).all():
+        raise InputError(
+            f"label {labels[~listed][0]} is not in the FST's symbol table\n"
+            "Attach the table that the FST was compiled with."
+        )
+    labels[:] = np.searchsorted(known, labels)
+    return list(entries.values())

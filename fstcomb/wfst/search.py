@@ -1,0 +1,53 @@
+"""OpenFst's shortest paths, guarded so that they always end."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pywrapfst
+from numpy.typing import NDArray
+
+from fstcomb.errors import InputError
+from fstcomb.kernels import binary
+from fstcomb.wfst.arcs import SOURCE, TARGET
+
+
+class LabelPaths(NamedTuple):
+    """Paths laid end to end: number i is ``labels[offsets[i]:offsets[i + 1]]``."""
+
+    labels: NDArray[np.int32]
+    offsets: NDArray[np.int32]
+    costs: NDArray[np.float64]
+
+    def sequences(self) -> list[list[int]]:
+        labels = self.labels.tolist()
+        return [labels[start:end] for start, end in pairwise(self.offsets.tolist())]
+
+
+def shortest_paths(fst: Any, count: int, side: str, beam: float | None) -> LabelPaths:
+    if fst.properties(pywrapfst.ACYCLIC, True) != pywrapfst.ACYCLIC:
+        fst = fst.copy().connect()
+        _refuse_negative_cycle(fst)
+    if count == 1:
+        paths = pywrapfst.shortestpath(fst)
+    else:
+        acceptor = fst.copy() if beam is None else pywrapfst.prune(fst, weight=beam)
+        # Uniqueness comes from determinising lazily, only along the paths that are asked for.
+        paths = pywrapfst.shortestpath(
+            acceptor.project(side).rmepsilon(), nshortest=count, unique=True
+        )
+    return LabelPaths(*binary.list_paths(paths.write_to_string(), side == "output"))
+
+
+def _refuse_negative_cycle(fst: Any) -> None:
+    arcs, costs, finals = binary.decode(fst.write_to_string())
+    distances = np.zeros(len(finals))
+    for _ in range(len(finals) + 1):
+        before = distances.copy()
+        np.minimum.at(distances, arcs[:, TARGET], before[arcs[:, SOURCE]] + costs)
+        if np.array_equal(before, distances):
+            return
+    raise InputError(
+        "the lattice has a cycle of negative cost, so no path is shortest\n"
+        "Compose it with a network first."
+    )
