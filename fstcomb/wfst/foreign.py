@@ -12,6 +12,10 @@ from fstcomb.kernels import binary
 from fstcomb.text.symbols import EPSILON
 from fstcomb.wfst.arcs import INPUT, OUTPUT, ArcTable
 
+FORMAT_VERSION = 1
+"""Of the conventions for symbols. It is stored in the name of each symbol table."""
+_TABLE_NAME = "fstcomb-"
+
 
 class Numbers(Sequence[str]):
     """The symbols of a side that has no table: each label stands for its own number."""
@@ -49,7 +53,7 @@ def adopt(fst: Any) -> ArcTable:
 def symbol_table(symbols: Sequence[str]) -> Any:
     if isinstance(symbols, Numbers):
         return None
-    table = pywrapfst.SymbolTable("words")
+    table = pywrapfst.SymbolTable(f"{_TABLE_NAME}{FORMAT_VERSION}")
     for label, symbol in enumerate(symbols):
         table.add_symbol(symbol, label)
     return table
@@ -59,6 +63,13 @@ def _renumber(labels: NDArray[np.int32], table: Any) -> Sequence[str]:
     """Close the gaps in a table's numbering, changing ``labels`` to suit."""
     if table is None:
         return Numbers(int(labels.max(initial=0)) + 1)
+    version = table.name().removeprefix(_TABLE_NAME)
+    if (
+        table.name().startswith(_TABLE_NAME)
+        and version.isdecimal()
+        and int(version) > FORMAT_VERSION
+    ):
+        raise InputError(f"the FST has format version {version}\nUpgrade fstcomb to read it.")
     try:
         entries = {0: EPSILON} | {label: symbol for label, symbol in sorted(table) if label > 0}
     except UnicodeDecodeError:

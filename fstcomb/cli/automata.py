@@ -1,0 +1,78 @@
+"""The output options of the commands that write automata."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from fstcomb.errors import InputError
+from fstcomb.formats.att import write_att
+from fstcomb.wfst.archive import SINGLE, Entry, segment_name, write_archive
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Value = TypeVar("Value")
+_FORMATS = {"far": "an OpenFst archive", "fst": "one FST", "att": "a folder of AT&T text"}
+
+
+def automata_output(**more_formats: str) -> Callable[[Command], Command]:
+    """Add ``output``, ``to`` and ``segment``, the arguments of ``write_automata``."""
+    formats = _FORMATS | more_formats
+    listing = "; ".join(f"{name}: {meaning}" for name, meaning in formats.items())
+
+    def decorate(command: Command) -> Command:
+        for option in (
+            click.option("--segment", metavar="ID", help="Write only this line number or id."),
+            click.option(
+                "--to",
+                type=click.Choice(list(formats)),
+                help=f"{listing}.  [default: by the output's extension, or far]",
+            ),
+            click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]"),
+        ):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def chosen_format(output: str, to: str | None) -> str:
+    return to or Path(output).suffix.removeprefix(".")
+
+
+def write_automata(
+    entries: Iterable[Entry], output: str, to: str | None, segment: str | None
+) -> None:
+    to = chosen_format(output, to)
+    entries = selected(entries, segment)
+    if to == "att":
+        write_att(entries, output)
+        return
+    if output == "-" and click.get_text_stream("stdout").isatty():
+        raise click.UsageError("an archive is binary: give -o FILE, a pipe, or --to att")
+    write_archive(_only_one(entries) if to == "fst" else entries, output)
+
+
+def selected(
+    entries: Iterable[tuple[str, Value]], segment: str | None
+) -> Iterator[tuple[str, Value]]:
+    """Yield the entry that ``--segment`` names, or all of them without it."""
+    if segment is None:
+        yield from entries
+        return
+    count = 0
+    for count, (key, value) in enumerate(entries, 1):  # noqa: B007 (the error gives the count)
+        if key == SINGLE or segment in (key, segment_name(key)):
+            yield key, value
+            return
+    raise InputError(
+        f"there is no segment {segment} among the {count} given\n"
+        "Give --segment a line number from 1, or an id where the input has ids."
+    )
+
+
+def _only_one(entries: Iterator[Entry]) -> list[Entry]:
+    first = next(entries, None)
+    if first is None or next(entries, None):
+        raise InputError("an FST file holds exactly one segment\nChoose it with --segment.")
+    return [(SINGLE, first[1])]

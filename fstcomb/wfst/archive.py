@@ -1,0 +1,140 @@
+"""OpenFst's archives and single FSTs, by file or by pipe."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import pywrapfst
+
+from fstcomb.errors import InputError
+from fstcomb.text.output import staged
+from fstcomb.wfst.lattice import Lattice, to_openfst
+
+Entry = tuple[str, Lattice]
+SINGLE = ""
+"""The key of an FST that came by itself, and not in an archive."""
+
+_FST_MAGIC = 2125659606
+_ARCHIVE_MAGICS = (2125656924, 5656924)
+_OWN_KEY = re.compile(r"\d{9}(?:_(.*))?")
+
+
+def segment_key(number: int, own_id: str | None = None) -> str:
+    """Return a key that sorts in segment order, and is safe as a file name."""
+    return f"{number:09d}" + ("" if own_id is None else "_" + quote(own_id, safe=""))
+
+
+def id_in_key(key: str) -> str | None:
+    match = _OWN_KEY.fullmatch(key)
+    return None if not match or match[1] is None else unquote(match[1])
+
+
+def segment_name(key: str) -> str:
+    """Return what a user calls the segment: its id, its line number, or a foreign key."""
+    return id_in_key(key) or (str(int(key[:9])) if _OWN_KEY.fullmatch(key) else key)
+
+
+def is_openfst_file(path: str | Path) -> bool:
+    return Path(path).is_file() and _magic(Path(path)) in (_FST_MAGIC, *_ARCHIVE_MAGICS)
+
+
+def read_archive(path: str | Path) -> Iterator[Entry]:
+    """Yield each key and lattice of an archive, or ``SINGLE`` and the lattice of an FST file."""
+    name = "standard input" if str(path) == "-" else str(path)
+    with _seekable(path) as file:
+        if not file.stat().st_size:
+            raise InputError(f"{name} is empty\nCheck the command that was to write it.")
+        if not is_openfst_file(file):
+            raise InputError(
+                f"{name} is neither an OpenFst archive nor an FST\n"
+                "Make one with `fstcomb build`, or compile AT&T text with fstcompile."
+            )
+        key = SINGLE
+        try:
+            for key, fst in _stored(file):  # noqa: B007 (the error names the key)
+                yield key, Lattice(fst)
+        except InputError as error:
+            place = name if key == SINGLE else f"{name}, segment {segment_name(key)}"
+            raise InputError(f"{place}: {error}") from None
+        except (pywrapfst.FstError, MemoryError, UnicodeDecodeError):
+            raise InputError(f"{name} is damaged or cut short\nBuild it again.") from None
+
+
+def write_archive(entries: Iterable[Entry], destination: str | Path) -> None:
+    """Write an archive, or a single FST if the only key is ``SINGLE``."""
+    with staged(destination) as scratch:
+        writer = None
+        try:
+            for key, lattice in entries:
+                if key == SINGLE:
+                    scratch.write_bytes(to_openfst(lattice).write_to_string())
+                    return
+                writer = writer or pywrapfst.FarWriter.create(str(scratch), far_type="sttable")
+                writer.add(key, to_openfst(lattice))
+            writer = writer or pywrapfst.FarWriter.create(str(scratch), far_type="sttable")
+            del writer  # Its destructor writes the index, and reports no failure.
+            with _quiet():
+                pywrapfst.FarReader.open(str(scratch))
+        except pywrapfst.FstError:
+            if _has_entries(scratch):
+                raise InputError(f"cannot write {destination}\nIs the disk full?") from None
+
+
+def _has_entries(archive: Path) -> bool:
+    return archive.stat().st_size != 16  # OpenFst cannot open an archive of a header alone.
+
+
+def _stored(file: Path) -> Iterator[tuple[str, object]]:
+    if _magic(file) == _FST_MAGIC:
+        with _quiet():
+            fst = pywrapfst.Fst.read(str(file))
+        yield SINGLE, fst
+    elif _has_entries(file):
+        with _quiet():
+            reader = pywrapfst.FarReader.open(str(file))
+        while not reader.error() and not reader.done():
+            yield reader.get_key(), reader.get_fst()
+            with _quiet():
+                reader.next()
+        if reader.error():
+            raise pywrapfst.FstIOError(str(file))
+
+
+def _magic(file: Path) -> int:
+    with file.open("rb") as stream:
+        return int.from_bytes(stream.read(4), sys.byteorder)
+
+
+@contextmanager
+def _seekable(path: str | Path) -> Iterator[Path]:
+    """Yield the file itself, or a copy of a pipe: an archive's index is at its end."""
+    if str(path) != "-" and Path(path).is_file():
+        yield Path(path)
+        return
+    with ExitStack() as stack:
+        source = (
+            sys.stdin.buffer if str(path) == "-" else stack.enter_context(Path(path).open("rb"))
+        )
+        copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fstcomb-")), "input")
+        with copy.open("wb") as sink:
+            shutil.copyfileobj(source, sink)
+        yield copy
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Hide OpenFst's own log lines, which name its internals and not the user's file."""
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)

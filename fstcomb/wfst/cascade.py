@@ -1,0 +1,58 @@
+"""Composition of whole archives, segment by segment."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from fstcomb.errors import InputError
+from fstcomb.wfst.archive import SINGLE, Entry, read_archive, segment_name
+from fstcomb.wfst.lattice import Lattice
+
+
+def side_by_side(paths: Sequence[str]) -> Iterator[tuple[str, list[Lattice]]]:
+    """Yield each segment's lattice from every file. A single FST serves all segments."""
+    singles: dict[int, Lattice] = {}
+    archives: dict[int, Iterator[Entry]] = {}
+    for place, path in enumerate(paths):
+        entries = read_archive(path)
+        first = next(entries, None)
+        if first and first[0] == SINGLE:
+            singles[place] = first[1]
+        else:
+            archives[place] = chain([first] if first else [], entries)
+    if not archives:
+        yield SINGLE, list(singles.values())
+    while any(
+        (row := {place: next(entries, None) for place, entries in archives.items()}).values()
+    ):
+        found = {place: entry for place, entry in row.items() if entry}
+        keys = [key for key, _ in found.values()]
+        if len(found) < len(row) or _are_misaligned(keys):
+            listing = (
+                f"  {paths[place]}  {'segment ' + segment_name(entry[0]) if entry else 'its end'}\n"
+                for place, entry in row.items()
+            )
+            raise InputError(
+                f"the archives do not hold the same segments; they have reached\n{''.join(listing)}"
+                "Build each of them from the same input."
+            )
+        lattices = singles | {place: lattice for place, (_, lattice) in found.items()}
+        yield keys[0], [lattices[place] for place in range(len(paths))]
+
+
+def compose_archives(paths: Sequence[str]) -> Iterator[Entry]:
+    for key, (composed, *operands) in side_by_side(paths):
+        for count, operand in enumerate(operands, 2):
+            composed @= operand
+            if composed.is_empty:
+                place = "" if key == SINGLE else f"segment {segment_name(key)}: "
+                raise InputError(
+                    f"{place}{' ∘ '.join(paths[:count])} is empty\n"
+                    f"{paths[count - 1]} accepts nothing that reaches it. Check that it reads the "
+                    "same symbols: a network's output side is in lower case."
+                )
+        yield key, composed
+
+
+def _are_misaligned(keys: list[str]) -> bool:
+    """Compare only the keys that we numbered, since farcreate names entries after files."""
+    return len({key[:9] for key in keys if key[:9].isdecimal() and len(key) >= 9}) > 1
