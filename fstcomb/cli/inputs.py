@@ -1,0 +1,79 @@
+"""The arguments and options of every command that reads systems' outputs."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from fstcomb.formats.corpus import ReadOptions
+from fstcomb.formats.reading import FORMATS, read_corpus
+from fstcomb.formats.writing import OUTPUT_FORMATS
+
+_PARAMETERS = (
+    click.argument("paths", metavar="SYSTEM...", nargs=-1, required=True),
+    click.option(
+        "--ref",
+        "references",
+        metavar="FILE",
+        multiple=True,
+        help="References, in any format. Repeat it for several.",
+    ),
+    click.option("--source", metavar="FILE", help="The text that the systems translated."),
+    click.option(
+        "--format",
+        type=click.Choice(list(FORMATS)),
+        metavar="FORMAT",
+        help=f"The systems' format, if it is not recognised: {', '.join(FORMATS)}.",
+    ),
+    click.option("--encoding", metavar="NAME", help="The encoding of files that are not UTF-8."),
+    click.option(
+        "--header/--no-header", default=None, help="Whether a table's first row names its columns."
+    ),
+    click.option(
+        "--id-column",
+        metavar="COL",
+        help="A table's segment ids. COL is a name, or a number from 1.",
+    ),
+    click.option("--system-column", metavar="COL", help="A long table's systems or workers."),
+    click.option(
+        "--text-column",
+        "text_columns",
+        metavar="COL",
+        multiple=True,
+        help="A table's hypotheses. Repeat it for each system of a wide table.",
+    ),
+    click.option(
+        "--ref-column",
+        "reference_columns",
+        metavar="COL",
+        multiple=True,
+        help="A table's references. Repeat it for several.",
+    ),
+    click.option("--source-column", metavar="COL", help="A table's source text."),
+)
+
+output_format_option = click.option(
+    "--to",
+    type=click.Choice(list(OUTPUT_FORMATS)),
+    metavar="FORMAT",
+    help=f"The output's format: {', '.join(OUTPUT_FORMATS)}. "
+    "By default it follows the output's extension, or else the input.",
+)
+
+
+def corpus_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Add SYSTEM... and the reading options, and pass the command a ``corpus`` in their place."""
+
+    @functools.wraps(command)
+    def with_corpus(
+        *, paths: tuple[str, ...], references: tuple[str, ...], source: str | None, **rest: Any
+    ) -> None:
+        options = ReadOptions(**{field.name: rest.pop(field.name) for field in fields(ReadOptions)})
+        corpus = read_corpus(paths, references=references, source=source, options=options)
+        command(corpus=corpus, **rest)
+
+    for parameter in reversed(_PARAMETERS):
+        parameter(with_corpus)
+    return with_corpus

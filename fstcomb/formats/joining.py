@@ -1,0 +1,196 @@
+"""Match the segments of several files, by id where all have ids and else by position."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice, repeat
+from typing import NamedTuple
+
+from fstcomb.errors import InputError, warn
+from fstcomb.formats.corpus import Corpus, Role, Streamed
+from fstcomb.formats.plain import Lines
+from fstcomb.formats.shifts import warn_of_shifts
+from fstcomb.text.segments import Hypothesis, Segment
+
+
+class Part(NamedTuple):
+    """One file of a run."""
+
+    name: str
+    system: str
+    role: Role
+    corpus: Corpus
+
+    @property
+    def is_keyed(self) -> bool:
+        return self.corpus.has_ids or self.corpus.format == "nbest"
+
+
+def join(parts: Sequence[Part]) -> Corpus:
+    """Return the run's corpus. The files of systems come first in ``parts``."""
+    parts = _with_distinct_systems([_in_its_role(part) for part in parts])
+    leaders = [part for part in parts if part.role == "system" and part.is_keyed]
+    keyed = [part for part in parts if part.is_keyed]
+    ids = _all_ids(leaders or keyed[:1])
+    parts = [
+        _ordered(part, ids, (leaders or keyed)[0]) if part.is_keyed else part for part in parts
+    ]
+    count = _common_length(parts)
+    if len(keyed) < len(parts) and any(part.corpus.is_long for part in keyed):
+        warn("files without ids are matched to the long table's ids in order of first appearance")
+    lines = [(part.role, part.corpus.segments) for part in parts]
+    plain = [(role, found) for role, found in lines if isinstance(found, Lines)]
+    warn_of_shifts([found.file for role, found in plain if role != "source"], count)
+
+    places = next((part.corpus.places for part in parts if part.corpus.places), {})
+    if not leaders:
+        places = {str(n): places[id] for n, id in enumerate(ids, 1) if id in places}
+    if len(plain) == len(parts):
+        read = partial(_plain_segments, plain, count)
+    else:
+        read = partial(_segments, parts, ids if leaders else [], count)
+    systems = (name for part in parts if part.role == "system" for name in part.corpus.systems)
+    return Corpus(
+        segments=Streamed(count, read),
+        systems=tuple(dict.fromkeys(systems)),
+        format=(leaders or parts)[0].corpus.format,
+        has_ids=any(part.corpus.has_ids for part in leaders),
+        places=places,
+        is_long=any(part.corpus.is_long for part in leaders),
+    )
+
+
+def _in_its_role(part: Part) -> Part:
+    """Leave a file of references with only references, and a source with only the source."""
+    if part.role == "system" or isinstance(part.corpus.segments, Lines):
+        return part
+    if part.role == "reference":
+        own = any(segment.references for segment in part.corpus)
+        kept = [Segment(s.id, (), s.references if own else _texts(s)) for s in part.corpus]
+    elif any(segment.source is not None for segment in part.corpus):
+        kept = [Segment(s.id, (), (), s.source) for s in part.corpus]
+    elif len(part.corpus.systems) == 1:
+        kept = [Segment(s.id, (), (), "".join(_texts(s)[:1])) for s in part.corpus]
+    else:
+        raise InputError(f"{part.name} does not say which text is the source\nUse --source-column.")
+    if not any(segment.references or segment.source is not None for segment in kept):
+        raise InputError(f"{part.name} holds no {part.role}\nName a file that does.")
+    return part._replace(corpus=replace(part.corpus, segments=kept, systems=(), is_long=False))
+
+
+def _texts(segment: Segment) -> tuple[str, ...]:
+    return tuple(hypothesis.text for hypothesis in segment.hypotheses)
+
+
+def _with_distinct_systems(parts: list[Part]) -> list[Part]:
+    """Prefix the file's name where two files use a system's name, but for batches of one table."""
+    named = [part for part in parts if part.role == "system" and not part.corpus.is_long]
+    uses = Counter(name for part in named for name in part.corpus.systems)
+
+    def renamed(part: Part) -> Part:
+        corpus = part.corpus
+        if part.role != "system" or corpus.is_long or isinstance(corpus.segments, Lines):
+            return part
+        if all(uses[name] == 1 for name in corpus.systems):
+            return part
+        several = len(corpus.systems) > 1
+        names = {old: f"{part.system}/{old}" if several else part.system for old in corpus.systems}
+        segments = [
+            s._replace(hypotheses=tuple(h._replace(system=names[h.system]) for h in s.hypotheses))
+            for s in corpus
+        ]
+        corpus = replace(corpus, segments=segments, systems=tuple(names.values()))
+        return part._replace(corpus=corpus)
+
+    return list(map(renamed, parts))
+
+
+def _all_ids(parts: Sequence[Part]) -> list[str]:
+    """Return the ids in the order of the file that has most, and then the rest."""
+    fullest_first = sorted(parts, key=lambda part: -len(part.corpus))
+    ids = list(dict.fromkeys(segment.id for part in fullest_first for segment in part.corpus))
+    return sorted(ids, key=int) if all(part.corpus.format == "nbest" for part in parts) else ids
+
+
+def _ordered(part: Part, ids: list[str], leader: Part) -> Part:
+    """Return the part with exactly these segments."""
+    found = {segment.id: segment for segment in part.corpus}
+    missing = [id for id in ids if id not in found]
+    lack = f"{part.name} lacks {len(missing):,} of the {len(ids):,} segments, such as"
+    if part.role != "system":
+        if missing:
+            raise InputError(
+                f"{lack} {missing[0]!r}; its own first id is {next(iter(found), '')!r}\n"
+                f"Give a {part.role} for each segment, under the id that {leader.name} uses."
+            )
+        if extra := len(found) - len(ids):
+            warn(f"{part.name} has {extra:,} segments that no system has, which are left out")
+    elif missing and not part.corpus.is_long:
+        if part.name != leader.name and not any(s.id in found for s in leader.corpus):
+            raise InputError(
+                f"{leader.name} and {part.name} have no id in common: they start with "
+                f"{next(iter(leader.corpus)).id!r} and {next(iter(found))!r}\n"
+                "Give a segment the same id in each file, or match lines with --format text."
+            )
+        warn(f"{lack} {missing[0]!r}; it abstains there")
+    silent = () if part.corpus.is_long else tuple(Hypothesis(s, "") for s in part.corpus.systems)
+    segments = [found.get(id) or Segment(id, silent) for id in ids]
+    return part._replace(corpus=replace(part.corpus, segments=segments))
+
+
+def _common_length(parts: Sequence[Part]) -> int:
+    """Return the number of segments. Past it, a file may have only blank lines."""
+    count = min(len(part.corpus) for part in parts)
+    if any(len(p.corpus) - getattr(p.corpus.segments, "blank_at_end", 0) > count for p in parts):
+        width = max(len(part.name) for part in parts)
+        rows = (
+            f"  {part.name:{width}}  {len(part.corpus)} "
+            f"{'line' if part.corpus.format == 'text' else 'segment'}{'s' * (len(part.corpus) != 1)}"
+            for part in parts
+        )
+        raise InputError(
+            "the files differ in length, so their lines cannot be matched up\n"
+            + "\n".join(rows)
+            + "\nEach file needs one line per segment; "
+            "leave a line empty where a system gave nothing."
+        )
+    if not count:
+        raise InputError(f"{parts[0].name} is empty\nGive each system's output, a segment a line.")
+    return count
+
+
+def _plain_segments(files: Sequence[tuple[Role, Lines]], count: int) -> Iterator[Segment]:
+    """The usual case, without a Segment for each line of each file."""
+    systems = [lines.system for role, lines in files if role == "system"]
+    references = slice(len(systems), sum(role != "source" for role, _ in files))
+    rows = zip(*(_exactly(lines.file, count, lines.file.name) for _, lines in files), strict=True)
+    for number, row in enumerate(rows, 1):
+        source = row[-1] if references.stop < len(row) else None
+        yield Segment(str(number), tuple(map(Hypothesis, systems, row)), row[references], source)
+
+
+def _exactly(lines: Iterable[str], count: int, name: str) -> Iterator[str]:
+    for line in islice(lines, count):
+        count -= 1
+        yield line
+    if count:
+        raise InputError(f"{name} changed while it was being read\nRun this again.")
+
+
+def _segments(parts: Sequence[Part], ids: Sequence[str], count: int) -> Iterator[Segment]:
+    rows = islice(zip(*(part.corpus for part in parts), strict=False), count)
+    for number, (id, row) in enumerate(zip(ids or repeat(""), rows, strict=False), 1):
+        hypotheses: list[Hypothesis] = []
+        references: list[str] = []
+        source = None
+        for part, segment in zip(parts, row, strict=True):
+            references += segment.references
+            source = source if segment.source is None else segment.source
+            if part.role == "system":
+                hypotheses += segment.hypotheses
+            elif part.role == "reference":
+                references += _texts(segment)
+            elif segment.hypotheses:
+                source = segment.hypotheses[0].text
+        yield Segment(id or str(number), tuple(hypotheses), tuple(references), source)

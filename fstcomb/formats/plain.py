@@ -1,0 +1,41 @@
+"""Plain text: a line for each segment."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.text.files import TextFile
+from fstcomb.text.results import Result
+from fstcomb.text.segments import Hypothesis, Segment
+
+
+@dataclass(frozen=True, slots=True)
+class Lines:
+    """A file's lines as one system's segments."""
+
+    file: TextFile
+    system: str
+    count: int
+    blank_at_end: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[Segment]:
+        for number, line in enumerate(self.file, 1):
+            yield Segment(str(number), (Hypothesis(self.system, line),))
+
+
+def read(file: TextFile, request: Request) -> Corpus:
+    lines = Lines(file, request.system, *file.count_lines())
+    return Corpus(segments=lines, systems=(request.system,), format="text")
+
+
+def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    return (one_line(result.text) + "\n" for result in results)
+
+
+def one_line(text: str) -> str:
+    """Replace line breaks, which text from JSON, CSV or XML may hold, by spaces."""
+    return re.sub(r"[\r\n]*\n", " ", text) if "\n" in text else text

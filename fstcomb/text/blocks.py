@@ -1,0 +1,100 @@
+"""A file's bytes, unzipped, as often as they are asked for.
+
+No descriptor stays open between blocks, so a thousand files can be read side by side.
+"""
+
+import os
+import shutil
+import stat
+import sys
+import tempfile
+import zlib
+from collections.abc import Hashable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import IO
+
+from fstcomb.errors import InputError
+
+BLOCK_SIZE = 1 << 15
+
+# A pipe can be read only once, so its content is kept in a nameless file.
+_spools: dict[Hashable, IO[bytes]] = {}
+
+
+def file_name(path: str | Path) -> str:
+    """Return what messages call a file."""
+    return "stdin" if str(path) == "-" else str(path)
+
+
+def read_blocks(path: str | Path) -> Iterator[bytes]:
+    blocks = _stored_blocks(path)
+    first = next(blocks, b"")
+    if first.startswith(b"\x1f\x8b"):
+        return _unzipped(chain([first], blocks), file_name(path))
+    return chain([first], blocks)
+
+
+def _stored_blocks(path: str | Path) -> Iterator[bytes]:
+    offset = 0
+    try:
+        spool = _spool(path)
+        while True:
+            if spool:
+                block = os.pread(spool.fileno(), BLOCK_SIZE, offset)
+            else:
+                with Path(path).open("rb", buffering=0) as stream:
+                    block = os.pread(stream.fileno(), BLOCK_SIZE, offset)
+            if not block:
+                return
+            offset += len(block)
+            yield block
+    except OSError as error:
+        raise InputError(
+            f"cannot read {file_name(path)}: {error.strerror}\n"
+            "Name a file that exists, and that you may read."
+        ) from None
+
+
+def _spool(path: str | Path) -> IO[bytes] | None:
+    if str(path) == "-":
+        if sys.stdin not in _spools:
+            _spools[sys.stdin] = _copy(sys.stdin.buffer)
+        return _spools[sys.stdin]
+    if stat.S_ISREG(Path(path).stat().st_mode):
+        return None
+    if _identity(path) not in _spools:
+        with Path(path).open("rb") as stream:
+            copy = _copy(stream)
+        _spools[_identity(path)] = copy
+        return copy
+    return _spools[_identity(path)]
+
+
+def _identity(path: str | Path) -> Hashable:
+    status = Path(path).stat()
+    return status.st_dev, status.st_ino, status.st_mtime_ns
+
+
+def _copy(stream: IO[bytes]) -> IO[bytes]:
+    copy = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (it lasts as long as the process)
+    shutil.copyfileobj(stream, copy)
+    return copy
+
+
+def _unzipped(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Inflate gzip members. The gzip module would hold a descriptor."""
+    inflater = zlib.decompressobj(31)
+    try:
+        for block in blocks:
+            while block := block.lstrip(b"\0") if inflater.eof else block:
+                if inflater.eof:
+                    inflater = zlib.decompressobj(31)
+                if data := inflater.decompress(block, BLOCK_SIZE):
+                    yield data
+                block = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
+        whole = inflater.eof
+    except zlib.error:
+        whole = False
+    if not whole:
+        raise InputError(f"{name} is a damaged or unfinished gzip file\nCopy or zip it again.")

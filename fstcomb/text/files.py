@@ -1,0 +1,77 @@
+"""Text files as people save them: zipped or not, in any common encoding, with any line ends."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+
+from fstcomb.errors import InputError
+from fstcomb.text.blocks import file_name, read_blocks
+from fstcomb.text.encodings import decoded, find_encoding, undecodable
+
+
+class TextFile:
+    """A file, a pipe or ``-``, whose lines can be streamed any number of times.
+
+    Lines end at LF, less any CR before it. Only a file without an LF ends its lines at CR.
+    """
+
+    def __init__(self, path: str | Path, encoding: str | None = None) -> None:
+        self.path = path
+        self.name = file_name(path)
+        self.encoding = find_encoding(path, encoding)
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self._batches())
+
+    def numbered(self) -> Iterator[tuple[int, str]]:
+        """Yield the lines that are not blank, with their numbers."""
+        return ((number, line) for number, line in enumerate(self, 1) if line.strip())
+
+    def head(self, count: int) -> list[str]:
+        """Return the first lines that are not blank."""
+        return list(islice(filter(str.strip, self), count))
+
+    def text(self) -> str:
+        return "\n".join(self)
+
+    def count_lines(self) -> tuple[int, int]:
+        """Return how many lines there are, and how many of them are blank ones at the end."""
+        total = blank = 0
+        for lines in self._batches():
+            total += len(lines)
+            filled = (back for back, line in enumerate(reversed(lines)) if line.strip())
+            blank = next(filled, blank + len(lines))
+        return total, blank
+
+    def error(self, line: int, problem: str, fix: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {problem}\n{fix}")
+
+    @cached_property
+    def _line_end(self) -> str:
+        return "\n" if any("\n" in text for text in self._texts()) else "\r"
+
+    def _texts(self) -> Iterator[str]:
+        try:
+            texts = filter(None, decoded(read_blocks(self.path), self.encoding))
+            yield next(texts, "").lstrip("\ufeff")
+            yield from texts
+        except UnicodeError:
+            raise undecodable(self.path, self.encoding) from None
+
+    def _batches(self) -> Iterator[list[str]]:
+        unfinished: list[str] = []
+        for text in self._texts():
+            *lines, rest = text.split(self._line_end)
+            if lines:
+                lines[0] = "".join([*unfinished, lines[0]]).rstrip("\r")
+                unfinished.clear()
+                yield [line.rstrip("\r") for line in lines] if "\r" in text else lines
+            unfinished.append(rest)
+        if last := "".join(unfinished).removesuffix("\x1a"):  # DOS marks the end of a file.
+            yield [last.rstrip("\r")]
+
+
+def read_lines(path: str | Path, encoding: str | None = None) -> Iterator[str]:
+    """Yield a file's lines without their ends. ``-`` is stdin."""
+    return iter(TextFile(path, encoding))
