@@ -1,0 +1,1 @@
+"""Trees, parsers, and a tree-adjoining grammar that finds faults in them."""
