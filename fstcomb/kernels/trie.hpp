@@ -15,8 +15,13 @@ class Trie {
   struct Key {
     int32_t prefix, word;
   };
-  std::vector<Key> keys{{0, -1}};
+  std::vector<Key> keys;
   std::vector<int32_t> slots = std::vector<int32_t>(256);  // Open addressing, at most half full.
+
+  Trie() {
+    keys.reserve(slots.size() / 2);
+    keys.push_back({0, -1});
+  }
 
   int32_t size() const { return static_cast<int32_t>(keys.size()); }
   int32_t find(int32_t prefix, int32_t word) const { return slots[slot(prefix, word)]; }
