@@ -11,6 +11,7 @@ from fstcomb.formats.corpus import ReadOptions
 from fstcomb.formats.reading import FORMATS, read_corpus
 from fstcomb.formats.writing import OUTPUT_FORMATS
 
+_SYSTEM_FORMATS = [name for name in FORMATS if name != "stm"]
 _PARAMETERS = (
     click.argument("paths", metavar="SYSTEM...", nargs=-1, required=True),
     click.option(
@@ -23,9 +24,9 @@ _PARAMETERS = (
     click.option("--source", metavar="FILE", help="The text that the systems translated."),
     click.option(
         "--format",
-        type=click.Choice(list(FORMATS)),
+        type=click.Choice(_SYSTEM_FORMATS),
         metavar="FORMAT",
-        help=f"The systems' format, if it is not recognised: {', '.join(FORMATS)}.",
+        help=f"The systems' format, if it is not recognised: {', '.join(_SYSTEM_FORMATS)}.",
     ),
     click.option("--encoding", metavar="NAME", help="The encoding of files that are not UTF-8."),
     click.option(

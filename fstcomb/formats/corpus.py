@@ -39,6 +39,8 @@ class Request(NamedTuple):
     """The name of the file's system, unless the file names its own."""
     role: Role = "system"
     options: ReadOptions = ReadOptions()
+    known_ids: frozenset[str] = frozenset()
+    """The ids in the run's other files, by which a column of ids can be told."""
 
 
 class Document(NamedTuple):

@@ -1,19 +1,18 @@
 """Notice a file whose lines have slipped against the others', from a sample of lines."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from itertools import islice
 
 from fstcomb.errors import warn
+from fstcomb.formats.likeness import overlap, word_set
 from fstcomb.text.files import TextFile
 
 _PROBES = 40
 _REACH = 3
 _PANEL = 5
 _EVIDENCE = 3
-_UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff]")
 
 
 def warn_of_shifts(files: Sequence[TextFile], count: int) -> None:
@@ -57,7 +56,7 @@ class _Sample:
             _lines_at(file, around if position in self._panel else probes)
             for position, file in enumerate(files)
         ]
-        self._words = cache(lambda position, line: _words(lines[position].get(line, "")))
+        self._words = cache(lambda position, line: word_set(lines[position].get(line, "")))
 
     def peers(self, position: int) -> list[int]:
         return [peer for peer in self._panel if peer != position]
@@ -78,12 +77,12 @@ class _Sample:
         own, peers = self._words(position, line), self.peers(position)
         votes: Counter[int] = Counter()
         for peer in peers:
-            level = _overlap(own, self._words(peer, line))
+            level = overlap(own, self._words(peer, line))
             if level > 0.4 and level * len(own) > 6:
                 votes[0] += 1
             else:
                 steps = (step for step in range(-_REACH, _REACH + 1) if step)
-                best, step = max((_overlap(own, self._words(peer, line + s)), s) for s in steps)
+                best, step = max((overlap(own, self._words(peer, line + s)), s) for s in steps)
                 if max(best, level) > 0.15:
                     votes[step if best > level + 0.15 else 0] += 1
             for shift, count in votes.items():
@@ -98,11 +97,3 @@ def _lines_at(file: TextFile, numbers: list[int]) -> dict[int, str]:
         found[number] = next(islice(lines, number - passed, None), "")[:500]
         passed = number + 1
     return found
-
-
-def _words(line: str) -> frozenset[str]:
-    return frozenset(line if _UNSPACED.search(line) else line.lower().split())
-
-
-def _overlap(first: frozenset[str], second: frozenset[str]) -> float:
-    return 2 * len(first & second) / (len(first) + len(second) or 1)

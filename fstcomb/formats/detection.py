@@ -1,0 +1,143 @@
+"""Recognise formats. Plain text may hold anything, so a file is plain text unless it shows more."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fstcomb.formats.headings import kind_of
+from fstcomb.formats.keyed import LINES, is_id, shape
+from fstcomb.formats.paths import extension
+from fstcomb.text.files import TextFile
+
+HEAD_LINES = 30
+_SURE_LINES = 10
+_EXTENSIONS = {
+    ".tsv": "tsv",
+    ".tab": "tsv",
+    ".csv": "csv",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+    ".ctm": "ctm",
+    ".stm": "stm",
+    ".trn": "trn",
+    ".plf": "plf",
+    ".sgm": "sgml",
+    ".sgml": "sgml",
+    ".xml": "wmt-xml",
+}
+_TIME = r"\d*\.?\d+"
+_LINE_PATTERNS = {
+    "nbest": r"\d+ ?\|\|\|.*\|\|\| *-?(\d*\.?\d+(e[-+]?\d+)?|inf) *(\|\|\|.*)?$",
+    "ctm": rf"(?=.*\d\.\d)\S+\s+(\w|\d+|ch\w+)\s+{_TIME}\s+{_TIME}\s+\S+(\s+([-+\d.e]+|<?NA>?)(\s.*)?)?$",
+    "stm": r"\S+\s+(\w|\d+)\s+\S+\s+\d+(\.\d+)?\s+\d+(\.\d+)?(\s|$)",
+    "plf": r"""\(\s*\(\s*\(\s*['"].*\d\s*,?\s*\)[\s,]*\)[\s,]*\)$""",
+}
+
+
+class Guess(NamedTuple):
+    """A reading of a file whose lines seem to carry ids."""
+
+    format: str
+    ids: frozenset[str]
+    is_sure: bool
+
+
+def evident_format(file: TextFile, head: Sequence[str], *, alone: bool) -> str | None:
+    """Return the format that a file's extension or first lines leave no doubt about."""
+    named = _EXTENSIONS.get(extension(file.path))
+    if not head:
+        return named if named in ("ctm", "trn") else None
+    if markup := _markup(head):
+        return markup
+    if named:
+        return named
+    lines = [line.strip() for line in head if not line.startswith(";;")]
+    for format, pattern in _LINE_PATTERNS.items():
+        # A few faulty lines should meet the reader's message, and not turn the file into prose.
+        if lines and re.match(pattern, lines[0][:100_000] if format != "plf" else lines[0]):
+            share = sum(bool(re.match(pattern, line)) for line in lines) / len(lines)
+            if share > (0.5 if format == "plf" else 0.7) and (format != "stm" or len(lines) > 2):
+                return format
+    if _is_json(head, alone):
+        return "jsonl"
+    return _table(head, alone) or ("nbest" if extension(file.path) == ".nbest" else None)
+
+
+def guess_ids(head: Sequence[str], known: frozenset[str]) -> Guess | None:
+    """Look for an id on each line: a known one, or else a word that no sentence would have there."""
+    lines = [line for line in head if not line.startswith(";;")]
+    for format, pattern in LINES.items():
+        matches = list(filter(None, map(pattern.fullmatch, lines)))
+        ids = [match["id"] for match in matches]
+        if format == "tsv" and sum("\t" in line for line in lines) * 2 <= len(lines):
+            continue
+        if not ids or len(ids) < len(lines) * 0.9:
+            continue
+        if sum(id in known for id in ids) * 10 >= len(lines) * 9 and len(set(ids)) * 8 > len(ids):
+            return Guess(format, frozenset(ids), is_sure=True)
+        if not all(is_id(id, numbers=format == "tsv") for id in ids):
+            continue
+        # References repeat their ids, but a word that starts every line is no id.
+        if len(ids) >= _SURE_LINES and len(set(ids)) * 8 > len(ids):
+            return Guess(format, frozenset(ids), is_sure=len(set(ids)) > 4)
+        if len(set(ids)) > 1 and len(set(map(shape, ids))) == 1:
+            return Guess(format, frozenset(ids), is_sure=False)
+    return None
+
+
+def has_even_tabs(head: Sequence[str]) -> bool:
+    return len(head) > 1 and "\t" in head[0] and len({line.count("\t") for line in head}) == 1
+
+
+def _markup(head: Sequence[str]) -> str | None:
+    if not head[0].lstrip().startswith("<"):
+        return None
+    start = "\n".join(line[:5000] for line in head)
+    root = re.match(
+        r"(?:\s*(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>[]*(?:\[.*?\])?\s*>))*+\s*<(\w+)", start, re.S
+    )
+    name = root[1].lower() if root else ""
+    if name == "mteval":
+        return "nist-xml"
+    if not re.search(r"<(seg|doc|collection)[\s>]", start, re.I):
+        return None
+    if name in ("tstset", "refset", "srcset") or (name == "doc" and "docid" in start.lower()):
+        return "sgml"
+    return "wmt-xml" if name == "dataset" else None
+
+
+def _is_json(head: Sequence[str], alone: bool) -> bool:
+    """A system may translate JSON, so among other files it takes a key that we know."""
+    if head[0].strip() in ("[", "{", "[{"):
+        return len(head) > 2 and bool(re.match(r'\s*([{[]$|\{?\s*"[^"]*"\s*[:,])', head[1]))
+    records = 0
+    for line in head if head[0].lstrip().startswith(("{", "[")) else ():
+        try:
+            value = json.loads(line)
+        except (ValueError, RecursionError):
+            continue
+        if isinstance(value, dict):
+            records += alone or any(kind_of(key) in ("id", "hypothesis", "text") for key in value)
+        elif isinstance(value, list):
+            records += all(isinstance(item, str | dict | list) for item in value)
+    return records > len(head) * 0.7
+
+
+def _table(head: Sequence[str], alone: bool) -> str | None:
+    """Without an extension, a table needs headings that we know, or tabs after ids."""
+    for separator in "\t,;":
+        for line in head[:3]:
+            cells = [cell.strip(' "') for cell in line.split(separator)] if len(line) < 5000 else []
+            if len(cells) < 2 or any(len(cell.split()) > 3 for cell in cells):
+                continue
+            kinds = {kind_of(cell) for cell in cells} - {None, "detail"}
+            rows = sum(row.count(separator) >= len(cells) - 1 for row in head)
+            evident = "id" in kinds or (alone and len(kinds) > (separator != "\t"))
+            if evident and rows > max(1, len(head) / 2):
+                return "tsv" if separator == "\t" else "csv"
+    if has_even_tabs(head) and head[0].count("\t") > 1:
+        if all(is_id(line.partition("\t")[0], numbers=alone) for line in head):
+            return "tsv"
+    return None

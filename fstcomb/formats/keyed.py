@@ -1,0 +1,82 @@
+"""A line for each segment, with its id: Kaldi's ``id text``, trn's ``text (id)``, and TSV."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from fstcomb.errors import InputError
+from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.formats.plain import one_line
+from fstcomb.text.files import TextFile
+from fstcomb.text.results import Result
+from fstcomb.text.segments import Hypothesis, Segment
+
+LINES = {
+    "tsv": re.compile(r"(?P<id>[^\t]+)(?:\t(?P<text>[^\t]*))?"),
+    "kaldi": re.compile(r"[ \t]*(?P<id>[^ \t]+)[ \t]*(?P<text>.*)"),
+    "trn": re.compile(r"(?P<text>.*)\((?P<id>[^()\s]+)\)\s*"),
+}
+_ID = re.compile(r"(?=.*[\d_])[\w/](?:[\w./:#@+=-]*\w)?", re.ASCII)
+_QUANTITY = re.compile(r"(?!0\d+$)[\d.,:/]+(?:st|nd|rd|th|s|[ap]m)?")
+
+
+def is_id(word: str, *, numbers: bool = True) -> bool:
+    """Tell whether a word looks like an id, such as ``utt_7`` or ``1272-128104-0000``."""
+    return bool(_ID.fullmatch(word)) and (numbers or not _QUANTITY.fullmatch(word))
+
+
+def shape(id: str) -> str:
+    """Return what the ids of one series have in common."""
+    return re.sub(r"\d+", "0", re.sub("[A-Za-z]+", "a", id))
+
+
+def _read(format: str, file: TextFile, request: Request) -> Corpus:
+    found: dict[str, list[Hypothesis]] = {}
+    for number, line in file.numbered():
+        if not (match := LINES[format].fullmatch(line)):
+            if line.startswith(";;"):
+                continue
+            raise file.error(
+                number,
+                "this line does not end with an id in brackets",
+                "Write it as 'some words (utt1)', or name the file's --format.",
+            )
+        if match["id"] in found and request.role != "reference":
+            raise file.error(
+                number,
+                f"the id {match['id']!r} is used for a second time",
+                "Give each segment one line or, if these are not ids, use --format text.",
+            )
+        text = match["text"].rstrip(" \t") if format == "trn" else match["text"]
+        found.setdefault(match["id"], []).append(Hypothesis(request.system, text))
+    segments = [Segment(id, tuple(hypotheses)) for id, hypotheses in found.items()]
+    return Corpus(segments=segments, systems=(request.system,), format=format, has_ids=True)
+
+
+read_kaldi = partial(_read, "kaldi")
+read_trn = partial(_read, "trn")
+
+
+def write_tsv(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    for result in results:
+        fields = (one_line(field).replace("\t", " ") for field in (result.id, result.text))
+        yield "\t".join(fields) + "\n"
+
+
+def write_kaldi(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    _refuse_ids(corpus, r"\s", "Kaldi's format")
+    for result in results:
+        yield f"{result.id} {one_line(result.text)}\n" if result.text else f"{result.id}\n"
+
+
+def write_trn(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    _refuse_ids(corpus, r"[\s()]", "trn")
+    return (f"{one_line(result.text)} ({result.id})\n" for result in results)
+
+
+def _refuse_ids(corpus: Corpus, forbidden: str, format: str) -> None:
+    for segment in corpus if corpus.has_ids else ():
+        if match := re.search(forbidden, segment.id):
+            raise InputError(
+                f"{format} allows no {match[0]!r} in an id, as in {segment.id!r}\nUse --to tsv."
+            )
