@@ -1,0 +1,137 @@
+"""One segment's hypotheses, tokenised and numbered."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import chain, pairwise
+from statistics import median_low
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstcomb.errors import InputError
+from fstcomb.text.segments import Segment
+from fstcomb.text.sentences import Sentences
+from fstcomb.text.symbols import EPSILON
+from fstcomb.text.tokens import Tokens, tokenize
+
+MOST_TOKENS = 100_000
+MOST_HYPOTHESES = 1_000
+_MOST_CHARACTERS = 50 * MOST_TOKENS  # Refused without tokenising.
+
+TokenTiming = tuple[float, float, float]
+"""Start, end and confidence, each NaN where it is not known."""
+
+
+class Member(NamedTuple):
+    """A hypothesis that takes part."""
+
+    system: str
+    share: float
+    tokens: Tokens
+    timings: Sequence[TokenTiming] = ()
+
+    @property
+    def text(self) -> str:
+        return "".join(self.tokens.pieces) + self.tokens.trailing
+
+
+class Pool:
+    """Members with the same keys share a *row*: one of the distinct ``sentences``."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        self.members = members
+        distinct: dict[tuple[str, ...], int] = {}
+        self.rows = [distinct.setdefault(tuple(m.tokens.keys), len(distinct)) for m in members]
+        self.symbols = list(dict.fromkeys(chain([EPSILON], *distinct)))
+        self.labels = dict(zip(self.symbols, range(len(self.symbols)), strict=True))
+        self.row_of_keys = distinct
+        self.sentences = Sentences.of([list(map(self.labels.__getitem__, k)) for k in distinct])
+
+    @cached_property
+    def copies(self) -> NDArray[np.int32]:
+        return np.bincount(self.rows).astype(np.int32)
+
+    @cached_property
+    def word_lengths(self) -> NDArray[np.float64]:
+        return np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
+
+    def member_weights(self, system_weights: Mapping[str, float]) -> NDArray[np.float64]:
+        """Share one vote among the members. A system that has no weight gets the mean."""
+        usual = 1 / max(len(system_weights), 1)
+        weights = np.array([system_weights.get(m.system, usual) * m.share for m in self.members])
+        weights += 1e-9
+        shares: NDArray[np.float64] = weights / weights.sum()
+        return shares
+
+    def by_row(self, member_values: Sequence[float] | NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.bincount(self.rows, member_values).astype(np.float64, copy=False)
+
+    def numbered(self, sentences: Iterable[Sequence[str]]) -> Sentences:
+        """Label other sentences' keys. Those that no member wrote all get one spare label."""
+        spare = len(self.symbols)
+        return Sentences.of([[self.labels.get(key, spare) for key in keys] for keys in sentences])
+
+
+def gather(segment: Segment) -> tuple[list[Member], tuple[str, ...]]:
+    """Return the members of a segment, and the systems whose runaway output was set aside."""
+    written = [hypothesis for hypothesis in segment.hypotheses if hypothesis.text.strip()]
+    if len(written) > MOST_HYPOTHESES:
+        raise InputError(
+            f"segment {segment.id} has {len(written):,} hypotheses, and the limit is "
+            f"{MOST_HYPOTHESES:,}\nKeep fewer samples, or shorter n-best lists."
+        )
+    tokens_of: dict[str, Tokens] = {}
+    members = []
+    for system, text, share, timings in written:
+        if text not in tokens_of:
+            if len(text) > _MOST_CHARACTERS:
+                raise _too_long(segment, system)
+            tokens_of[text] = tokenize(text)
+        tokens = tokens_of[text]
+        members.append(Member(system, share, tokens, timings and _by_token(tokens, timings)))
+    runaway = _runaways([member.tokens.keys for member in members])
+    kept = [member for number, member in enumerate(members) if number not in runaway]
+    for member in kept:
+        if len(member.tokens.keys) > MOST_TOKENS:
+            raise _too_long(segment, member.system)
+    return kept, tuple(dict.fromkeys(members[number].system for number in sorted(runaway)))
+
+
+def _too_long(segment: Segment, system: str) -> InputError:
+    return InputError(
+        f"segment {segment.id} of {system} is over the limit of {MOST_TOKENS:,} tokens\n"
+        "Split it into several lines, at the same places in every system."
+    )
+
+
+def _runaways(sentences: list[list[str]]) -> set[int]:
+    """Find loops that are far longer than the sound hypotheses, and lone rambles."""
+    lengths = [len(keys) for keys in sentences]
+    if not lengths or max(lengths) < 2 * min(lengths) + 40:
+        return set()
+    # A long text repeats bigrams of its own accord, but not half of its 4-grams.
+    loops = {
+        number
+        for number, keys in enumerate(sentences)
+        if len(keys) > 2 * min(lengths) + 40
+        and 2 * len(set(zip(pairwise(keys), pairwise(keys[2:]), strict=False))) < len(keys)
+    }
+    sound = [length for number, length in enumerate(lengths) if number not in loops]
+    usual = median_low(sound)
+    return {
+        number
+        for number, length in enumerate(lengths)
+        if (length > 2 * usual + 40 if number in loops else sound[2:] and length > 5 * usual + 200)
+    }
+
+
+def _by_token(tokens: Tokens, timings: Sequence[tuple[float, float, float | None]]) -> list[TokenTiming]:
+    """Give each token the timing of the white-space-separated word that it is part of."""
+    spans, word = [], -1
+    for piece in tokens.pieces:
+        word += word < 0 or piece[0].isspace()
+        start, duration, confidence = timings[min(word, len(timings) - 1)]
+        spans.append((start, start + duration, np.nan if confidence is None else confidence))
+        word += max(len(piece.split()) - 1, 0)
+    return spans
