@@ -11,6 +11,7 @@ from fstcomb.formats.penn import ROOT, Tree
 from fstcomb.resources import resource
 
 _FINITE = ("VBZ", "VBP", "VBD", "MD")
+_UNTENSED = ("TO", "VB", "VBG", "VBN", "JJ", "NN")
 _NOMINAL = ("nsubj", "nsubjpass", "obj", "dobj", "pobj", "iobj")
 
 
@@ -87,7 +88,7 @@ class _Builder:
             node = self._grown(node, head, layer, {member: parts[member] for member in members})
         if node.label == "VP" and word.relation not in ("conj", "acl", "amod", "dep"):
             node = Tree("S", (node,))
-        if node.label == "S" and _lookup("subordinate", word.relation) and self._has_subject(head):
+        if node.label == "S" and _lookup("subordinate", word.relation) and self._is_tensed(head):
             node = Tree("SBAR", (node,))
         function = _lookup("functions", word.relation)
         return node._replace(functions=(function,)) if function else node
@@ -177,6 +178,11 @@ class _Builder:
 
     def _has_subject(self, head: int) -> bool:
         return any(self._listed_layer(d) == _Layer.SUBJECT for d in self.dependents[head])
+
+    def _is_tensed(self, head: int) -> bool:
+        """Tell a clause such as "he goes" from "him to go"."""
+        verbs = [d for d in self.dependents[head] if self._listed_layer(d) == _Layer.AUXILIARY]
+        return self._has_subject(head) and self.tags[min([head, *verbs])] not in _UNTENSED
 
     def _is_question_phrase(self, word: int) -> bool:
         if self.tags[word] in ("WP", "WDT", "WP$", "WRB"):

@@ -1,15 +1,18 @@
 """One line's syntax, as constituents and as dependencies."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from pathlib import Path
 
 from fstcomb.formats.conllu import Dependency, read_conllu
 from fstcomb.formats.penn import Tree, read_trees
 from fstcomb.syntax.conversion import to_constituents
 from fstcomb.syntax.heads import to_dependencies
-from fstcomb.text.files import read_lines
+from fstcomb.text.files import TextFile
+
+_BRACKETS = re.compile(r"\s*(?:\([^\s()]*+\s*+)++[^\s()]++\)\s*[()]")
+_CONLLU = re.compile(r"(?:#.*\n)*[01](?:[-.]\d+)?(?:\t[^\t\n]*){7}")
 
 
 class Parse:
@@ -31,14 +34,15 @@ class Parse:
         return to_dependencies(given) if isinstance(given, Tree) else given
 
 
-def read_parses(path: str | Path) -> Iterator[tuple[int, Parse]]:
+def read_parses(source: str | Path | TextFile) -> Iterator[tuple[int, Parse]]:
     """Yield each tree of a file of Penn brackets or CoNLL-U, with the line where it starts."""
-    lines = iter(read_lines(path))
-    opening = []
-    for line in lines:
-        opening.append(line)
-        if line.strip():
-            break
-    read = read_trees if "".join(opening).lstrip().startswith("(") else read_conllu
-    for number, analysis in read(chain(opening, lines), str(path)):
+    file = source if isinstance(source, TextFile) else TextFile(source)
+    read = read_trees if "".join(file.head(1)).lstrip().startswith("(") else read_conllu
+    for number, analysis in read(file, file.name):
         yield number, Parse(analysis)
+
+
+def holds_trees(file: TextFile) -> bool:
+    """Tell a file of trees from plain text, which may also start with a bracket."""
+    opening = "\n".join(file.head(100))
+    return bool(_BRACKETS.match(opening) or _CONLLU.match(opening))

@@ -85,6 +85,8 @@ class Adapter:
                     stack[-1][1].append(self._leaf(word, subscript, stack[-1][0]))
             elif len(stack) > 1:
                 label, children = stack.pop()
+                if label == "VP" and all(c.word and c.label[0] in "DJN" for c in children):
+                    label = "NP"  # It calls a sentence that is only a noun phrase a VP.
                 if children:
                     stack[-1][1].append(Tree(label, tuple(children)))
         nodes = [node for _, children in stack for node in children]
