@@ -45,9 +45,13 @@ class Metric(ABC):
         """Return the score, negated if lower is better."""
         return self.score(totals) if self.higher_is_better else -self.score(totals)
 
+    def signature(self, references: int | None) -> str:
+        """Return what reproduces the score. The number of references is None if it varies."""
+        return self._signature().replace("nrefs:1|", f"nrefs:{references or 'var'}|")
+
     @abstractmethod
-    def signature(self, references: int) -> str:
-        """Return the settings that reproduce the score, given the number of references."""
+    def _signature(self) -> str:
+        """Return the signature for one reference."""
 
     @property
     def _is_unspaced(self) -> bool:
@@ -77,12 +81,10 @@ class Bleu(Metric):
         brevity = np.minimum(1 - _ratio(reference_length, length), 0)
         return np.asarray(defined * np.exp(brevity) * np.exp(precision))
 
-    def signature(self, references: int) -> str:
+    def _signature(self) -> str:
         from sacrebleu.metrics import BLEU
 
-        blank = [[""]] * references
-        own = BLEU(self.lowercase, tokenize=self.tokenize, references=blank)
-        return str(own.get_signature())
+        return str(BLEU(self.lowercase, tokenize=self.tokenize, references=[[""]]).get_signature())
 
 
 class Chrf(Metric):
@@ -110,10 +112,10 @@ class Chrf(Metric):
         recall = _ratio(_sum(_ratio(matches, wanted)), orders)
         return 100 * _ratio(5 * precision * recall, 4 * precision + recall)
 
-    def signature(self, references: int) -> str:
+    def _signature(self) -> str:
         from sacrebleu.metrics import CHRF
 
-        return str(CHRF(lowercase=self.lowercase, references=[[""]] * references).get_signature())
+        return str(CHRF(lowercase=self.lowercase, references=[[""]]).get_signature())
 
 
 class BleuPlusChrf(Metric):
@@ -137,8 +139,8 @@ class BleuPlusChrf(Metric):
         bleu, chrf = self.part_scores(totals)
         return bleu + chrf
 
-    def signature(self, references: int) -> str:
-        return " + ".join(part.signature(references) for part in self.parts)
+    def _signature(self) -> str:
+        return " + ".join(part._signature() for part in self.parts)
 
 
 class _EditRate(Metric):
@@ -168,11 +170,11 @@ class Ter(_EditRate):
         lines[count:] = map(tokenize, lines[count:])  # sacreBLEU tokenises references twice.
         return self._edits(lines, count, shifts=True)
 
-    def signature(self, references: int) -> str:
+    def _signature(self) -> str:
         from sacrebleu.metrics import TER
 
-        unspaced, blank = self._is_unspaced, [[""]] * references
-        return str(TER(unspaced, asian_support=unspaced, references=blank).get_signature())
+        unspaced = self._is_unspaced
+        return str(TER(unspaced, asian_support=unspaced, references=[[""]]).get_signature())
 
 
 class Wer(_EditRate):
@@ -187,8 +189,8 @@ class Wer(_EditRate):
     def _cut(self) -> str:
         return self.tokenize if self._is_unspaced else "none"
 
-    def signature(self, references: int) -> str:
-        return f"nrefs:{references}|case:{'lc' if self.lowercase else 'mixed'}|tok:{self._cut}"
+    def _signature(self) -> str:
+        return f"nrefs:1|case:{'lc' if self.lowercase else 'mixed'}|tok:{self._cut}"
 
 
 METRICS: dict[str, type[Metric]] = {
