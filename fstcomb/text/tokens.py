@@ -7,18 +7,13 @@ from typing import NamedTuple
 
 import regex
 
+from fstcomb.text.marks import PLACEHOLDER
 from fstcomb.text.symbols import escape
 
 OPEN_QUOTE, CLOSE_QUOTE = "“", "”"
 
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}ーｰﾞﾟ]"
 _LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_\u200c\u200d\u00ad]--{_UNSPACED}]"
-_PLACEHOLDER = r"""
-    \{\{[^{}\n]{1,60}\}\} | [$%]?\{[\w.:!,\#<>^+\-\[\]]{0,60}\}
-  | %(?:\d+\$|\(\w+\))?[\-+0\#]?\d*(?:\.\d+)?l{0,2}[sdifuxXegc@](?![A-Za-z])
-  | </?[A-Za-z][\w:.\-]*
-      (?:\s+[\w:.\-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s"'<>]+)(?:\s+[\w:.\-]+(?![\w:.\-=]))*)*\s*/?>
-"""
 _URL_CHARACTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_/\#=&%~+@$*\-]--{_UNSPACED}]"
 _TOKEN = regex.compile(
     rf"""\s*+(?:
@@ -29,13 +24,12 @@ _TOKEN = regex.compile(
       | (?:[@\#](?=\p{{L}}))?{_LETTER}++
           (?:(?:[\-‐‑'’ʼ´] | (?<=\d)[.,:/\u00a0\u202f](?=\d) | \.(?=\p{{Ll}})
               | (?<=\b\p{{Lu}})\.(?=\p{{Lu}}\b)){_LETTER}++)*
-      | {_PLACEHOLDER}
+      | (?-x:{PLACEHOLDER.pattern})
       | &(?:[A-Za-z]{{2,8}}|\#\d{{1,7}}|\#x[0-9A-Fa-f]{{1,6}});
       | \.{{2,}}+ | -{{2,}}+ | \X
     )""",
     regex.VERBOSE | regex.VERSION1,
 )
-_IS_PLACEHOLDER = regex.compile(_PLACEHOLDER, regex.VERBOSE | regex.VERSION1)
 _IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
 _FOLDED_MARKS = str.maketrans(
     dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-", "\xad": None}
@@ -68,7 +62,7 @@ def split_piece(piece: str) -> tuple[str, str]:
 
 
 def is_placeholder(word: str) -> bool:
-    return _IS_PLACEHOLDER.fullmatch(word) is not None
+    return PLACEHOLDER.fullmatch(word) is not None
 
 
 def is_unspaced(word: str) -> bool:
@@ -83,7 +77,7 @@ class _KeyCache(dict[str, str]):
         word = split_piece(piece)[1]
         if word[0] == "&":
             word = html.unescape(word) or word
-        if word[0] in "{%$<" and is_placeholder(word):
+        if not word[0].isalpha() and is_placeholder(word):
             folded = word  # To a program, {Name} is not {name}.
         elif word.isascii():
             folded = word.lower()

@@ -48,6 +48,19 @@ class ArcTable(NamedTuple):
         symbols = list(labels)
         return cls(table, np.array(costs, np.float32), final_costs, symbols, symbols)
 
+    @classmethod
+    def unweighted(
+        cls,
+        arcs: Sequence[tuple[int, int, int, int]],
+        is_final: Sequence[bool],
+        symbols: Sequence[str],
+        output_symbols: Sequence[str] | None = None,
+    ) -> "ArcTable":
+        """Take rows whose labels are already numbered."""
+        table, costs = np.array(arcs, np.int32).reshape(-1, 4), np.zeros(len(arcs), np.float32)
+        finals = np.where(is_final, 0, np.inf).astype(np.float32)
+        return cls(table, costs, finals, symbols, output_symbols or symbols)
+
     def labelled(self) -> Iterator[Arc]:
         """Yield the arcs with symbols in place of labels."""
         rows: list[list[int]] = self.arcs.tolist()
