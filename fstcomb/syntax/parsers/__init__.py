@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Protocol
 
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, warn
 from fstcomb.formats.conllu import Dependency
 from fstcomb.formats.penn import Tree
 from fstcomb.parallel import ordered_map
@@ -17,6 +17,10 @@ from fstcomb.syntax.parses import Parse
 NAMES = "spacy:MODEL, link-grammar, udpipe:MODEL or trees:PATH"
 _MODULES = {"spacy": "spacy", "link-grammar": "link_grammar", "udpipe": "udpipe", "trees": "files"}
 _BATCH = 128
+_GET_SPACY = (
+    "In fstcomb's source folder, run: "
+    "pip install '.[grammar,spacy]' && python -m spacy download en_core_web_sm"
+)
 
 
 class Adapter(Protocol):
@@ -70,14 +74,13 @@ def english_parser() -> Parser:
     names = [f"spacy:{model}" for model in installed_models() if model.startswith("en_")]
     for name in (*names, "link-grammar"):
         try:
-            return Parser(name)
+            parser = Parser(name)
         except InputError:
             continue
-    raise InputError(
-        "checking grammar needs a parser of English, and none is installed\n"
-        "In fstcomb's source folder, run: "
-        "pip install '.[grammar,spacy]' && python -m spacy download en_core_web_sm"
-    )
+        if name not in names:
+            warn(f"parsing with Link Grammar, which hides most faults of grammar\n{_GET_SPACY}")
+        return parser
+    raise InputError(f"checking grammar needs a parser, and none is installed\n{_GET_SPACY}")
 
 
 @cache
