@@ -14,7 +14,8 @@ _COMMANDS = {
     "best": "Print each lattice's best paths.",
     "draw": "Draw a lattice, with its best path marked.",
     "check": "Find faults of grammar in English text.",
-    "train": "Train a language model.",
+    "train": "Train a language model or a translator.",
+    "translate": "Translate with a trained translator.",
 }
 
 

@@ -12,5 +12,7 @@ command = CommandGroup(
         "constraints": "The acceptors of well-formed output.",
         "unk": "The maps from a lattice's words to a language model's.",
         "lm": "A language model, over each lattice's words.",
+        "reordering": "The acceptors of the source orders that a translator allows.",
+        "phrases": "The transducers of a translator's phrase pairs.",
     },
 )

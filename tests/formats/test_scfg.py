@@ -3,7 +3,6 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from fstcomb.errors import InputError
 from fstcomb.formats.pharaoh import parse_links, read_alignments
@@ -29,7 +28,7 @@ def read(tmp_path, text):
     ],
 )
 def test_every_format_gives_the_same_rule(tmp_path, line):
-    half = approx({"tm0": math.log(0.5)})
+    half = pytest.approx({"tm0": math.log(0.5)})
     assert read(tmp_path, line) == [
         Rule((NP, "de", COMMA), (COMMA, "'s", NP), half, ((1, 1),), "S")
     ]
@@ -41,7 +40,7 @@ def test_markup_in_words_stays_text(tmp_path, style):
     rule = Rule((*AWKWARD, *gaps), (*AWKWARD, *gaps[::-1]), {"tm0": -1.5, "tm1": 0}, ((0, 1),))
     write_rules([rule], tmp_path / "out.gz", style)
     [found] = read_rules(tmp_path / "out.gz")
-    assert found == rule._replace(scores=approx(rule.scores, abs=1e-5))
+    assert found == rule._replace(scores=pytest.approx(rule.scores, abs=1e-5))
 
 
 @given(st.text("&#;amp1[| \n", min_size=1))
@@ -58,7 +57,7 @@ def test_real_files_are_read_whole_and_written_back(shared, tmp_path):
         assert len(rules) == len(path.read_bytes().splitlines())
         write_rules(rules, tmp_path / "out", "cdec")
         again = read_rules(tmp_path / "out")
-        assert [r._replace(scores=approx(r.scores, rel=1e-5)) for r in again] == rules
+        assert [r._replace(scores=pytest.approx(r.scores, rel=1e-5)) for r in again] == rules
 
 
 @pytest.mark.parametrize(

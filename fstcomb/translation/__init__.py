@@ -1,0 +1,1 @@
+"""Translators: their training, their rules and their decoders."""

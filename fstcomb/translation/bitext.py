@@ -1,0 +1,119 @@
+"""Parallel text with its word alignment, as arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fstcomb.align.words import align_words
+from fstcomb.errors import InputError, warn
+from fstcomb.formats.pharaoh import Link, read_alignments
+from fstcomb.kernels import extraction
+from fstcomb.text.files import TextFile
+from fstcomb.text.sentences import Sentences
+from fstcomb.translation.writing import Writing
+
+LONGEST_SENTENCE = 250
+
+
+class Bitext(NamedTuple):
+    words: list[str]
+    """The vocabulary of both sides."""
+    source: Sentences
+    target: Sentences
+    links: Sentences
+    """For each pair: source position, target position, source position..."""
+
+    @classmethod
+    def of(
+        cls,
+        source: Iterable[Sequence[str]],
+        target: Iterable[Sequence[str]],
+        links: Iterable[Iterable[Link]] | None = None,
+    ) -> "Bitext":
+        """Number the words and, unless links are given, align them, ignoring case."""
+        numbers: dict[str, int] = {}
+        upper, lower = (
+            [[numbers.setdefault(word, len(numbers)) for word in words] for words in side]
+            for side in (source, target)
+        )
+        if links is None:
+            fits = [max(map(len, p)) <= LONGEST_SENTENCE for p in zip(upper, lower, strict=True)]
+            if not all(fits):
+                warn(
+                    f"pairs with more than {LONGEST_SENTENCE} words on a side stay unaligned: "
+                    f"{fits.count(False)}, the first on line {fits.index(False) + 1}"
+                )
+            short = [words if fit else [] for words, fit in zip(upper, fits, strict=True)]
+            cases = {word.lower(): number for word, number in numbers.items()}
+            folded = np.array([cases[word.lower()] for word in numbers], np.int32)
+            sides = map(Sentences.of, (short, lower))
+            source_side, target_side = (s._replace(labels=folded[s.labels]) for s in sides)
+            links = align_words(source_side, target_side)
+        flat = Sentences.of([list(chain.from_iterable(pair)) for pair in links])
+        return cls(list(numbers), Sentences.of(upper), Sentences.of(lower), flat)
+
+    def pairs(self) -> Iterator[tuple[list[str], list[str], list[Link]]]:
+        """Yield each pair's source words, target words and links."""
+        for number in range(len(self.links.offsets) - 1):
+            upper, lower, flat = (part.labels[part.span(number)].tolist() for part in self[1:])
+            links = list(zip(flat[::2], flat[1::2], strict=True))
+            yield [self.words[n] for n in upper], [self.words[n] for n in lower], links
+
+    def corpus(self) -> extraction.Corpus:
+        return extraction.Corpus([*self.source, *self.target, *self.links])
+
+
+def read_parallel(*paths: str | Path, encoding: str | None = None) -> list[list[str]]:
+    """Return each file's lines. Extra blank lines at the end of a file do not count."""
+    files = [TextFile(path, encoding) for path in paths]
+    texts = [list(file) for file in files]
+    count = min(map(len, texts))
+    if any(line.strip() for lines in texts for line in lines[count:]):
+        counts = "".join(f"  {f.name}  {len(t)} lines\n" for f, t in zip(files, texts, strict=True))
+        raise InputError(
+            f"the files differ in length, so their lines cannot be matched up\n{counts}"
+            "Each file needs one line per sentence."
+        )
+    for file, lines in zip(files, texts, strict=True):
+        if not any(map(str.strip, lines)):
+            raise InputError(f"{file.name} has no text\nGive a file with one sentence a line.")
+    return [lines[:count] for lines in texts]
+
+
+def read_bitext(
+    source: str | Path,
+    target: str | Path,
+    alignment: str | Path | None = None,
+    tokenized: bool | None = None,
+    encoding: str | None = None,
+) -> tuple[Bitext, Writing, Writing]:
+    """Return the aligned text, and how each side is written.
+
+    A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
+    """
+    upper, lower = texts = read_parallel(source, target, encoding=encoding)
+    writings = [Writing.learn(lines, True if alignment else tokenized) for lines in texts]
+    links = _checked_links(alignment, upper, lower) if alignment else None
+    bitext = Bitext.of(map(writings[0].split, upper), map(writings[1].split, lower), links)
+    return bitext, writings[0], writings[1]
+
+
+def _checked_links(path: str | Path, source: list[str], target: list[str]) -> list[Sequence[Link]]:
+    found: list[Sequence[Link]] = [alignment.sure for alignment in read_alignments(path)]
+    if len(found) < len(source) or any(found[len(source) :]):
+        raise InputError(
+            f"{path} has {len(found)} lines, and the bitext {len(source)}\n"
+            "Give one line of links for each pair, empty where it has none."
+        )
+    for number, (links, *pair) in enumerate(zip(found, source, target, strict=False), 1):
+        rows, columns = (len(line.split()) for line in pair)
+        for i, j in links:
+            if i >= rows or j >= columns:
+                raise InputError(
+                    f"{path}, line {number}: {i}-{j} lies outside a pair of {rows} and {columns} "
+                    "words\nLinks go from source to target, and count words from 0."
+                )
+    return found[: len(source)]

@@ -1,0 +1,84 @@
+"""A translator's list of decoders. A plain decoder is a list of one."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from fstcomb.errors import InputError
+from fstcomb.translation.decoder import ORDER_FEATURES, Search
+from fstcomb.translation.segmentation import SENTENCE, UNITS
+
+PAPER_LAYERS = "hiero:chunk,btg:subsentence,monotone:sentence"
+_WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10}
+_WIDEST_PHRASE_WINDOW = 31
+_INNER_BEAM = 30
+_START = {"lm": 1.0, "words": 2.0, "unknown": -2.0, "distortion": 0.6, "orientation": 1.0}
+_SCORE_START = 0.4
+
+
+class Layer(NamedTuple):
+    search: Search
+    unit: str = SENTENCE
+    """The spans that it translates."""
+    keep: int = 10
+    """How many translations of each span become phrases for the layers after it."""
+    ignores: Sequence[int] = ()
+    """The earlier layers, counted from 1, whose phrases it does not use."""
+    weights: Mapping[str, float] = {}
+
+    def starting_weights(self, features: Sequence[str]) -> dict[str, float]:
+        """Return its weight for each feature, or a usual value where it has none."""
+        usual = {
+            n: _SCORE_START if re.fullmatch(r"tm\d+", n) else _START.get(n, 0.0) for n in features
+        }
+        return {name: self.weights.get(name, value) for name, value in usual.items() if name}
+
+    def to_json(self) -> dict[str, Any]:
+        fields = self._asdict()
+        return {**fields.pop("search")._asdict(), **fields}
+
+
+def parse_layers(text: str) -> list[Layer]:
+    """Read a list such as ``hiero:chunk,monotone``. The unit is the sentence unless it is given."""
+    entries = (entry.strip().partition(":") for entry in text.split(","))
+    listed = [{"decoder": decoder, "unit": unit or SENTENCE} for decoder, _, unit in entries]
+    return layers_from_json(listed, "--layers")
+
+
+def layers_from_json(entries: Sequence[Mapping[str, Any]], place: str) -> list[Layer]:
+    layers = [_layer(entry, f"{place}, layer {n}") for n, entry in enumerate(entries, 1)]
+    if not layers or layers[-1].unit != SENTENCE:
+        raise InputError(
+            f"{place}: the last layer does not translate whole sentences\n"
+            "End the list with a layer whose unit is sentence."
+        )
+    return layers
+
+
+def _layer(entry: Mapping[str, Any], place: str) -> Layer:
+    def check(field: str, holds: bool, fix: str) -> None:
+        if not holds:
+            raise InputError(f"{place}: {field} cannot be {entry.get(field)!r}\n{fix}")
+
+    fields = [*Search._fields, *Layer._fields[1:]]
+    for field in entry:
+        check(field, field in fields, f"There is no such field. A layer has: {', '.join(fields)}.")
+    decoder, unit = entry.get("decoder"), entry.get("unit", SENTENCE)
+    check("decoder", decoder in tuple(ORDER_FEATURES), f"Choose from: {', '.join(ORDER_FEATURES)}.")
+    check("unit", unit in UNITS, f"Choose from: {', '.join(UNITS)}.")
+    for field in ("window", "beam", "table_limit", "keep"):
+        count = entry.get(field, 1)
+        check(field, isinstance(count, int) and 0 < count <= 10**8, "Give a whole number from 1.")
+    threshold, weights = entry.get("threshold", 1), entry.get("weights", {})
+    check("threshold", isinstance(threshold, int | float) and threshold >= 0, "Give a cost from 0.")
+    finite = (isinstance(w, int | float) and math.isfinite(w) for w in weights.values())
+    check("weights", all(finite), "Give each feature a finite number.")
+    check("ignores", isinstance(entry.get("ignores", []), list), "List the numbers of layers.")
+    usual = Search(entry["decoder"], _WINDOWS[entry["decoder"]])
+    if unit != SENTENCE:
+        usual = usual._replace(beam=_INNER_BEAM)
+    search = usual._replace(**{field: entry[field] for field in Search._fields if field in entry})
+    fits = decoder != "phrase" or search.window <= _WIDEST_PHRASE_WINDOW
+    check("window", fits, f"The phrase decoder's is at most {_WIDEST_PHRASE_WINDOW}.")
+    return Layer(search, **{field: entry[field] for field in Layer._fields[1:] if field in entry})

@@ -1,0 +1,113 @@
+"""A trained translator, and the folder that holds it."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fstcomb.errors import InputError
+from fstcomb.lm.model import LanguageModel
+from fstcomb.lm.sources import load_lm
+from fstcomb.text.output import text_output
+from fstcomb.translation.layers import Layer, layers_from_json
+from fstcomb.translation.orientation import Orientation
+from fstcomb.translation.rules import RuleStore
+from fstcomb.translation.writing import Writing
+
+FORMAT, VERSION = "fstcomb translator", 1
+CONFIGURATION, LM_FILE, _WORDS, _RULES = "translator.json", "lm", "words.json", "rules"
+
+
+@dataclass(frozen=True)
+class Model:
+    store: RuleStore
+    lm: LanguageModel
+    layers: Sequence[Layer]
+    source: Writing = field(default_factory=Writing)
+    target: Writing = field(default_factory=Writing)
+    orientation: Orientation = field(default_factory=Orientation)
+    anchors: Sequence[str] = ()
+    parser: str | None = None
+    """The source parser with which it was trained."""
+
+    @classmethod
+    def open(cls, path: str | Path) -> "Model":
+        folder = Path(path)
+        if not (folder / CONFIGURATION).is_file():
+            raise InputError(
+                f"{path} is not a translator: it has no {CONFIGURATION}\n"
+                "Make one with: fstcomb train translator SRC TGT -o DIR"
+            )
+        try:
+            settings = _read_json(folder / CONFIGURATION)
+            if (settings["format"], settings["version"]) != (FORMAT, VERSION):
+                raise InputError(
+                    f"{path} has format version {settings['version']}, and this fstcomb reads "
+                    f"{VERSION}\nUpgrade fstcomb, or train the translator again."
+                )
+            layers = layers_from_json(settings["layers"], str(folder / CONFIGURATION))
+            words = _read_json(folder / _WORDS)
+            return cls(
+                RuleStore.open(folder / _RULES),
+                load_lm(folder / LM_FILE),
+                layers,
+                Writing(**words["source"]),
+                Writing(**words["target"]),
+                Orientation(**words["orientation"]),
+                settings["anchors"],
+                settings["parser"],
+            )
+        except InputError:
+            raise
+        except (AttributeError, EOFError, KeyError, TypeError, ValueError, OSError) as error:
+            raise InputError(
+                f"{path} is damaged ({type(error).__name__}: {error})\n"
+                "Undo any edit to it, or train the translator again."
+            ) from None
+
+    def save(self, folder: Path) -> None:
+        """Write all but the language model, which cannot write itself."""
+        self.store.save(folder / _RULES)
+        parts = {"source": self.source, "target": self.target, "orientation": self.orientation}
+        words = {name: part._asdict() for name, part in parts.items()}
+        (folder / _WORDS).write_text(json.dumps(words), "utf-8")
+        self.save_configuration(folder)
+
+    def save_configuration(self, folder: Path) -> None:
+        layers = [layer.to_json() for layer in self.layers]
+        settings = {"format": FORMAT, "version": VERSION, "layers": layers}
+        settings |= {"parser": self.parser, "anchors": self.anchors}
+        with text_output(folder / CONFIGURATION) as stream:
+            stream.write(json.dumps(settings, indent=2, ensure_ascii=False) + "\n")
+
+
+@contextmanager
+def staged_folder(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch folder, whose entries reach ``path`` if the block ends well.
+
+    They replace an earlier translator's, and any other files there stay.
+    """
+    target = Path(path).resolve()
+    is_free = not target.exists() or (target.is_dir() and not any(target.iterdir()))
+    if not (is_free or (target / CONFIGURATION).is_file()):
+        raise InputError(f"{path} exists, and is not a translator\nName a new or empty folder.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    beside = target if target.exists() else target.parent
+    with tempfile.TemporaryDirectory(prefix=".fstcomb-", dir=beside) as scratch:
+        yield Path(scratch)
+        target.mkdir(exist_ok=True)
+        (target / CONFIGURATION).unlink(missing_ok=True)  # Half a translator must not open.
+        for entry in sorted(Path(scratch).iterdir(), key=lambda e: e.name == CONFIGURATION):
+            shutil.rmtree(target / entry.name, ignore_errors=True)
+            entry.replace(target / entry.name)
+
+
+def _read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_text("utf-8-sig"))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}\nMend the JSON.") from None

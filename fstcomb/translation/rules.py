@@ -1,0 +1,155 @@
+"""The rule store: a phrase table or a grammar, as arrays that can stay on disk."""
+
+import json
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstcomb.formats.phrase_table import PLAIN_LABEL, Gap, Rule
+from fstcomb.text.sentences import Sentences
+from fstcomb.translation.bitext import Bitext
+
+USUAL_SCORES = ("tm0", "tm1", "tm2", "tm3")
+"""In Moses's order: p(source | target), its lexical weight, p(target | source), its weight."""
+LONGEST_PHRASE = 10
+MOST_GAPS = 2
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class RuleArrays(NamedTuple):
+    """Words are numbers from 0. A gap is -1 - label in a source, and -1 - number in a target."""
+
+    sources: NDArray[np.int32]
+    """The distinct source sides in sorted order, so that a binary search walks them as a trie."""
+    source_offsets: NDArray[np.int32]
+    first_rules: NDArray[np.int32]
+    """Where each source side's rules start."""
+    rules: NDArray[np.int32]
+    """A row for each rule: its label, and the numbers of its target side and of its links."""
+    scores: NDArray[np.float32]
+    targets: NDArray[np.int32]
+    target_offsets: NDArray[np.int32]
+    links: NDArray[np.int32]
+    link_offsets: NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class RuleStore:
+    words: Sequence[str]
+    labels: Sequence[str]
+    features: Sequence[str]
+    arrays: RuleArrays
+
+    @classmethod
+    def extract(cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE) -> "RuleStore":
+        """Return the phrase pairs, and the rules with up to ``gaps`` gaps that they give."""
+        arrays = RuleArrays(*bitext.corpus().rules(longest, gaps))
+        return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays)
+
+    @classmethod
+    def of(cls, rules: Iterable[Rule]) -> "RuleStore":
+        """Store any rules. A score that a rule lacks is 0."""
+        words: dict[str, int] = {}
+        labels = {PLAIN_LABEL: 0}
+        features: dict[str, int] = {}
+        sources: dict[tuple[int, ...], int] = {}
+        targets: dict[tuple[int, ...], int] = {}
+        links: dict[tuple[int, ...], int] = {}
+        rows, columns, values = [], [], []
+        for rule in rules:
+            source = tuple(
+                -1 - _number(labels, s.label) if isinstance(s, Gap) else _number(words, s)
+                for s in rule.source
+            )
+            target = tuple(
+                -1 - s.number if isinstance(s, Gap) else _number(words, s) for s in rule.target
+            )
+            linked = _number(links, tuple(chain.from_iterable(rule.links)))
+            label = _number(labels, rule.label)
+            rows.append(
+                (
+                    _number(sources, source),
+                    len(rule.scores),
+                    label,
+                    _number(targets, target),
+                    linked,
+                )
+            )
+            columns += [_number(features, name) for name in rule.scores]
+            values += rule.scores.values()
+        table = np.array(rows, np.int32).reshape(-1, 5)
+        scores = np.zeros((len(table), len(features)), np.float32)
+        scores[np.repeat(np.arange(len(table)), table[:, 1]), columns] = values
+        ordered = sorted(sources)
+        ranks = np.argsort([sources[source] for source in ordered])[table[:, 0]]
+        order = np.argsort(ranks, kind="stable")
+        arrays = RuleArrays(
+            *Sentences.of(ordered),
+            np.searchsorted(ranks[order], np.arange(len(ordered) + 1)).astype(np.int32),
+            np.ascontiguousarray(table[order, 2:]),
+            scores[order],
+            *Sentences.of(list(targets)),
+            *Sentences.of(list(links)),
+        )
+        return cls(list(words), list(labels), list(features), arrays)
+
+    @classmethod
+    def open(cls, folder: Path) -> "RuleStore":
+        """Map the arrays into memory. Only the rules that an input matches are ever read."""
+        names = json.loads((folder / "names.json").read_text("utf-8"))
+        arrays = (np.load(folder / f"{field}.npy", "r") for field in RuleArrays._fields)
+        return cls(names["words"], names["labels"], names["features"], RuleArrays(*arrays))
+
+    def save(self, folder: Path) -> None:
+        folder.mkdir()
+        names = {"features": self.features, "labels": self.labels, "words": self.words}
+        (folder / "names.json").write_text(json.dumps(names), "utf-8")
+        for field, array in self.arrays._asdict().items():
+            np.save(folder / f"{field}.npy", array)
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self.words)}
+
+    def __len__(self) -> int:
+        return len(self.arrays.rules)
+
+    def __iter__(self) -> Iterator[Rule]:
+        return self.select(range(len(self)))
+
+    def select(self, numbers: Iterable[int]) -> Iterator[Rule]:
+        arrays = RuleArrays(*map(np.asarray, self.arrays))  # Slices of a memmap are slow.
+        sources, targets, links = (Sentences(*arrays[at : at + 2]) for at in (0, 5, 7))
+        source: list[str | Gap] = []
+        gaps: list[Gap] = []
+        sharing = range(0)
+        for number in numbers:
+            if number not in sharing:
+                side = int(arrays.first_rules.searchsorted(np.int32(number), "right")) - 1
+                sharing = range(*arrays.first_rules[side : side + 2])
+                source, gaps = [], []
+                for symbol in sources.labels[sources.span(side)].tolist():
+                    if symbol < 0:
+                        gaps.append(Gap(self.labels[-1 - symbol], len(gaps)))
+                    source.append(gaps[-1] if symbol < 0 else self.words[symbol])
+            label, target, linked = arrays.rules[number].tolist()
+            symbols = targets.labels[targets.span(target)].tolist()
+            flat = links.labels[links.span(linked)].tolist()
+            yield Rule(
+                tuple(source),
+                tuple([gaps[-1 - s] if s < 0 else self.words[s] for s in symbols]),
+                dict(zip(self.features, arrays.scores[number].tolist(), strict=True)),
+                tuple(zip(flat[::2], flat[1::2], strict=True)),
+                self.labels[label],
+            )
+
+
+def _number(numbers: dict[Key, int], key: Key) -> int:
+    return numbers.setdefault(key, len(numbers))

@@ -1,0 +1,114 @@
+"""Decoding through a model's layers, each one's best translations being phrases for the next."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat, tee
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fstcomb.errors import warn
+from fstcomb.syntax.parsers import Parser
+from fstcomb.translation.decoder import (
+    FIRST_SCORE,
+    UNKNOWN,
+    Decoder,
+    Phrase,
+    Span,
+    Translations,
+    feature_names,
+)
+from fstcomb.translation.model import Model
+from fstcomb.translation.segmentation import SENTENCE, segment
+
+
+class Source(NamedTuple):
+    words: list[str]
+    spans: Mapping[str, Sequence[Span]]
+    """The spans of each unit."""
+
+
+Tables = list[list[Phrase]]
+"""What each layer so far has made of one sentence."""
+
+
+def read_sources(model: Model, lines: Iterable[str], jobs: int | None = 1) -> Iterator[Source]:
+    """Cut lines into the model's words, and into the spans that its layers translate."""
+    sentences, copies = tee(model.source.read(line, model.store.numbers) for line in lines)
+    parses: Iterable[Any] = repeat(None)
+    if model.parser and any(layer.unit != SENTENCE for layer in model.layers):
+        texts = (" ".join("".join(form.split()) for _, form in pairs) for pairs in copies)
+        parses = Parser(model.parser).parse(texts, tokenised=True, jobs=jobs)
+    del copies
+    anchors = frozenset(model.anchors)
+    for pairs, parse in zip(sentences, parses, strict=False):
+        words = [word for word, _ in pairs]
+        yield Source(words, segment(words, anchors, parse))
+
+
+def layer_weights(model: Model, number: int) -> dict[str, float]:
+    """Return a weight for each feature of a layer, counted from 0."""
+    layer = model.layers[number]
+    names = feature_names(layer.search.decoder, model.store, _indicators(number))
+    if strangers := sorted(set(layer.weights) - set(names)):
+        warn(f"layer {number + 1} has no feature {', '.join(strangers)}; the weight is unused")
+    return layer.starting_weights(names)
+
+
+class Translator:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.decoders = [
+            Decoder(
+                model.store,
+                model.lm,
+                layer.search,
+                layer_weights(model, number),
+                model.orientation,
+                _indicators(number),
+            )
+            for number, layer in enumerate(model.layers)
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Translator, (self.model,)
+
+    def translations(
+        self, source: Source, paths: int = 1, tables: Tables | None = None
+    ) -> Translations:
+        """Run the last layer on the whole sentence, and the others unless ``tables`` is given."""
+        given = self.offered(self.tables(source) if tables is None else tables)
+        return self.decoders[-1].translations(source.words, paths, given=given)
+
+    def tables(self, source: Source) -> Tables:
+        """Run every layer but the last."""
+        tables: Tables = []
+        for layer, decoder in zip(self.model.layers[:-1], self.decoders, strict=False):
+            given, table = self.offered(tables), []
+            for start, end in source.spans[layer.unit]:
+                if end - start > 1:
+                    inside = [p for p in given if start <= p.span[0] and p.span[1] <= end]
+                    lattice = decoder.translations(source.words, layer.keep, (start, end), inside)
+                    best = lattice.best(layer.keep)
+                    table += [Phrase((start, end), found.words, found.features) for found in best]
+            tables.append(table)
+        return tables
+
+    def offered(self, tables: Tables) -> list[Phrase]:
+        """Return the tables' phrases with the features that they have in the next layer.
+
+        They keep the store's scores and the count of unknown words; the rest is scored afresh.
+        """
+        shared = FIRST_SCORE + len(self.model.store.features)
+        phrases = []
+        for number, table in enumerate(tables):
+            if table and number + 1 not in self.model.layers[len(tables)].ignores:
+                rows = np.zeros((len(table), shared + len(tables)))
+                kept = [UNKNOWN, *range(FIRST_SCORE, shared)]
+                rows[:, kept] = np.array([phrase.features for phrase in table])[:, kept]
+                rows[:, shared + number] = 1
+                phrases += [Phrase(p.span, p.words, r) for p, r in zip(table, rows, strict=True)]
+        return phrases
+
+
+def _indicators(count: int) -> list[str]:
+    return [f"layer{number}" for number in range(1, count + 1)]

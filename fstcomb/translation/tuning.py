@@ -1,0 +1,76 @@
+"""Tuning a translator's layers by MERT, one after another."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fstcomb.parallel import ordered_map
+from fstcomb.translation.decoder import LM
+from fstcomb.translation.model import Model
+from fstcomb.translation.translator import Source, Tables, Translator, layer_weights, read_sources
+from fstcomb.tuning.decoding import KBest, tune_decoder
+from fstcomb.tuning.mert import Mert
+from fstcomb.tuning.metrics import Floats, metric
+
+_ROUNDS, _LIST_LENGTH = 8, 100
+
+Report = Callable[[str], object]
+
+
+def tuned(
+    model: Model,
+    lines: Sequence[str],
+    references: Sequence[Sequence[str]],
+    report: Report,
+    jobs: int | None = 1,
+    first_layer: int = 0,
+) -> Model:
+    """Tune each layer in turn for BLEU on whole sentences, over the layers before it.
+
+    ``references`` is a list of streams. The language model's weight stays, and sets the scale.
+    """
+    sources = list(read_sources(model, lines, jobs))
+    bleu = metric("bleu", references=references[0])
+    layers = list(model.layers)
+    for number in range(first_layer, len(layers)):
+        lower = replace(model, layers=layers[: number + 1])
+        tables = ordered_map(Translator(lower).tables, sources, jobs)
+        start = layer_weights(lower, number)
+        name = f"layer {number + 1}, {layers[number].search.decoder}"
+        optimum = tune_decoder(
+            partial(_decode, lower, list(start), list(zip(sources, tables, strict=True)), jobs),
+            list(zip(*references, strict=True)),
+            bleu,
+            list(start.values()),
+            Mert(fixed=[LM], restarts=2),
+            _ROUNDS,
+            partial(_report_round, report, name),
+        )
+        weights = dict(zip(start, optimum.weights.tolist(), strict=True))
+        layers[number] = layers[number]._replace(weights=weights)
+    return replace(model, layers=layers)
+
+
+def _report_round(report: Report, name: str, number: int, score: float) -> None:
+    report(f"{name}, round {number}: BLEU {score:.2f}")
+
+
+def _decode(
+    model: Model,
+    names: Sequence[str],
+    sentences: Sequence[tuple[Source, Tables]],
+    jobs: int | None,
+    weights: Floats,
+) -> Iterator[KBest]:
+    *lower, last = model.layers
+    last = last._replace(weights=dict(zip(names, weights.tolist(), strict=True)))
+    translator = Translator(replace(model, layers=[*lower, last]))
+    return ordered_map(partial(_kbest, translator), sentences, jobs)
+
+
+def _kbest(translator: Translator, sentence: tuple[Source, Tables]) -> KBest:
+    named = np.flatnonzero([bool(name) for name in translator.decoders[-1].features])
+    found = translator.translations(sentence[0], _LIST_LENGTH, sentence[1]).best(_LIST_LENGTH)
+    return [(translator.model.target.write(one.words), one.features[named]) for one in found]

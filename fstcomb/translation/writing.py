@@ -1,0 +1,131 @@
+"""From lines as people write them to a translator's words, and back."""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import regex
+
+from fstcomb.text.symbols import unescape
+from fstcomb.text.tokens import is_unspaced, split_piece, tokenize
+
+_SAMPLE = 2000
+_LONGEST_MATCH = 8
+_ATTACHED_MARK = regex.compile(r"\w[,;:?!，。；：？！、](?!\d)|\w\w\.$")
+_FREE_MARK = regex.compile(r"\s[.,，。]|\s[;:?!；：？！]$")
+_JOINT = regex.compile(r"(?<=\w)(?:(?=['’]\w)|(-)(?=\w))")
+_ASCII_MARKS = {"。": ".", "、": ",", "“": '"', "”": '"'}
+_SENTENCE_ENDS = frozenset(".?!")
+
+
+def looks_tokenized(lines: Iterable[str]) -> bool:
+    """Tell whether punctuation stands apart, and words of unspaced scripts do too."""
+    raw = tokenized = 0
+    for line in map(str.strip, islice(lines, _SAMPLE)):
+        unsegmented = len(line) > 1 and " " not in line and is_unspaced(line)
+        raw += len(_ATTACHED_MARK.findall(line)) + unsegmented
+        tokenized += len(_FREE_MARK.findall(line))
+    return tokenized >= raw
+
+
+class Writing(NamedTuple):
+    """How one side of a bitext is written.
+
+    Tokenised text keeps its words as they are. Other text is cut into lower-case words, and the
+    other fields say how to put such words together again.
+    """
+
+    tokenized: bool = True
+    spellings: Mapping[str, str] = {}
+    no_space_before: Sequence[str] = ()
+    no_space_after: Sequence[str] = ()
+    capitalized: bool = False
+
+    @classmethod
+    def learn(cls, lines: Sequence[str], tokenized: bool | None = None) -> "Writing":
+        if looks_tokenized(lines) if tokenized is None else tokenized:
+            return cls()
+        forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        before: Counter[str] = Counter()
+        after: Counter[str] = Counter()
+        capitals = 0
+        for line in lines:
+            tokens = _cut(line)
+            capitals += line[:1].isupper() - line[:1].islower()
+            for token in tokens[:1]:
+                forms[token.word][token.form] += 0  # A first word's capital is weak evidence.
+            for left, right in pairwise(tokens):
+                forms[right.word][right.form] += left.word not in _SENTENCE_ENDS
+                if left.word[-1].isalnum() != right.word[0].isalnum():
+                    votes, mark = (before, right) if left.word[-1].isalnum() else (after, left)
+                    votes[mark.word] += -1 if right.space else 1
+        usual = {word: max(seen, key=lambda f: (seen[f], f)) for word, seen in forms.items()}
+        return cls(
+            False,
+            {word: form for word, form in usual.items() if form != word},
+            sorted(+before),
+            sorted(+after),
+            capitals > 0,
+        )
+
+    def split(self, line: str) -> list[str]:
+        """Return the words of a line of the training text."""
+        return line.split() if self.tokenized else [token.word for token in _cut(line)]
+
+    def read(self, line: str, known: Container[str]) -> list[tuple[str, str]]:
+        """Return each word of any line: in its known spelling if it has one, and as written."""
+        if not self.tokenized:
+            return [(word if word in known else form, form) for _, form, word in _cut(line)]
+        forms = line.split()
+        if not looks_tokenized([line]):
+            forms = [form for field in forms for form in _longest_matches(field, known)]
+        return [(_known_spelling(form, known) or form, form) for form in forms]
+
+    def write(self, words: Sequence[str]) -> str:
+        if self.tokenized:
+            return " ".join(words)
+        pieces, starts, previous = [], self.capitalized, ""
+        for word in words:
+            form = self.spellings.get(word, word)
+            if starts and form[0].isalnum():
+                form, starts = form.capitalize() if form.islower() else form, False
+            starts = starts or (self.capitalized and word in ("?", "!"))
+            joined = word in self.no_space_before or previous in self.no_space_after
+            if previous and not (joined or is_unspaced(word) or is_unspaced(previous)):
+                pieces.append(" ")
+            pieces.append(form)
+            previous = word
+        return "".join(pieces)
+
+
+class _Token(NamedTuple):
+    space: str
+    form: str
+    word: str
+
+
+def _cut(line: str) -> list[_Token]:
+    pieces, keys, _ = tokenize(line)
+    return [_Token(*split_piece(p), unescape(key)) for p, key in zip(pieces, keys, strict=True)]
+
+
+def _known_spelling(word: str, known: Container[str]) -> str | None:
+    if word in known:
+        return word
+    plain = _ASCII_MARKS.get(word) or unicodedata.normalize("NFKC", word).replace("’", "'")
+    return next((form for form in (plain, plain.lower()) if form in known), None)
+
+
+def _longest_matches(field: str, known: Container[str]) -> Iterator[str]:
+    """Cut a field as the training text would have it: into the longest words known."""
+    forms = [token.form for token in _cut(field)]
+    while forms:
+        sizes = range(min(len(forms), _LONGEST_MATCH), 0, -1)
+        if size := next((n for n in sizes if _known_spelling("".join(forms[:n]), known)), 0):
+            yield "".join(forms[:size])
+        else:
+            parts = list(filter(None, _JOINT.split(forms[0])))
+            yield from parts if all(_known_spelling(part, known) for part in parts) else forms[:1]
+        del forms[: size or 1]
