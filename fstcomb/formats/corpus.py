@@ -99,6 +99,8 @@ class Corpus:
     """Whether the input had ids of its own, which the output should repeat."""
     places: Mapping[str, Passage | Stretch] = field(default_factory=dict, repr=False)
     """By segment id."""
+    blank_at_end: int = 0
+    """How many of a file's last segments may be no more than spare blank lines."""
     is_long: bool = False
     """Whether it is a long table, where a system need not cover every segment."""
 

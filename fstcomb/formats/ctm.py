@@ -1,4 +1,4 @@
-"""NIST's timed transcripts: CTM, with a line for each word, and STM, with one for each utterance."""
+"""NIST's timed transcripts: CTM has a line for each word, and STM one for each utterance."""
 
 import math
 import re

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fstcomb.formats.headings import kind_of
 from fstcomb.formats.keyed import LINES, is_id, shape
 from fstcomb.formats.paths import extension
+from fstcomb.formats.tables.headings import kind_of
 from fstcomb.text.files import TextFile
 
 HEAD_LINES = 30
@@ -27,11 +27,12 @@ _EXTENSIONS = {
     ".sgml": "sgml",
     ".xml": "wmt-xml",
 }
-_TIME = r"\d*\.?\d+"
+_TIME = r"(\d++\.?\d*+|\.\d++)"
 _LINE_PATTERNS = {
-    "nbest": r"\d+ ?\|\|\|.*\|\|\| *-?(\d*\.?\d+(e[-+]?\d+)?|inf) *(\|\|\|.*)?$",
-    "ctm": rf"(?=.*\d\.\d)\S+\s+(\w|\d+|ch\w+)\s+{_TIME}\s+{_TIME}\s+\S+(\s+([-+\d.e]+|<?NA>?)(\s.*)?)?$",
-    "stm": r"\S+\s+(\w|\d+)\s+\S+\s+\d+(\.\d+)?\s+\d+(\.\d+)?(\s|$)",
+    "nbest": r"\d+ ?\|\|\|.*\|\|\| *-?([\d.]++(e[-+]?\d+)?|inf) *(\|\|\|.*)?$",
+    "ctm": rf"(?=.*\d\.\d)\S+\s+(\w|\d+|ch\w+)\s+{_TIME}\s+{_TIME}\s+\S+"
+    r"(\s+([-+\d.e]+|<?NA>?)(\s.*)?)?$",
+    "stm": rf"(?=.*\d\.\d)\S+\s+(\w|\d+)\s+\S+\s+{_TIME}\s+{_TIME}(\s|$)",
     "plf": r"""\(\s*\(\s*\(\s*['"].*\d\s*,?\s*\)[\s,]*\)[\s,]*\)$""",
 }
 
@@ -56,7 +57,7 @@ def evident_format(file: TextFile, head: Sequence[str], *, alone: bool) -> str |
     lines = [line.strip() for line in head if not line.startswith(";;")]
     for format, pattern in _LINE_PATTERNS.items():
         # A few faulty lines should meet the reader's message, and not turn the file into prose.
-        if lines and re.match(pattern, lines[0][:100_000] if format != "plf" else lines[0]):
+        if lines and re.match(pattern, lines[0]):
             share = sum(bool(re.match(pattern, line)) for line in lines) / len(lines)
             if share > (0.5 if format == "plf" else 0.7) and (format != "stm" or len(lines) > 2):
                 return format
@@ -66,7 +67,7 @@ def evident_format(file: TextFile, head: Sequence[str], *, alone: bool) -> str |
 
 
 def guess_ids(head: Sequence[str], known: frozenset[str]) -> Guess | None:
-    """Look for an id on each line: a known one, or else a word that no sentence would have there."""
+    """Look for an id on each line: a known one, or a word that no sentence would have there."""
     lines = [line for line in head if not line.startswith(";;")]
     for format, pattern in LINES.items():
         matches = list(filter(None, map(pattern.fullmatch, lines)))
@@ -111,7 +112,9 @@ def _markup(head: Sequence[str]) -> str | None:
 def _is_json(head: Sequence[str], alone: bool) -> bool:
     """A system may translate JSON, so among other files it takes a key that we know."""
     if head[0].strip() in ("[", "{", "[{"):
-        return len(head) > 2 and bool(re.match(r'\s*([{[]$|\{?\s*"[^"]*"\s*[:,])', head[1]))
+        return (
+            alone and len(head) > 2 and bool(re.match(r'\s*([{[]$|\{?\s*"[^"]*"\s*[:,])', head[1]))
+        )
     records = 0
     for line in head if head[0].lstrip().startswith(("{", "[")) else ():
         try:
@@ -121,23 +124,25 @@ def _is_json(head: Sequence[str], alone: bool) -> bool:
         if isinstance(value, dict):
             records += alone or any(kind_of(key) in ("id", "hypothesis", "text") for key in value)
         elif isinstance(value, list):
-            records += all(isinstance(item, str | dict | list) for item in value)
+            records += bool(value) and all(isinstance(item, str | dict | list) for item in value)
     return records > len(head) * 0.7
 
 
 def _table(head: Sequence[str], alone: bool) -> str | None:
     """Without an extension, a table needs headings that we know, or tabs after ids."""
     for separator in "\t,;":
-        for line in head[:3]:
-            cells = [cell.strip(' "') for cell in line.split(separator)] if len(line) < 5000 else []
-            if len(cells) < 2 or any(len(cell.split()) > 3 for cell in cells):
+        rows = [re.sub('"[^"]*"', "", line).count(separator) for line in head]
+        for position, line in enumerate(head[:3]):
+            cells = [cell.strip(' "') for cell in line[:5000].split(separator)]
+            if len(cells) < 2 or not all(
+                re.fullmatch(r"(\S+( \S+){0,2}(?<![.!?]))?", c) for c in cells
+            ):
                 continue
-            kinds = {kind_of(cell) for cell in cells} - {None, "detail"}
-            rows = sum(row.count(separator) >= len(cells) - 1 for row in head)
-            evident = "id" in kinds or (alone and len(kinds) > (separator != "\t"))
-            if evident and rows > max(1, len(head) / 2):
+            kinds = set(map(kind_of, cells)) - {None, "detail"}
+            even = rows[position:].count(len(cells) - 1) > max(1, 0.7 * len(rows[position:]))
+            if even and (
+                len(kinds) > 1 or "id" in kinds or (alone and kinds and separator == "\t")
+            ):
                 return "tsv" if separator == "\t" else "csv"
-    if has_even_tabs(head) and head[0].count("\t") > 1:
-        if all(is_id(line.partition("\t")[0], numbers=alone) for line in head):
-            return "tsv"
-    return None
+    keyed = all(is_id(line.partition("\t")[0], numbers=alone) for line in head)
+    return "tsv" if keyed and has_even_tabs(head) and head[0].count("\t") > 1 else None

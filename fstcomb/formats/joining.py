@@ -37,8 +37,11 @@ def join(parts: Sequence[Part]) -> Corpus:
         _ordered(part, ids, (leaders or keyed)[0]) if part.is_keyed else part for part in parts
     ]
     count = _common_length(parts)
+    idless = [part.name for part in parts if part.role == "system" and not part.is_keyed]
     if len(keyed) < len(parts) and any(part.corpus.is_long for part in keyed):
         warn("files without ids are matched to the long table's ids in order of first appearance")
+    elif idless and leaders and leaders[0].corpus.has_ids:
+        warn(f"{idless[0]} has no ids, so its lines are matched to {leaders[0].name} in order")
     lines = [(part.role, part.corpus.segments) for part in parts]
     plain = [(role, found) for role, found in lines if isinstance(found, Lines)]
     warn_of_shifts([found.file for role, found in plain if role != "source"], count)
@@ -142,13 +145,9 @@ def _ordered(part: Part, ids: list[str], leader: Part) -> Part:
 def _common_length(parts: Sequence[Part]) -> int:
     """Return the number of segments. Past it, a file may have only blank lines."""
     count = min(len(part.corpus) for part in parts)
-    if any(len(p.corpus) - getattr(p.corpus.segments, "blank_at_end", 0) > count for p in parts):
+    if any(len(part.corpus) - part.corpus.blank_at_end > count for part in parts):
         width = max(len(part.name) for part in parts)
-        rows = (
-            f"  {part.name:{width}}  {len(part.corpus)} "
-            f"{'line' if part.corpus.format == 'text' else 'segment'}{'s' * (len(part.corpus) != 1)}"
-            for part in parts
-        )
+        rows = (f"  {part.name:{width}}  {_length(part.corpus)}" for part in parts)
         raise InputError(
             "the files differ in length, so their lines cannot be matched up\n"
             + "\n".join(rows)
@@ -158,6 +157,11 @@ def _common_length(parts: Sequence[Part]) -> int:
     if not count:
         raise InputError(f"{parts[0].name} is empty\nGive each system's output, a segment a line.")
     return count
+
+
+def _length(corpus: Corpus) -> str:
+    unit = "line" if corpus.format == "text" else "segment"
+    return f"{len(corpus)} {unit}{'s' * (len(corpus) != 1)}"
 
 
 def _plain_segments(files: Sequence[tuple[Role, Lines]], count: int) -> Iterator[Segment]:

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
-from fstcomb.formats.columns import Cell, Table
 from fstcomb.formats.corpus import Corpus, Request
-from fstcomb.formats.headings import kind_of
 from fstcomb.formats.keyed import is_id
 from fstcomb.formats.paths import extension
-from fstcomb.formats.tables import table_corpus
+from fstcomb.formats.tables.headings import kind_of
+from fstcomb.formats.tables.rows import table_corpus
+from fstcomb.formats.tables.separators import unfenced
+from fstcomb.formats.tables.table import NESTING, Cell, Table
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
@@ -60,7 +61,7 @@ def _records(file: TextFile) -> list[tuple[int, Any]]:
     decoder = json.JSONDecoder(
         strict=False, parse_int=str, parse_float=str, parse_constant=lambda _: None
     )
-    text, position, line = file.text(), 0, 1
+    text, position, line = "\n".join(unfenced(list(file))), 0, 1
     values = []
     while start := _NEXT_VALUE.search(text, position):
         line += text.count("\n", position, start.start())
@@ -119,7 +120,7 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
         if isinstance(value, list) and (by_system := _by_system(value)):
             value = by_system
         if isinstance(value, dict):
-            yield from _flattened(value, name + "\t")
+            yield from _flattened(value, name + NESTING)
         elif isinstance(value, list):
             yield name, [_text(item) for item in value]
         else:

@@ -13,7 +13,7 @@ from fstcomb.text.segments import Hypothesis, Segment
 
 LINES = {
     "tsv": re.compile(r"(?P<id>[^\t]+)(?:\t(?P<text>[^\t]*))?"),
-    "kaldi": re.compile(r"[ \t]*(?P<id>[^ \t]+)[ \t]*(?P<text>.*)"),
+    "kaldi": re.compile(r"\s*(?P<id>\S+)(?:[ \t]+|\s|$)(?P<text>.*)"),
     "trn": re.compile(r"(?P<text>.*)\((?P<id>[^()\s]+)\)\s*"),
 }
 _ID = re.compile(r"(?=.*[\d_])[\w/](?:[\w./:#@+=-]*\w)?", re.ASCII)

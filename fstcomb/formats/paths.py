@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from fstcomb.errors import InputError, warn
@@ -75,7 +76,7 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 def _differences(paths: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
     for _ in ("start", "end"):
-        shared = len(os.path.commonprefix(paths))
+        shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*paths, strict=False))))
         paths = [parts[shared:][::-1] for parts in paths]
     return paths
 

@@ -10,6 +10,7 @@ from fstcomb.formats.ctm import UNSCORED, Spoken, Tracks
 from fstcomb.text.segments import Hypothesis, Segment
 
 SHORTEST_PAUSE = 0.3
+_MOST_JOINED_WORDS = 300
 
 
 def timed_corpus(
@@ -26,6 +27,7 @@ def timed_corpus(
             [sorted(tracks[key], key=_start) for tracks in references.values()],
         )
         spans = _spans([item for items in scored for item in items], cut)
+        spans = _without_lone_words(spans, list(filter(None, scored)))
         stretches = zip(spans, *(_dealt(items, spans) for items in scored), strict=True)
         for (start, end), *said in stretches:
             id = track if len(spans) == 1 else f"{track}-{round(start * 100):07d}"
@@ -90,6 +92,27 @@ def _spans(items: list[Spoken], cut: bool) -> list[tuple[float, float]]:
         else:
             spans[-1] = (spans[-1][0], max(spans[-1][1], item.end))
     return spans or [(0.0, 0.0)]
+
+
+def _without_lone_words(
+    spans: list[tuple[float, float]], files: list[list[Spoken]]
+) -> list[tuple[float, float]]:
+    """Join a stretch in which some file has no word to its neighbour.
+
+    An empty hypothesis abstains, so on its own a noise that one system took for a word would win.
+    """
+    heard = zip(*(_dealt(items, spans) for items in files), strict=True)
+    joined: list[tuple[float, float]] = []
+    words, was_heard = 0, True
+    for span, said in zip(spans, heard, strict=False):
+        if joined and not (all(said) and was_heard) and words < _MOST_JOINED_WORDS:
+            joined[-1] = (joined[-1][0], span[1])
+        else:
+            joined.append(span)
+            words, was_heard = 0, False
+        words += max(map(len, said))
+        was_heard = was_heard or all(said)
+    return joined or spans
 
 
 def _dealt(items: list[Spoken], spans: Sequence[tuple[float, float]]) -> list[list[Spoken]]:

@@ -17,7 +17,6 @@ class Lines:
     file: TextFile
     system: str
     count: int
-    blank_at_end: int
 
     def __len__(self) -> int:
         return self.count
@@ -28,8 +27,9 @@ class Lines:
 
 
 def read(file: TextFile, request: Request) -> Corpus:
-    lines = Lines(file, request.system, *file.count_lines())
-    return Corpus(segments=lines, systems=(request.system,), format="text")
+    count, blank = file.count_lines()
+    lines = Lines(file, request.system, count)
+    return Corpus(segments=lines, systems=(request.system,), format="text", blank_at_end=blank)
 
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:

@@ -46,7 +46,8 @@ def read(file: TextFile, request: Request) -> Corpus:
             candidates = [Candidate(text=path.text, score=-path.cost) for path in paths]
             hypotheses = weighted(request.system, candidates)
         segments.append(Segment(str(number), hypotheses))
-    return Corpus(segments=segments, systems=(request.system,), format="plf")
+    _, blank = file.count_lines()
+    return Corpus(segments=segments, systems=(request.system,), format="plf", blank_at_end=blank)
 
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
@@ -91,7 +92,7 @@ def format_lattice(lattice: Lattice) -> str:
     leaving, finals = table.leaving(), table.final_costs()
     if not finals or any(arc.target <= arc.source for arcs in leaving for arc in arcs):
         raise InputError("PLF cannot hold a lattice with a cycle, or with no path\nUse an archive.")
-    # PLF ends at one node, without a cost, so an arc into a final state gains a copy that goes there.
+    # PLF has one end, with no cost, so an arc into a final state gains a copy that goes there.
     inner = [state for state, arcs in enumerate(leaving) if arcs or not state]
     node_of = {state: node for node, state in enumerate(inner)}
     nodes: list[list[_Edge]] = [[] for _ in inner]

@@ -112,13 +112,9 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
         item.format = stated or evident_format(item.file, item.head, alone=systems == [item])
         if item.format is None and options.format == "text":
             item.format = "text"
-        if (
-            item.format is None
-            and item.role == "system"
-            and (options.columns or options.header is not None)
-        ):
-            if has_even_tabs(item.head) or len(systems) == 1:
-                item.format = "tsv" if any("\t" in line for line in item.head) else "csv"
+        described = item.role == "system" and (options.columns or options.header is not None)
+        if item.format is None and described and (has_even_tabs(item.head) or len(systems) == 1):
+            item.format = "tsv" if any("\t" in line for line in item.head) else "csv"
     if options.columns and not any(item.format in ("tsv", "csv", "jsonl") for item in inputs):
         raise InputError(
             "columns are named, but no file is read as a table\n"
@@ -150,12 +146,8 @@ def _timed_parts(inputs: Sequence[_Input], *, cut: bool) -> list[Part]:
     from fstcomb.formats.pauses import timed_corpus
 
     tracks = [(item, _reader(item.format or "")(item.file)) for item in inputs]
-    systems = [
-        (item, found) for item, found in tracks if item.role == "system" and item.format == "ctm"
-    ]
-    rest = [
-        (item, found) for item, found in tracks if item.role != "system" or item.format != "ctm"
-    ]
+    systems = [pair for pair in tracks if (pair[0].role, pair[0].format) == ("system", "ctm")]
+    rest = [pair for pair in tracks if (pair[0].role, pair[0].format) != ("system", "ctm")]
     together = {item.file.name: found for item, found in rest if systems and item.role != "source"}
     parts = []
     if systems:

@@ -3,6 +3,7 @@
 No descriptor stays open between blocks, so a thousand files can be read side by side.
 """
 
+import atexit
 import os
 import shutil
 import stat
@@ -77,8 +78,10 @@ def _identity(path: str | Path) -> Hashable:
 
 
 def _copy(stream: IO[bytes]) -> IO[bytes]:
-    copy = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (it lasts as long as the process)
+    copy = tempfile.TemporaryFile()  # noqa: SIM115
+    atexit.register(copy.close)
     shutil.copyfileobj(stream, copy)
+    copy.flush()
     return copy
 
 

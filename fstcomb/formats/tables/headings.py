@@ -15,7 +15,8 @@ _KINDS: dict[Kind, str] = {
     r" ?(id|name)?|assignment worker id",
     "reference": r"(.+ )?(ref|reference|gold|golden|ground ?truth|truth|gt|human|expected"
     r"|post ?edit(ed)?)s?[a-d]?( .+)?|(true|correct) .+|pe",
-    "source": r"(.+ )?(src|source|original|orig)s?( .+)?|(input|prompt|question|instruction)s?( text)?",
+    "source": r"(.+ )?(src|source|original|orig)s?( .+)?"
+    r"|(input|prompt|question|instruction)s?( text)?",
     "hypothesis": r"(hyp|hypothesis|hypotheses|output|pred|prediction|mt|asr|sample|candidate"
     r"|response|completion|generation|choice|n ?best)s?( .+)?|systems|translations|transcripts",
     "text": r"text|sentence|translation|transcript|transcription|(target|tgt)( text)?|label",

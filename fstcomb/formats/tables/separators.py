@@ -18,9 +18,13 @@ class Record(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, map(str.strip, self.cells)))
+
 
 def records(file: TextFile, expected: str) -> list[Record]:
-    lines = list(file)
+    lines = unfenced(list(file))
     if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0])) and stated[1] not in '"\r':
         separator, lines[0] = stated[1], ""
     else:
@@ -35,6 +39,14 @@ def records(file: TextFile, expected: str) -> list[Record]:
             "a quoted cell in this row does not end where it should",
             'Close the quote, and write a quote within a cell as "".',
         ) from None
+
+
+def unfenced(lines: list[str]) -> list[str]:
+    """Blank the Markdown fence around a table that was copied from a chat or a page."""
+    filled = [position for position, line in enumerate(lines) if line.strip()]
+    if filled and re.fullmatch(r"```\w*", lines[filled[0]]) and lines[filled[-1]] == "```":
+        lines[filled[0]] = lines[filled[-1]] = ""
+    return lines
 
 
 def _evenness(lines: list[str], separator: str, expected: str) -> float:

@@ -1,0 +1,1 @@
+"""From the cells of CSV, TSV and JSON to segments."""
