@@ -175,6 +175,12 @@ class ArpaLines {
       ids_.emplace(words_.emplace_back(fields_[1]), id);
     }
     for (size_t n = 1; n <= order; ++n) {
+      // In a sorted file, most words repeat the line above.
+      const size_t filled = section.words.size();
+      if (filled >= order && words_[section.words[filled - order]] == fields_[n]) {
+        section.words.push_back(section.words[filled - order]);
+        continue;
+      }
       const auto known = ids_.find(fields_[n]);
       if (known == ids_.end()) return false;
       section.words.push_back(known->second);

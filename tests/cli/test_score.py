@@ -72,3 +72,15 @@ def test_an_archive_of_other_segments_is_refused(run):
 
 def test_references_are_required(run):
     assert "--ref" in run("score", "new", status=1).stderr
+
+
+def test_workers_of_a_long_table_are_scored_on_their_own_segments(run, tmp_path):
+    (tmp_path / "crowd.tsv").write_text("id\twho\ttext\nx\tw1\ta b\ny\tw1\tc c\ny\tw2\tc d\n")
+    (tmp_path / "gold.tsv").write_text("id\twho\ttext\ny\tgold\tc d\nx\tgold\ta b\n")
+    columns = ["--id-column", "id", "--system-column", "who", "--text-column", "text"]
+    result = run("score", "crowd.tsv", "--ref", "gold.tsv", *columns, "--metric", "wer")
+    assert [line.split() for line in result.stdout.splitlines()[:3]] == [
+        ["system", "segments", "WER"],
+        ["w1", "2", "25.00"],
+        ["w2", "1", "0.00"],
+    ]
