@@ -133,16 +133,14 @@ def _table(head: Sequence[str], alone: bool) -> str | None:
     for separator in "\t,;":
         rows = [re.sub('"[^"]*"', "", line).count(separator) for line in head]
         for position, line in enumerate(head[:3]):
-            cells = [cell.strip(' "') for cell in line[:5000].split(separator)]
-            if len(cells) < 2 or not all(
-                re.fullmatch(r"(\S+( \S+){0,2}(?<![.!?]))?", c) for c in cells
-            ):
+            below = rows[position:]
+            if not below[0] or below.count(below[0]) <= max(1, 0.7 * len(below)):
+                continue
+            cells = [cell.strip(' "') for cell in line.split(separator)]
+            if any(len(cell.split()) > 3 or cell.endswith((".", "!", "?")) for cell in cells):
                 continue
             kinds = set(map(kind_of, cells)) - {None, "detail"}
-            even = rows[position:].count(len(cells) - 1) > max(1, 0.7 * len(rows[position:]))
-            if even and (
-                len(kinds) > 1 or "id" in kinds or (alone and kinds and separator == "\t")
-            ):
+            if len(kinds) > 1 or "id" in kinds or (alone and kinds and separator == "\t"):
                 return "tsv" if separator == "\t" else "csv"
     keyed = all(is_id(line.partition("\t")[0], numbers=alone) for line in head)
     return "tsv" if keyed and has_even_tabs(head) and head[0].count("\t") > 1 else None

@@ -2,12 +2,14 @@
 
 import re
 
-_UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff]")
+# How Chinese, Japanese, Thai, Lao, Burmese and Khmer start in UTF-8. Ranges of characters are
+# slow to compile, and every run loads this.
+_UNSPACED = re.compile(rb"[\xe3-\xe9]|\xe0[\xb8-\xbb]|\xe1[\x80-\x82\x9e\x9f]")
 
 
 def word_set(text: str) -> frozenset[str]:
     text = text[:500]
-    if not text.isascii() and _UNSPACED.search(text):
+    if not text.isascii() and _UNSPACED.search(text.encode(errors="ignore")):
         return frozenset(text)
     return frozenset(text.lower().split())
 

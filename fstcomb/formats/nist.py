@@ -18,7 +18,9 @@ from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
 _ROLES: dict[str, Role] = {"tstset": "system", "refset": "reference", "srcset": "source"}
-_TAG = re.compile(r"""<(/?)([A-Za-z]\w*)((?:"[^"\n]*"|'[^'\n]*'|[^<>"'])*+)>|<!--.*?-->""", re.S)
+_TAG = re.compile(
+    r"""<(/?)([A-Za-z]\w*+)((?:"[^"<\n]*"|'[^'<\n]*'|[^<>"'])*+)>|<!--.*?(?:-->|\Z)""", re.S
+)
 _ATTRIBUTE = re.compile(r"""\b([A-Za-z]\w*)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"']+))""")
 _SEGMENT_EDGE = re.compile(r"</seg\s*>|<seg[\s>]", re.I)
 _ENTITY = re.compile(r"&(?:(amp|lt|gt|quot|apos)|#([0-9]{1,7})|#x([0-9a-fA-F]{1,6}));")
@@ -29,8 +31,8 @@ def read_sgml(file: TextFile, request: Request) -> Corpus:
     """Read tags by pattern, since real files leave ``&`` and ``<`` bare in their text."""
     text, collector = file.text(), Collector(file)
     role, test_set, document = request.role, dict[str, str](), dict[str, str]()
-    block, position, line, count = ("", 0), 0, 1, 0
-    counted = 0
+    block, count = ("", 0), 0
+    position, counted, line = 0, 0, 1
     while match := _TAG.search(text, position):
         position, name = match.end(), (match[1] or "") + (match[2] or "").lower()
         attributes = {

@@ -25,7 +25,7 @@ _KINDS: dict[Kind, str] = {
     r"|url|split|category|status|meta|metadata|duration|usage|words|tokens",
 }
 # A language in a heading marks the source or a reference, and we cannot tell which.
-_LANGUAGES = re.compile(
+_LANGUAGES = (
     "ar|cs|de|en|es|fr|hi|it|ja|ko|nl|pl|pt|ru|tr|uk|zh|arabic|czech|german|english|spanish|french"
     "|hindi|italian|japanese|korean|dutch|polish|portuguese|russian|turkish|ukrainian|chinese"
 )
@@ -45,7 +45,7 @@ def kind_of(heading: str) -> Kind | None:
     for kind in _ORDER:
         if re.fullmatch(_KINDS[kind], words):
             return kind
-    return "detail" if _LANGUAGES.fullmatch(words) else None
+    return "detail" if words in _LANGUAGES.split("|") else None
 
 
 def plain_words(heading: str) -> str:
