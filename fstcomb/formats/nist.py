@@ -3,17 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+from fstcomb.formats import markup
 from fstcomb.formats.corpus import OUR_SYSTEM, Corpus, Document, Passage, Request, Role
-from fstcomb.formats.markup import (
-    XML_DECLARATION,
-    Collector,
-    by_document,
-    parse_xml,
-    passages,
-    segment_lines,
-    tag,
-    trimmed,
-)
+from fstcomb.formats.markup import tag
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
@@ -29,7 +21,7 @@ _NAMED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 def read_sgml(file: TextFile, request: Request) -> Corpus:
     """Read tags by pattern, since real files leave ``&`` and ``<`` bare in their text."""
-    text, collector = file.text(), Collector(file)
+    text, collector = file.text(), markup.Collector(file)
     role, test_set, document = request.role, dict[str, str](), dict[str, str]()
     block, count = ("", 0), 0
     position, counted, line = 0, 0, 1
@@ -55,18 +47,18 @@ def read_sgml(file: TextFile, request: Request) -> Corpus:
             id = attributes.get("id", str(count)).strip()
             passage = Passage(_document(test_set, document), id, block)
             author = _author(test_set, document, request)
-            collector.add(line, passage, role, author, _unescaped(trimmed(content)))
+            collector.add(line, passage, role, author, _unescaped(markup.trimmed(content)))
         elif name:
             block = ("" if match[1] else name, block[1] + 1)
     return collector.corpus("sgml")
 
 
 def read_xml(file: TextFile, request: Request) -> Corpus:
-    collector = Collector(file)
-    for test_set in parse_xml(file).iter(*_ROLES):
+    collector = markup.Collector(file)
+    for test_set in markup.parse_xml(file).iter(*_ROLES):
         for doc in test_set.iter("doc", "DOC"):
             author = _author(test_set.attrib, doc.attrib, request)
-            for line, passage, text in passages(doc, _document(test_set.attrib, doc.attrib)):
+            for line, passage, text in markup.passages(doc, _document(test_set.attrib, doc.attrib)):
                 collector.add(line, passage, _ROLES[test_set.tag], author, text)
     return collector.corpus("nist-xml")
 
@@ -76,7 +68,7 @@ def write_sgml(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
 
 
 def write_xml(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
-    yield XML_DECLARATION + "<mteval>\n"
+    yield markup.XML_DECLARATION + "<mteval>\n"
     yield from _test_set(corpus, results, [("sysid", OUR_SYSTEM)], [])
     yield "</mteval>\n"
 
@@ -87,13 +79,13 @@ def _test_set(
     on_set: list[tuple[str, str]],
     on_documents: list[tuple[str, str]],
 ) -> Iterator[str]:
-    for position, (document, rows) in enumerate(by_document(corpus, results)):
+    for position, (document, rows) in enumerate(markup.by_document(corpus, results)):
         if not position:
             languages = {"srclang": document.source_language, "trglang": document.target_language}
             known = [(key, language or "any") for key, language in languages.items()]
             yield tag("tstset", [("setid", document.test_set or "test"), *known, *on_set]) + "\n"
         yield tag("doc", [*on_documents, ("docid", document.id), *document.attributes]) + "\n"
-        yield from segment_lines((passage, result.text) for passage, _, result in rows)
+        yield from markup.segment_lines((passage, result.text) for passage, _, result in rows)
         yield "</doc>\n"
     yield "</tstset>\n"
 

@@ -2,16 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from fstcomb.formats import markup
 from fstcomb.formats.corpus import OUR_SYSTEM, Corpus, Document, Request, Role
-from fstcomb.formats.markup import (
-    XML_DECLARATION,
-    Collector,
-    by_document,
-    parse_xml,
-    passages,
-    segment_lines,
-    tag,
-)
+from fstcomb.formats.markup import tag
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
@@ -19,7 +12,7 @@ _ROLES: dict[str, Role] = {"hyp": "system", "ref": "reference", "src": "source"}
 
 
 def read(file: TextFile, request: Request) -> Corpus:
-    root, collector = parse_xml(file), Collector(file)
+    root, collector = markup.parse_xml(file), markup.Collector(file)
     targets = sorted({hyp.get("lang") for hyp in root.iter("hyp")} - {None})
     if len(targets) > 1:
         raise file.error(
@@ -46,16 +39,16 @@ def read(file: TextFile, request: Request) -> Corpus:
             author = (
                 version.get("system", request.system) if version.tag == "hyp" else str(position)
             )
-            for line, passage, text in passages(version, document):
+            for line, passage, text in markup.passages(version, document):
                 collector.add(line, passage, _ROLES[version.tag], author, text)
     return collector.corpus("wmt-xml")
 
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
     """Write a submission: the source, where it is known, and one hypothesis."""
-    yield XML_DECLARATION
+    yield markup.XML_DECLARATION
     collection = ""
-    for position, (document, rows) in enumerate(by_document(corpus, results)):
+    for position, (document, rows) in enumerate(markup.by_document(corpus, results)):
         if not position:
             yield tag("dataset", [("id", document.test_set or "test")]) + "\n"
         if collection and collection != document.collection:
@@ -70,9 +63,11 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
         ]
         if sources := [(p, segment.source) for p, segment, _ in rows if segment.source is not None]:
             yield f"      {tag('src', [('lang', document.source_language)])}\n"
-            yield from segment_lines(sources, " " * 8)
+            yield from markup.segment_lines(sources, " " * 8)
             yield "      </src>\n"
         yield f"      {tag('hyp', [('system', OUR_SYSTEM), ('lang', document.target_language)])}\n"
-        yield from segment_lines(((passage, result.text) for passage, _, result in rows), " " * 8)
+        yield from markup.segment_lines(
+            ((passage, result.text) for passage, _, result in rows), " " * 8
+        )
         yield "      </hyp>\n    </doc>\n"
     yield "  </collection>\n" * bool(collection) + "</dataset>\n"

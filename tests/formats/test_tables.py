@@ -195,3 +195,9 @@ def test_crowdspeech(read, shared):
     assert all(len(segment.references) == 1 for segment in corpus)
     with pytest.raises(InputError, match="--system-column"):
         read(crowd)
+
+
+def test_an_answer_beside_samples_is_no_system(read, texts):
+    corpus = read({"t.jsonl": lines({"samples": pair, "answer": pair[0]} for pair in EXPECTED)})
+    assert list(texts(corpus).values()) == EXPECTED
+    assert "and not from answer" in read.warnings

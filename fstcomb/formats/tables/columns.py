@@ -129,7 +129,7 @@ def _announce(table: Table, columns: Columns, request: Request) -> None:
     others = [
         c for c in range(len(table.headings)) if c not in columns.texts and any(table.texts(c))
     ]
-    unexplained = any(table.kind(c) is None for c in others if c not in columns.used)
+    unexplained = any(table.kind(c) in (None, "text") for c in others if c not in columns.used)
     unnamed = table.kind(columns.texts[0]) is None and set(others) - {*columns.ids, columns.system}
     if len(columns.texts) > 1 or unexplained or unnamed:
         role = "hypothese" if request.role == "system" else request.role

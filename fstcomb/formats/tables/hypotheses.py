@@ -29,7 +29,10 @@ def hypothesis_columns(table: Table, columns: Columns, free: list[int]) -> list[
     bare = [c for c in vague if plain_words(table.headings[c]) in ("text", "sentence")]
     if columns.system is not None:
         return named or bare or vague or worded
-    closeness = _closeness(table, worded)
+    lists = [c for c in worded if any(isinstance(row[c], list) for row in table.rows)]
+    if any(column in named for column in lists):
+        return named  # What stands beside samples is their question or its answer.
+    closeness = _closeness(table, worded) | dict.fromkeys(lists if len(lists) == 1 else [], 1.0)
     if max(closeness.values()) < _ALIKE:
         if not (named or vague) and all(_has_text(table, column, rows=5) for column in worded):
             raise table.refusal(f"the texts in {table.listed(worded)} have little in common")
@@ -56,7 +59,7 @@ def _has_text(table: Table, column: int, rows: int) -> bool:
 
 
 def _closeness(table: Table, columns: list[int]) -> dict[int, float]:
-    """Return each column's overlap with its nearest peer. A list of samples is its own peer."""
+    """Return each column's overlap with its nearest peer."""
     step = max(1, len(table.rows) // _SAMPLED_ROWS)
     words = {column: list(map(word_set, table.texts(column)[::step])) for column in columns}
 
@@ -66,6 +69,4 @@ def _closeness(table: Table, columns: list[int]) -> dict[int, float]:
         return sum(overlaps) / len(overlaps) if overlaps else 0
 
     peers = columns[:: max(1, len(columns) // _COMPARED_COLUMNS)]
-    closeness = {c: max(likeness(c, peer) for peer in peers if peer != c) for c in columns}
-    lists = [c for c in columns if any(isinstance(row[c], list) for row in table.rows)]
-    return closeness | {c: 1.0 for c in lists if table.kind(c) or len(lists) == 1}
+    return {c: max(likeness(c, peer) for peer in peers if peer != c) for c in columns}
