@@ -18,6 +18,7 @@ from fstcomb.wfst.archive import Entry, segment_key, write_archive
 from fstcomb.wfst.lattice import Lattice
 
 _LATTICE_PATHS = 100
+_SURPLUS = 4  # A list that a user asks for should seldom come short.
 
 
 @click.command("translate")
@@ -82,7 +83,8 @@ def _translate(
     translator: Translator, count: int | None, keep_lattice: bool, numbered: tuple[int, Source]
 ) -> tuple[str, Lattice | None]:
     number, source = numbered
-    translations = translator.translations(source, max(count or 1, _LATTICE_PATHS * keep_lattice))
+    paths = max(_SURPLUS * count if count else 1, _LATTICE_PATHS * keep_lattice)
+    translations = translator.translations(source, paths)
     lines = []
     for found in translations.best(count or 1):
         line = translator.model.target.write(found.words)

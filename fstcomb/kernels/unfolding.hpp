@@ -22,14 +22,24 @@ class Unfolded {
   // The fields of an ArcTable, then the word of each label from 1.
   nb::tuple table() const {
     std::vector<int32_t> rows, words;
-    std::vector<float> costs, finals(last_arcs_.size(), INFINITY);
-    for (const Arc& arc : arcs_) {
-      rows.insert(rows.end(), {arc.from, arc.to, arc.label, arc.label});
+    // Most states have just one way out, an epsilon arc. Leaving them out spares OpenFst's time.
+    const auto passage = [&](int32_t state) {
+      const Arc* arc = state && state != final_ ? &arcs_[last_arcs_[state]] : nullptr;
+      return arc && arc->sibling < 0 && !arc->label ? arc : nullptr;
+    };
+    std::vector<int32_t> numbers{0};
+    for (size_t state = 0; state < last_arcs_.size(); ++state) numbers.push_back(numbers.back() + !passage(state));
+    std::vector<float> costs, finals(numbers.back(), INFINITY);
+    for (Arc arc : arcs_) {
+      if (passage(arc.from)) continue;
+      while (const Arc* next = passage(arc.to)) arc.to = next->to, arc.cost += next->cost;
+      rows.insert(rows.end(), {numbers[arc.from], numbers[arc.to], arc.label, arc.label});
       costs.push_back(arc.cost);
     }
     for (int32_t label = 1; label < labels_.size(); ++label) words.push_back(labels_.keys[label].word);
-    finals[final_] = best_;
-    return nb::make_tuple(to_numpy(std::move(rows), {arcs_.size(), 4}), to_numpy(std::move(costs)),
+    finals[numbers[final_]] = best_;
+    const size_t count = costs.size();
+    return nb::make_tuple(to_numpy(std::move(rows), {count, 4}), to_numpy(std::move(costs)),
                           to_numpy(std::move(finals)), to_numpy(std::move(words)));
   }
 

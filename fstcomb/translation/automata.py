@@ -4,18 +4,34 @@ A source symbol has its position, as in ``3:maison``, so a phrase reads only nei
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
+from typing import NamedTuple
 
 from fstcomb.text.symbols import EPSILON, escape
-from fstcomb.translation.decoder import ORDER
-from fstcomb.translation.layers import Layer
+from fstcomb.translation.decoder import ORDER, Search, Span
 from fstcomb.translation.translator import Source, Translator
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table
 
-# The first untranslated position, a bit for each translated one from there, and the position
-# after the last word read.
-_State = tuple[int, int, int]
+
+class _Block(NamedTuple):
+    """How the words read since the last whole prefix fit one layer."""
+
+    search: Search
+    limit: int
+    """The position that they must stay before."""
+    stack: tuple[Span, ...] = ()
+    """The spans that straight and inverted joins have made of them."""
+
+
+class _State(NamedTuple):
+    gap: int
+    """The first unread position."""
+    done: int
+    """A bit for each position read, from there on."""
+    previous: int
+    """The position after the last word read, where jumps have a cost."""
+    blocks: tuple[_Block, ...]
 
 
 def phrase_transducer(translator: Translator, source: Source) -> Lattice:
@@ -44,66 +60,57 @@ def reordering_acceptor(translator: Translator, source: Source) -> Lattice:
         [end for start, end in source.spans[layer.unit] for _ in range(start, end)]
         for layer in layers
     ]
-    # A state also lists the layers that its block has obeyed so far, each with its limit.
-    queue = [((0, 0, 0), tuple(_limits(layers, ends, 0)))]
+
+    def after_prefix(gap: int, previous: int) -> _State:
+        pairs = zip(layers, ends, strict=True) if gap < len(symbols) else ()
+        return _State(gap, 0, previous, tuple(_block(la.search, gap, e[gap]) for la, e in pairs))
+
+    queue = [after_prefix(0, 0)]
     numbers, arcs = {queue[0]: 0}, []
-    for number, (state, limits) in enumerate(queue):
-        gap, done, previous = state
-        allowed: dict[int, list[tuple[int, int]]] = {}
-        for layer, limit in limits:
-            search = layers[layer].search
-            if search.decoder == "phrase":
-                moves = _in_window(state, min(limit, gap + search.window))
-            else:
-                moves = _by_inversions(state, limit)
-            for position in moves:
-                allowed.setdefault(position, []).append((layer, limit))
-        for position, obeyed in allowed.items():
-            bits = done | 1 << position - gap
-            shift = (~bits & bits + 1).bit_length() - 1
-            after = gap + shift, bits >> shift, position + 1
-            if not after[1]:
-                obeyed = list(_limits(layers, ends, after[0]))
-                after = after if jump_cost else (after[0], 0, after[0])
-            if (target := (after, tuple(obeyed))) not in numbers:
-                numbers[target] = len(queue)
+    for number, state in enumerate(queue):
+        allowed: dict[int, list[_Block]] = {}
+        for block in state.blocks:
+            for position, grown in _moves(state, block):
+                allowed.setdefault(position, []).append(grown)
+        for position, blocks in allowed.items():
+            bits = state.done | (1 << position - state.gap)
+            shift = (~bits & (bits + 1)).bit_length() - 1
+            gap, bits, previous = state.gap + shift, bits >> shift, position + 1 if jump_cost else 0
+            target = (
+                _State(gap, bits, previous, tuple(blocks)) if bits else after_prefix(gap, previous)
+            )
+            if numbers.setdefault(target, len(queue)) == len(queue):
                 queue.append(target)
-            cost = jump_cost * abs(position - previous)
+            cost = jump_cost * abs(position - state.previous)
             arcs.append(Arc(number, numbers[target], symbols[position], symbols[position], cost))
-    finals = {n: 0.0 for (state, _), n in numbers.items() if state[0] == len(symbols)}
+    finals = {n: 0.0 for state, n in numbers.items() if state.gap == len(symbols)}
     return from_table(ArcTable.of(arcs, finals))
 
 
-def _limits(
-    layers: Sequence[Layer], ends: Sequence[Sequence[int]], start: int
-) -> Iterator[tuple[int, int]]:
-    """Yield each layer, with the position that a block from ``start`` must stay before."""
-    for number, layer in enumerate(layers) if start < len(ends[0]) else ():
-        search, end = layer.search, ends[number][start]
-        widths = {"monotone": 1, "phrase": end}
-        yield number, min(end, start + widths.get(search.decoder, search.window))
+def _block(search: Search, start: int, end: int) -> _Block:
+    width = {"monotone": 1, "phrase": end}.get(search.decoder, search.window)
+    return _Block(search, min(end, start + width))
 
 
-def _in_window(state: _State, limit: int) -> Iterator[int]:
-    gap, done, _ = state
-    return (position for position in range(gap, limit) if not done >> position - gap & 1)
+def _moves(state: _State, block: _Block) -> Iterator[tuple[int, _Block]]:
+    """Yield each position that a layer may read next, with what its block then is."""
 
+    def is_unread(position: int) -> bool:
+        return not (state.done >> position - state.gap) & 1
 
-def _by_inversions(state: _State, limit: int) -> Iterator[int]:
-    """Straight and inverted joins give the orders in which no jump passes from an unread word to
-    a read one (Zens, Ney, Watanabe and Sumita 2004)."""
-    gap, done, previous = state
-    if not done:
-        yield from range(gap, limit)
+    if block.search.decoder == "phrase":
+        window = range(state.gap, min(block.limit, state.gap + block.search.window))
+        yield from ((position, block) for position in filter(is_unread, window))
         return
-    for side in (range(max(previous, gap), limit), range(previous - 1, gap - 1, -1)):
-        passed_unread = False
-        for position in side:
-            if not done >> position - gap & 1:
-                passed_unread = True
-                yield position
-            elif passed_unread:
-                break
+    # A word can join the top span only if nothing read lies between them.
+    low, high = block.stack[-1] if block.stack else (state.gap, state.gap)
+    for side in (range(high, block.limit), range(low - 1, state.gap - 1, -1)):
+        for position in takewhile(is_unread, side):
+            stack, start, end = list(block.stack), position, position + 1
+            while stack and (stack[-1][1] == start or stack[-1][0] == end):
+                below = stack.pop()
+                start, end = min(start, below[0]), max(end, below[1])
+            yield position, _Block(block.search, block.limit, (*stack, (start, end)))
 
 
 def _positioned(words: Sequence[str]) -> list[str]:

@@ -22,7 +22,7 @@ ORDER_FEATURES = {"monotone": "", "phrase": "distortion", "btg": "orientation", 
 """Each decoder, in the kernel's order, with the feature by which it scores the order of spans."""
 LM, WORDS, RULES, UNKNOWN, ORDER, FIRST_SCORE = range(6)
 # Many derivations spell the same words, so a lattice needs more of them than paths are asked for.
-_ALTERNATIVES_PER_PATH = 10
+_ALTERNATIVES_PER_PATH = 5
 
 
 class Search(NamedTuple):

@@ -13,7 +13,7 @@ PAPER_LAYERS = "hiero:chunk,btg:subsentence,monotone:sentence"
 _WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10}
 _WIDEST_PHRASE_WINDOW = 31
 _INNER_BEAM = 30
-_START = {"lm": 1.0, "words": 2.0, "unknown": -2.0, "distortion": 0.6, "orientation": 1.0}
+_START = {"lm": 1.0, "words": 2.4, "unknown": -2.0, "distortion": 0.6, "orientation": 1.0}
 _SCORE_START = 0.4
 
 

@@ -72,8 +72,8 @@ class Model:
     def save(self, folder: Path) -> None:
         """Write all but the language model, which cannot write itself."""
         self.store.save(folder / _RULES)
-        parts = {"source": self.source, "target": self.target, "orientation": self.orientation}
-        words = {name: part._asdict() for name, part in parts.items()}
+        words = {"source": self.source._asdict(), "target": self.target._asdict()}
+        words["orientation"] = self.orientation._asdict()
         (folder / _WORDS).write_text(json.dumps(words), "utf-8")
         self.save_configuration(folder)
 

@@ -62,7 +62,8 @@ class RuleStore:
         sources: dict[tuple[int, ...], int] = {}
         targets: dict[tuple[int, ...], int] = {}
         links: dict[tuple[int, ...], int] = {}
-        rows, columns, values = [], [], []
+        rows, columns = [], []
+        values: list[float] = []
         for rule in rules:
             source = tuple(
                 -1 - _number(labels, s.label) if isinstance(s, Gap) else _number(words, s)
@@ -104,7 +105,7 @@ class RuleStore:
     def open(cls, folder: Path) -> "RuleStore":
         """Map the arrays into memory. Only the rules that an input matches are ever read."""
         names = json.loads((folder / "names.json").read_text("utf-8"))
-        arrays = (np.load(folder / f"{field}.npy", "r") for field in RuleArrays._fields)
+        arrays = (np.asarray(np.load(folder / f"{field}.npy", "r")) for field in RuleArrays._fields)
         return cls(names["words"], names["labels"], names["features"], RuleArrays(*arrays))
 
     def save(self, folder: Path) -> None:
@@ -125,8 +126,10 @@ class RuleStore:
         return self.select(range(len(self)))
 
     def select(self, numbers: Iterable[int]) -> Iterator[Rule]:
-        arrays = RuleArrays(*map(np.asarray, self.arrays))  # Slices of a memmap are slow.
-        sources, targets, links = (Sentences(*arrays[at : at + 2]) for at in (0, 5, 7))
+        arrays = self.arrays
+        sources = Sentences(arrays.sources, arrays.source_offsets)
+        targets = Sentences(arrays.targets, arrays.target_offsets)
+        links = Sentences(arrays.links, arrays.link_offsets)
         source: list[str | Gap] = []
         gaps: list[Gap] = []
         sharing = range(0)

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from fstcomb.translation.model import LM_FILE, Model
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import LONGEST_PHRASE, MOST_GAPS, RuleStore
 from fstcomb.translation.segmentation import ANCHOR_THRESHOLD, anchor_words
+from fstcomb.translation.translator import layer_weights
 from fstcomb.translation.tuning import Report
 
 _LM_ORDER = 4
@@ -46,7 +48,7 @@ class Recipe(NamedTuple):
         lm = _copied_lm(self.lm, folder) if self.lm else None
         store = _imported(self.table, gaps) if self.table else None
         if store and lm and not files:
-            return Model(store, lm, self.layers)
+            return _with_weights(Model(store, lm, self.layers))
         report("reading the bitext" if self.alignment else "aligning words")
         bitext, source, target = read_bitext(
             files[0], files[1], self.alignment, self.tokenized, self.encoding
@@ -64,7 +66,14 @@ class Recipe(NamedTuple):
         report(f"{len(store):,} rules")
         lm = lm or _estimated_lm(bitext, folder)
         anchors = anchor_words(bitext, self.anchor_threshold)
-        return Model(store, lm, self.layers, source, target, Orientation.train(bitext), anchors)
+        model = Model(store, lm, self.layers, source, target, Orientation.train(bitext), anchors)
+        return _with_weights(model)
+
+
+def _with_weights(model: Model) -> Model:
+    """Spell the starting weights out, so that the configuration shows every feature."""
+    layers = [old._replace(weights=layer_weights(model, n)) for n, old in enumerate(model.layers)]
+    return replace(model, layers=layers)
 
 
 def _copied_lm(path: str | Path, folder: Path) -> LanguageModel:

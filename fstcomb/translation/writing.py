@@ -58,9 +58,12 @@ class Writing(NamedTuple):
                 forms[token.word][token.form] += 0  # A first word's capital is weak evidence.
             for left, right in pairwise(tokens):
                 forms[right.word][right.form] += left.word not in _SENTENCE_ENDS
-                if left.word[-1].isalnum() != right.word[0].isalnum():
-                    votes, mark = (before, right) if left.word[-1].isalnum() else (after, left)
-                    votes[mark.word] += -1 if right.space else 1
+                vote = -1 if right.space else 1
+                if not right.word[0].isalnum():
+                    # Between two marks, either may be the one that clings.
+                    before[right.word] += vote * (100 if left.word[-1].isalnum() else 1)
+                elif not left.word[-1].isalnum():
+                    after[left.word] += vote
         usual = {word: max(seen, key=lambda f: (seen[f], f)) for word, seen in forms.items()}
         return cls(
             False,

@@ -1,0 +1,48 @@
+import pytest
+
+from fstcomb.translation.writing import Writing, looks_tokenized
+
+PROSE = [
+    'The man in Paris said: "It costs $5, or less."',
+    "Does the EU know (or care)? It doesn't.",
+    "It is the man's, in Paris.",
+]
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (PROSE, False),
+        (["mr. li paid 1,000 , he said ."], True),
+        (["他 来 了 。"], True),
+        (["他来了"], False),
+    ],
+)
+def test_detection(lines, expected):
+    assert looks_tokenized(lines) is expected
+
+
+@pytest.mark.parametrize(
+    "lines", [PROSE, ["他说：“好。”", "我有3个，你呢？"], ["Oui, et toi ? Bien !"]]
+)
+def test_text_comes_back_as_it_was_written(lines):
+    writing = Writing.learn(lines, tokenized=False)
+    assert [writing.write(writing.split(line)) for line in lines] == lines
+
+
+def test_case_and_spacing_carry_over_to_new_sentences():
+    words = ["in", "paris", ",", "the", "eu", "said", "(", "$", "5", ")", "."]
+    assert Writing.learn(PROSE).write(words) == "In Paris, the EU said ($5)."
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("中国人民来了，好。", "中国 人民 来 了 , 好 ."),
+        ("中国 未知词 ，", "中国 未知词 ,"),
+        ("Mr. Li's high-tech, Zorg.", "mr. li 's high - tech , Zorg ."),
+    ],
+)
+def test_a_tokenised_model_reads_any_text(line, words):
+    known = {"中国", "中", "人民", "来", "了", ",", ".", "mr.", "li", "'s", "high", "-", "tech"}
+    assert [word for word, _ in Writing().read(line, known)] == words.split()
