@@ -13,7 +13,7 @@ PAPER_LAYERS = "hiero:chunk,btg:subsentence,monotone:sentence"
 _WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10}
 _WIDEST_PHRASE_WINDOW = 31
 _INNER_BEAM = 30
-_START = {"lm": 1.0, "words": 2.4, "unknown": -2.0, "distortion": 0.6, "orientation": 1.0}
+_START = {"lm": 1.0, "words": 2.4, "unknown": -5.0, "distortion": 0.6, "orientation": 1.0}
 _SCORE_START = 0.4
 
 
@@ -30,7 +30,8 @@ class Layer(NamedTuple):
     def starting_weights(self, features: Sequence[str]) -> dict[str, float]:
         """Return its weight for each feature, or a usual value where it has none."""
         usual = {
-            n: _SCORE_START if re.fullmatch(r"tm\d+", n) else _START.get(n, 0.0) for n in features
+            n: _SCORE_START if re.fullmatch(r"tm\d+|layer\d+_margin", n) else _START.get(n, 0.0)
+            for n in features
         }
         return {name: self.weights.get(name, value) for name, value in usual.items() if name}
 

@@ -14,6 +14,7 @@ from fstcomb.translation.decoder import (
     Decoder,
     Phrase,
     Span,
+    Translation,
     Translations,
     feature_names,
 )
@@ -27,8 +28,8 @@ class Source(NamedTuple):
     """The spans of each unit."""
 
 
-Tables = list[list[Phrase]]
-"""What each layer so far has made of one sentence."""
+Tables = list[dict[Span, list[Translation]]]
+"""The best translations that each layer so far has made of its spans of one sentence."""
 
 
 def read_sources(model: Model, lines: Iterable[str], jobs: int | None = 1) -> Iterator[Source]:
@@ -48,7 +49,7 @@ def read_sources(model: Model, lines: Iterable[str], jobs: int | None = 1) -> It
 def layer_weights(model: Model, number: int) -> dict[str, float]:
     """Return a weight for each feature of a layer, counted from 0."""
     layer = model.layers[number]
-    names = feature_names(layer.search.decoder, model.store, _indicators(number))
+    names = feature_names(layer.search.decoder, model.store, _layer_features(number))
     if strangers := sorted(set(layer.weights) - set(names)):
         warn(f"layer {number + 1} has no feature {', '.join(strangers)}; the weight is unused")
     return layer.starting_weights(names)
@@ -64,7 +65,7 @@ class Translator:
                 layer.search,
                 layer_weights(model, number),
                 model.orientation,
-                _indicators(number),
+                _layer_features(number),
             )
             for number, layer in enumerate(model.layers)
         ]
@@ -83,32 +84,35 @@ class Translator:
         """Run every layer but the last."""
         tables: Tables = []
         for layer, decoder in zip(self.model.layers[:-1], self.decoders, strict=False):
-            given, table = self.offered(tables), []
+            given, table = self.offered(tables), {}
             for start, end in source.spans[layer.unit]:
                 if end - start > 1:
                     inside = [p for p in given if start <= p.span[0] and p.span[1] <= end]
                     lattice = decoder.translations(source.words, layer.keep, (start, end), inside)
-                    best = lattice.best(layer.keep)
-                    table += [Phrase((start, end), found.words, found.features) for found in best]
+                    table[start, end] = lattice.best(layer.keep)
             tables.append(table)
         return tables
 
     def offered(self, tables: Tables) -> list[Phrase]:
-        """Return the tables' phrases with the features that they have in the next layer.
+        """Return the tables' entries as phrases, with the features of the next layer.
 
         They keep the store's scores and the count of unknown words; the rest is scored afresh.
         """
         shared = FIRST_SCORE + len(self.model.store.features)
+        kept = [UNKNOWN, *range(FIRST_SCORE, shared)]
         phrases = []
         for number, table in enumerate(tables):
             if table and number + 1 not in self.model.layers[len(tables)].ignores:
-                rows = np.zeros((len(table), shared + len(tables)))
-                kept = [UNKNOWN, *range(FIRST_SCORE, shared)]
-                rows[:, kept] = np.array([phrase.features for phrase in table])[:, kept]
-                rows[:, shared + number] = 1
-                phrases += [Phrase(p.span, p.words, r) for p, r in zip(table, rows, strict=True)]
+                entries = [(span, found) for span, best in table.items() for found in best]
+                rows = np.zeros((len(entries), shared + 2 * len(tables)))
+                rows[:, kept] = np.array([found.features for _, found in entries])[:, kept]
+                rows[:, shared + 2 * number] = 1
+                margins = [found.score - table[span][0].score for span, found in entries]
+                rows[:, shared + 2 * number + 1] = margins
+                phrases += [Phrase(s, t.words, r) for (s, t), r in zip(entries, rows, strict=True)]
         return phrases
 
 
-def _indicators(count: int) -> list[str]:
-    return [f"layer{number}" for number in range(1, count + 1)]
+def _layer_features(count: int) -> list[str]:
+    """For each earlier layer: its phrases used, and how far they scored below its best."""
+    return [f"layer{number}{kind}" for number in range(1, count + 1) for kind in ("", "_margin")]

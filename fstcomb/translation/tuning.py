@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fstcomb.parallel import ordered_map
-from fstcomb.translation.decoder import LM
+from fstcomb.translation.decoder import LM, UNKNOWN
 from fstcomb.translation.model import Model
 from fstcomb.translation.translator import Source, Tables, Translator, layer_weights, read_sources
 from fstcomb.tuning.decoding import KBest, tune_decoder
@@ -29,7 +29,8 @@ def tuned(
 ) -> Model:
     """Tune each layer in turn for BLEU on whole sentences, over the layers before it.
 
-    ``references`` is a list of streams. The language model's weight stays, and sets the scale.
+    ``references`` is a list of streams. Two weights stay: the language model's, which sets the
+    scale, and that of unknown words, whose count hardly varies within a list.
     """
     sources = list(read_sources(model, lines, jobs))
     bleu = metric("bleu", references=references[0])
@@ -44,7 +45,7 @@ def tuned(
             list(zip(*references, strict=True)),
             bleu,
             list(start.values()),
-            Mert(fixed=[LM], restarts=2),
+            Mert(fixed=[LM, UNKNOWN], restarts=2),
             _ROUNDS,
             partial(_report_round, report, name),
         )

@@ -1,0 +1,114 @@
+"""Train, tune and score every decoder on Chinese to English.
+
+    python tools/benchmark_translation.py WORK
+
+What is already in the folder WORK is used again. From nothing, it takes about 15 minutes.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from chinese_parser import train as train_parser
+from public_data import DATA
+
+from fstcomb.text.files import read_lines
+from fstcomb.translation.layers import PAPER_LAYERS, Layer, layers_from_json, parse_layers
+from fstcomb.translation.model import Model
+from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.tuning import tuned
+from fstcomb.tuning.metrics import metric
+from fstcomb.tuning.significance import compare
+
+FOLDER = DATA / "bitext-zh-en"
+WIDE_BEAM = 1000
+
+
+def lines(name: str) -> list[str]:
+    return list(read_lines(FOLDER / name))
+
+
+def trained(work: Path) -> Model:
+    """The layered translator's folder holds all that any decoder needs."""
+    work.mkdir(parents=True, exist_ok=True)
+    if not (parser := work / "zh.udpipe").exists():
+        train_parser(parser)
+    if not (work / "model").exists():
+        files = [FOLDER / "train.zh.gz", FOLDER / "train.en.gz", "-o", work / "model"]
+        options = ["--decoder", "layered", "--parser", f"udpipe:{parser}"]
+        command = [sys.executable, "-m", "fstcomb", "train", "translator", *files, *options]
+        _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
+        if status:
+            sys.exit("training failed")
+        print(f"training: {usage.ru_utime + usage.ru_stime:.0f} s, {usage.ru_maxrss >> 10} MB")
+    return Model.open(work / "model")
+
+
+def tuned_layers(model: Model, layers: Sequence[Layer], first: int, saved: Path) -> Sequence[Layer]:
+    """Tune the layers from number ``first`` on, unless that has been done."""
+    if not saved.exists():
+        started, report = time.process_time(), partial(print, file=sys.stderr)
+        model = tuned(
+            replace(model, layers=layers), lines("dev.zh"), [lines("dev.ref0")], report, 1, first
+        )
+        saved.write_text(json.dumps([layer.to_json() for layer in model.layers]), "utf-8")
+        print(f"tuning {saved.stem}: {time.process_time() - started:.0f} s", flush=True)
+    return layers_from_json(json.loads(saved.read_text("utf-8")), str(saved))
+
+
+def systems(model: Model, work: Path) -> dict[str, Model]:
+    found = {
+        name: tuned_layers(model, parse_layers(name), 0, work / f"{name}.json")
+        for name in ("hiero", "monotone", "phrase", "btg")
+    }
+    found["layered"] = tuned_layers(model, parse_layers(PAPER_LAYERS), 0, work / "layered.json")
+    chunks, subsentences, _ = found["layered"]
+    [top] = parse_layers("monotone")
+    for name, layers in {
+        "base+chunk": [chunks, top],
+        "base+subsentence": [chunks, subsentences, top._replace(ignores=[1])],
+    }.items():
+        found[name] = tuned_layers(model, layers, len(layers) - 1, work / f"{name}.json")
+    [hiero] = found["hiero"]
+    found["hiero, wide beam"] = [hiero._replace(search=hiero.search._replace(beam=WIDE_BEAM))]
+    models = {name: replace(model, layers=layers) for name, layers in found.items()}
+    return models | {"layered, no parser": replace(models["layered"], parser=None)}
+
+
+def main(work: Path) -> None:
+    bleu, references, text = metric("bleu"), lines("test.ref0"), lines("test.zh")
+    long_line = " ".join(" ".join(text).split()[:200])
+    statistics = {}
+    for name, model in systems(trained(work), work).items():
+        *sources, long_source = read_sources(model, [*text, long_line])
+        translator, started = Translator(model), time.process_time()
+        best = [translator.translations(source).best()[0] for source in sources]
+        seconds = time.process_time() - started
+        translator.translations(long_source).best()
+        long_seconds = time.process_time() - started - seconds
+        output = [model.target.write(found.words) for found in best]
+        (work / f"{name}.txt").write_text("\n".join(output) + "\n", "utf-8")
+        rows = statistics[name] = np.vstack(
+            [bleu.statistics([line], [ref]) for line, ref in zip(output, references, strict=True)]
+        )
+        # Against a system that scores 0, the difference is the score itself.
+        score, low, high, _ = compare(bleu, np.zeros_like(rows), rows)
+        print(
+            f"{name:20} BLEU {score:.2f} ({low:.2f} to {high:.2f})"
+            f"  {1000 * seconds / len(text):.1f} ms  200 words: {long_seconds:.2f} s",
+            flush=True,
+        )
+    for name in ("monotone", "phrase", "btg", "hiero"):
+        gain = compare(bleu, statistics[name], statistics["layered"])
+        print(f"layered - {name}: " + "{:+.2f} ({:+.2f} to {:+.2f}), p = {:.3f}".format(*gain))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
