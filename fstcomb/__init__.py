@@ -1,1 +1,42 @@
-"""Combine several translations or transcripts into a better one."""
+"""Combine several translations or transcripts into a better one.
+
+The names in ``__all__`` are the public API. Every other module may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fstcomb.combination.library import combine, tune
+    from fstcomb.combination.model import Model
+    from fstcomb.errors import InputError, InputWarning
+    from fstcomb.text.results import Alternative, Result, Word
+    from fstcomb.wfst.lattice import Lattice, Path
+
+__all__ = [
+    "Alternative",
+    "InputError",
+    "InputWarning",
+    "Lattice",
+    "Model",
+    "Path",
+    "Result",
+    "Word",
+    "combine",
+    "tune",
+]
+
+_HOMES = ("errors", "text.results", "wfst.lattice", "combination.library")
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that ``fstcomb --help`` loads neither NumPy nor OpenFst."""
+    if name in __all__:
+        for home in _HOMES:
+            if found := getattr(import_module(f"fstcomb.{home}"), name, None):
+                return found
+    raise AttributeError(f"module 'fstcomb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,7 @@
 """What fstcomb raises and warns with."""
 
 import warnings
+from collections.abc import Sequence
 
 
 class InputError(ValueError):
@@ -19,3 +20,7 @@ def missing_extra(need: str, extra: str) -> InputError:
     return InputError(
         f"{need}, which is not installed\nIn fstcomb's source folder, run: pip install '.[{extra}]'"
     )
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

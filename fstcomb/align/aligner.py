@@ -4,7 +4,6 @@ Two bins cost the mean of the costs of all their pairs of words, NULL included. 
 network with one word in each bin.
 """
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -69,7 +68,9 @@ class Networks(NamedTuple):
         return cls(sentences.labels, counts, each_word, sentences.offsets, copies, times)
 
     @classmethod
-    def of_bins(cls, networks: Sequence[Sequence[Counter[int]]], sizes: Sequence[int]) -> "Networks":
+    def of_bins(
+        cls, networks: Sequence[Sequence[Mapping[int, int]]], sizes: Sequence[int]
+    ) -> "Networks":
         bins = [counts for network in networks for counts in network]
         words = Sentences.of([list(counts) for counts in bins])
         counts = Sentences.of([list(counts.values()) for counts in bins]).labels

@@ -1,5 +1,6 @@
 """The output options of the commands that write automata."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -48,7 +49,7 @@ def write_automata(
     if to == "att":
         write_att(entries, output)
         return
-    if output == "-" and click.get_text_stream("stdout").isatty():
+    if output == "-" and sys.stdout.isatty():
         raise click.UsageError("an archive is binary: give -o FILE, a pipe, or --to att")
     write_archive(_only_one(entries) if to == "fst" else entries, output)
 

@@ -1,5 +1,7 @@
 """``fstcomb best``."""
 
+import sys
+
 import click
 
 from fstcomb.errors import InputError
@@ -27,7 +29,7 @@ from fstcomb.wfst.lattice import Side
 @click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]")
 def command(archive: str, nbest: int | None, side: Side, output: str) -> None:
     """Print the shortest path of each lattice in ARCHIVE (default: standard input)."""
-    if archive == "-" and click.get_text_stream("stdin").isatty():
+    if archive == "-" and sys.stdin.isatty():
         raise click.UsageError("name an archive, or pipe one in")
     with text_output(output) as stream:
         for key, lattice in read_archive(archive):

@@ -37,16 +37,18 @@ class Member(NamedTuple):
 
 
 class Pool:
-    """Members with the same keys share a *row*: one of the distinct ``sentences``."""
+    """Members with the same keys share a *row* of ``sentences``, unless ``merge`` is off."""
 
-    def __init__(self, members: Sequence[Member]) -> None:
+    def __init__(self, members: Sequence[Member], merge: bool = True) -> None:
         self.members = members
-        distinct: dict[tuple[str, ...], int] = {}
-        self.rows = [distinct.setdefault(tuple(m.tokens.keys), len(distinct)) for m in members]
-        self.symbols = list(dict.fromkeys(chain([EPSILON], *distinct)))
+        written = [tuple(member.tokens.keys) for member in members]
+        self.keys = list(dict.fromkeys(written)) if merge else written
+        self.row_of = {keys: row for row, keys in enumerate(self.keys)}
+        self.rows = [self.row_of[keys] for keys in written] if merge else list(range(len(members)))
+        self.symbols = list(dict.fromkeys(chain([EPSILON], *self.keys)))
         self.labels = dict(zip(self.symbols, range(len(self.symbols)), strict=True))
-        self.row_of_keys = distinct
-        self.sentences = Sentences.of([list(map(self.labels.__getitem__, k)) for k in distinct])
+        self.sequences = [list(map(self.labels.__getitem__, keys)) for keys in self.keys]
+        self.sentences = Sentences.of(self.sequences)
 
     @cached_property
     def copies(self) -> NDArray[np.int32]:
@@ -55,14 +57,6 @@ class Pool:
     @cached_property
     def word_lengths(self) -> NDArray[np.float64]:
         return np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
-
-    def member_weights(self, system_weights: Mapping[str, float]) -> NDArray[np.float64]:
-        """Share one vote among the members. A system that has no weight gets the mean."""
-        usual = 1 / max(len(system_weights), 1)
-        weights = np.array([system_weights.get(m.system, usual) * m.share for m in self.members])
-        weights += 1e-9
-        shares: NDArray[np.float64] = weights / weights.sum()
-        return shares
 
     def by_row(self, member_values: Sequence[float] | NDArray[np.float64]) -> NDArray[np.float64]:
         return np.bincount(self.rows, member_values).astype(np.float64, copy=False)
@@ -73,7 +67,15 @@ class Pool:
         return Sentences.of([[self.labels.get(key, spare) for key in keys] for keys in sentences])
 
 
-def gather(segment: Segment) -> tuple[list[Member], tuple[str, ...]]:
+def shares(members: Sequence[Member], system_weights: Mapping[str, float]) -> NDArray[np.float64]:
+    """Share one vote among the members. A system that has no weight gets the mean."""
+    usual = 1 / max(len(system_weights), 1)
+    weights = np.array([system_weights.get(m.system, usual) * m.share + 1e-9 for m in members])
+    weights /= weights.sum()
+    return weights
+
+
+def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Member], tuple[str, ...]]:
     """Return the members of a segment, and the systems whose runaway output was set aside."""
     written = [hypothesis for hypothesis in segment.hypotheses if hypothesis.text.strip()]
     if len(written) > MOST_HYPOTHESES:
@@ -87,9 +89,9 @@ def gather(segment: Segment) -> tuple[list[Member], tuple[str, ...]]:
         if text not in tokens_of:
             if len(text) > _MOST_CHARACTERS:
                 raise _too_long(segment, system)
-            tokens_of[text] = tokenize(text)
+            tokens_of[text] = tokenize(text.lower() if lowercase else text)
         tokens = tokens_of[text]
-        members.append(Member(system, share, tokens, timings and _by_token(tokens, timings)))
+        members.append(Member(system, share, tokens, _by_token(tokens, timings) if timings else ()))
     runaway = _runaways([member.tokens.keys for member in members])
     kept = [member for number, member in enumerate(members) if number not in runaway]
     for member in kept:
@@ -126,7 +128,9 @@ def _runaways(sentences: list[list[str]]) -> set[int]:
     }
 
 
-def _by_token(tokens: Tokens, timings: Sequence[tuple[float, float, float | None]]) -> list[TokenTiming]:
+def _by_token(
+    tokens: Tokens, timings: Sequence[tuple[float, float, float | None]]
+) -> list[TokenTiming]:
     """Give each token the timing of the white-space-separated word that it is part of."""
     spans, word = [], -1
     for piece in tokens.pieces:

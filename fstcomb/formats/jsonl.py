@@ -48,6 +48,9 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
         record: dict[str, Any] = {"id": result.id, "text": result.text}
         record |= {"confidence": result.confidence, "is_new": result.is_new}
         record["words"] = [asdict(word, dict_factory=_present) for word in result.words]
+        if result.candidates:
+            record["candidates"] = list(map(asdict, result.candidates))
+        record |= {name: v for name in ("set_aside", "warnings") if (v := getattr(result, name))}
         yield json.dumps(record, ensure_ascii=False).translate(_LINE_BREAKS) + "\n"
 
 

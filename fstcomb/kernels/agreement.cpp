@@ -1,5 +1,5 @@
 // Sums over the n-grams that hypotheses agree on, and the automaton that rewards them.
-#include "items.hpp"
+#include "evidence.hpp"
 
 namespace {
 
@@ -98,6 +98,13 @@ nb::tuple automaton(const Items& index, Matrix<int32_t> lattice, size_t lattice_
                         to_numpy(std::move(finals)));
 }
 
+Output<float> by_item(const Items& index, Matrix<float> values) {
+  require(values.shape(0) + 1 == index.held_offsets.size(), "each hypothesis needs a row of values");
+  std::vector<float> sums(index.items.size() * values.shape(1));
+  spread(index, values.data(), values.shape(1), sums.data());
+  return to_numpy(std::move(sums), {index.items.size(), values.shape(1)});
+}
+
 Output<int32_t> table(const Items& index) {
   const auto* fields = reinterpret_cast<const int32_t*>(index.items.data());
   const size_t count = index.items.size();
@@ -111,6 +118,8 @@ NB_MODULE(agreement, module) {
       .def(nb::init<Vector<int32_t>, Vector<int32_t>>())
       .def("table", &table)
       .def("held", [](const Items& index) { return nb::make_tuple(to_numpy(index.held), to_numpy(index.held_offsets)); })
+      .def("describe", &describe)
+      .def("by_item", &by_item)
       .def("found_in", &found_in)
       .def("tally", &tally)
       .def("overlaps", &overlaps)

@@ -9,6 +9,12 @@ class Items:
         """Return rows of: order, repeat, prefix item, suffix item, last word, first occurrence."""
     def held(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Return each sentence's items, end to end, and their offsets."""
+    def describe(
+        self, votes: NDArray[np.float32], words: NDArray[np.float32], concentration: float
+    ) -> NDArray[np.float32]:
+        """Return each item's features, given each sentence's votes and each word's traits."""
+    def by_item(self, values: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Return, for each item, the sum of the rows of the sentences that hold it."""
     def found_in(self, words: NDArray[np.int32], offsets: NDArray[np.int32]) -> NDArray[np.uint8]:
         """Mark the items that any of these other sentences holds."""
     def tally(

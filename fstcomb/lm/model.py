@@ -12,7 +12,7 @@ from fstcomb.formats.arpa import BEGIN, END, UNKNOWN, Ngrams
 from fstcomb.kernels import lm_automata
 from fstcomb.kernels.ngrams import build_index
 from fstcomb.lm.spellings import other_spellings
-from fstcomb.text.symbols import EPSILON
+from fstcomb.text.symbols import CUT, EPSILON
 
 _SILENT = -1
 _NEXT, _COST = 2, 4  # Columns of an Ngram in language_model.hpp.
@@ -24,14 +24,14 @@ class LanguageModel(ABC):
     order: int
 
     def __init__(self) -> None:
-        self._ids = dict.fromkeys((EPSILON, BEGIN, END), _SILENT)
+        self._ids = dict.fromkeys((EPSILON, CUT, BEGIN, END), _SILENT)
 
     def spelling(self, key: str) -> str:
         """Return the key if the model has it, else its likeliest other spelling, else ``<unk>``.
 
         A lattice's own ``<s>`` and ``</s>`` become epsilon, since the model adds them.
         """
-        if key in (EPSILON, BEGIN, END):
+        if key in (EPSILON, CUT, BEGIN, END):
             return EPSILON
         if key in self:
             return key
@@ -42,7 +42,7 @@ class LanguageModel(ABC):
         """Return the numbers by which a walker knows the keys' spellings."""
         keys, ids = list(keys), self._ids
         if len(ids) > 500_000:
-            ids = self._ids = dict.fromkeys((EPSILON, BEGIN, END), _SILENT)
+            ids = self._ids = dict.fromkeys((EPSILON, CUT, BEGIN, END), _SILENT)
         ids.update({key: self._id(self.spelling(key)) for key in set(keys).difference(ids)})
         return np.fromiter(map(ids.__getitem__, keys), np.int32, len(keys))
 

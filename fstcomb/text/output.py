@@ -23,17 +23,7 @@ def staged(destination: str | Path) -> Iterator[Path]:
             with Path(folder, "output").open("rb") as source, _open_stream(destination) as sink:
                 shutil.copyfileobj(source, sink)
         return
-    target = Path(destination).resolve()
-    if target.is_dir():
-        raise InputError(f"cannot write {destination}: it is a folder\nName a file.")
-    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
-    try:
-        scratch.touch()
-    except OSError as error:
-        raise InputError(
-            f"cannot write {destination}: {error.strerror}\n"
-            "Name a file in a folder that exists, and that you may write to."
-        ) from None
+    target, scratch = _scratch_beside(destination)
     try:
         if target.exists():
             shutil.copymode(target, scratch)
@@ -56,6 +46,27 @@ def text_output(destination: str | Path) -> Iterator[TextIO]:
         stream = io.TextIOWrapper(sink, "utf-8", newline="")
         stack.callback(stream.detach)
         yield stream
+
+
+def check_writable(destination: str | Path) -> None:
+    """Fail now, and not after the work is done."""
+    if not _is_stream(destination):
+        _scratch_beside(destination)[1].unlink()
+
+
+def _scratch_beside(destination: str | Path) -> tuple[Path, Path]:
+    target = Path(destination).resolve()
+    if target.is_dir():
+        raise InputError(f"cannot write {destination}: it is a folder\nName a file.")
+    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    try:
+        scratch.touch()
+    except OSError as error:
+        raise InputError(
+            f"cannot write {destination}: {error.strerror}\n"
+            "Name a file in a folder that exists, and that you may write to."
+        ) from None
+    return target, scratch
 
 
 def _is_stream(destination: str | Path) -> bool:

@@ -9,7 +9,9 @@ from collections.abc import Iterable
 
 EPSILON = "<eps>"
 GLUE = "￭"
-_RESERVED = frozenset({EPSILON, "<epsilon>", "<unk>", "<s>", "</s>"})
+CUT = "<cut>"
+"""Stands between the parts of a long segment, on the output side of its automata."""
+_RESERVED = frozenset({EPSILON, CUT, "<epsilon>", "<unk>", "<s>", "</s>"})
 _UNSAFE = re.compile(rf"[\\\s\x00-\x1f\x7f\ud800-\udfff{GLUE}]")
 _ESCAPE = re.compile(r"\\(?:([\\<])|u\{((?:10|[0-9a-f])?[0-9a-f]{1,4})\})")
 

@@ -61,9 +61,9 @@ class ArcTable(NamedTuple):
         finals = np.where(is_final, 0, np.inf).astype(np.float32)
         return cls(table, costs, finals, symbols, output_symbols or symbols)
 
-    def labelled(self) -> Iterator[Arc]:
-        """Yield the arcs with symbols in place of labels."""
-        rows: list[list[int]] = self.arcs.tolist()
+    def labelled(self, start: int = 0) -> Iterator[Arc]:
+        """Yield the arcs with symbols in place of labels, numbering the states from ``start``."""
+        rows: list[list[int]] = (self.arcs + np.array([start, start, 0, 0])).tolist()
         for (source, target, upper, lower), cost in zip(rows, self.costs.tolist(), strict=True):
             yield Arc(source, target, self.input_symbols[upper], self.output_symbols[lower], cost)
 
@@ -82,3 +82,31 @@ def chain(symbols: Sequence[str], cost: float = 0.0) -> ArcTable:
     """Return the acceptor of one sequence of symbols."""
     arcs = (Arc(state, state + 1, symbol, symbol) for state, symbol in enumerate(symbols))
     return ArcTable.of(arcs, {len(symbols): cost})
+
+
+def concatenated(tables: Sequence[ArcTable], upper: str, lower: str) -> ArcTable:
+    """Join automata in a row, by arcs with these labels."""
+    if len(tables) == 1:
+        return tables[0]
+    arcs: list[Arc] = []
+    finals: dict[int, float] = {}
+    first = 0
+    for table in tables:
+        arcs += (Arc(state, first, upper, lower, cost) for state, cost in finals.items())
+        arcs += table.labelled(first)
+        finals = {first + state: cost for state, cost in table.final_costs().items()}
+        first += len(table.finals)
+    return ArcTable.of(arcs, finals)
+
+
+def union(tables: Sequence[ArcTable]) -> ArcTable:
+    """Join automata side by side, by epsilon arcs from a new start."""
+    arcs: list[Arc] = []
+    finals: dict[int, float] = {}
+    first = 1
+    for table in tables:
+        if len(table.finals):
+            arcs += (Arc(0, first, EPSILON, EPSILON), *table.labelled(first))
+            finals |= {first + state: cost for state, cost in table.final_costs().items()}
+            first += len(table.finals)
+    return ArcTable.of(arcs, finals)

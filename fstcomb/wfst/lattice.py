@@ -140,20 +140,15 @@ def to_openfst(lattice: Lattice) -> Any:
 
 
 def shortest_labels(
-    lattice: Lattice, count: int, side: Side, beam: float | None = None
+    lattice: Lattice, count: int, side: Side = "input", distinct: bool = True
 ) -> search.LabelPaths:
-    """Return the best paths as arrays, leaving out those more than ``beam`` behind the first."""
+    """Return the best paths as arrays. It is quicker if they need not be distinct."""
     if count < 1 or side not in ("input", "output"):
         raise InputError(
             f"cannot list {count} paths on side {side!r}\n"
             "Ask for 1 or more, on the 'input' or the 'output' side."
         )
-    return search.shortest_paths(lattice._fst, count, side, beam)
-
-
-def pruned(lattice: Lattice, beam: float) -> Lattice:
-    """Keep the arcs that lie on a path within ``beam`` of the best."""
-    return _assemble(pywrapfst.prune(lattice._fst, weight=beam), lattice._inputs, lattice._outputs)
+    return search.shortest_paths(lattice._fst, count, side, distinct)
 
 
 def without_epsilons(lattice: Lattice) -> Lattice:

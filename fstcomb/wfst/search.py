@@ -1,6 +1,5 @@
 """OpenFst's shortest paths, guarded so that they always end."""
 
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
 from fstcomb.kernels import binary
+from fstcomb.text.sentences import Sentences
 from fstcomb.wfst.arcs import SOURCE, TARGET
 
 
@@ -20,18 +20,17 @@ class LabelPaths(NamedTuple):
     costs: NDArray[np.float64]
 
     def sequences(self) -> list[list[int]]:
-        labels = self.labels.tolist()
-        return [labels[start:end] for start, end in pairwise(self.offsets.tolist())]
+        return Sentences(self.labels, self.offsets).sequences()
 
 
-def shortest_paths(fst: Any, count: int, side: str, beam: float | None) -> LabelPaths:
+def shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPaths:
     if fst.properties(pywrapfst.ACYCLIC, True) != pywrapfst.ACYCLIC:
         fst = fst.copy().connect()
         _refuse_negative_cycle(fst)
-    if count == 1:
-        paths = pywrapfst.shortestpath(fst)
+    if count == 1 or not distinct:
+        paths = pywrapfst.shortestpath(fst, nshortest=count)
     else:
-        acceptor = fst.copy() if beam is None else pywrapfst.prune(fst, weight=beam)
+        acceptor = fst.copy()
         # Uniqueness comes from determinising lazily, only along the paths that are asked for.
         paths = pywrapfst.shortestpath(
             acceptor.project(side).rmepsilon(), nshortest=count, unique=True

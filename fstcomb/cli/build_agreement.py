@@ -1,0 +1,13 @@
+"""``fstcomb build agreement``."""
+
+from fstcomb.cli.building import build_command
+from fstcomb.combination.automata import Automata
+
+command = build_command(
+    "agreement",
+    Automata.agreement,
+    """Build the automata that reward the n-grams on which systems agree.
+
+    Each has the arcs that `build network` can reach, given the same options, and has the
+    constraints composed in. With --no-well-formed it only scores.""",
+)

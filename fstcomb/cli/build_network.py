@@ -1,0 +1,76 @@
+"""``fstcomb build network``."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from fstcomb.cli.automata import automata_output, chosen_format, selected, write_automata
+from fstcomb.cli.building import built
+from fstcomb.cli.choices import Command, decoding_options
+from fstcomb.cli.inputs import corpus_input
+from fstcomb.combination.automata import Automata
+from fstcomb.combination.consensus.estimation import VOTE_WEIGHT
+from fstcomb.combination.constraints.demands import Demands
+from fstcomb.combination.model import Model
+from fstcomb.formats.corpus import Corpus
+from fstcomb.formats.plf import format_lattice
+from fstcomb.formats.text_network import is_text_network, read_networks, write_networks
+from fstcomb.text.output import text_output
+from fstcomb.wfst.archive import Entry
+
+
+def _or_text_networks(command: Command) -> Command:
+    """Compile a file of text networks as it is, since it has no hypotheses to align."""
+
+    @functools.wraps(command)
+    def dispatch(**given: Any) -> None:
+        if not any(map(is_text_network, given["paths"])):
+            command(**given)
+        elif len(given["paths"]) > 1 or chosen_format(given["output"], given["to"]) == "cn":
+            raise click.UsageError("text networks are compiled one file at a time, to FSTs")
+        else:
+            entries = read_networks(given["paths"][0], given["encoding"], VOTE_WEIGHT)
+            _write(entries, given["output"], given["to"], given["segment"])
+
+    return dispatch
+
+
+@click.command("network")
+@automata_output(cn="text, with a bin a line", plf="Python lattice format")
+@decoding_options
+@_or_text_networks
+@corpus_input
+def command(
+    corpus: Corpus,
+    prepare: Callable[[Corpus], Model],
+    demands: Demands,
+    output: str,
+    to: str | None,
+    segment: str | None,
+    jobs: int | None,
+) -> None:
+    """Align the systems' outputs into a union of confusion networks for each segment.
+
+    The input side has the voted case and spacing, and the output side the keys that other automata
+    read. SYSTEM may also be one file of text networks (.cn).
+    """
+    if chosen_format(output, to) == "cn":
+        write_networks(
+            built(Automata.text_networks, corpus, prepare, demands, segment, jobs), output
+        )
+    else:
+        _write(
+            built(Automata.network, corpus, prepare, demands, segment, jobs), output, to, segment
+        )
+
+
+def _write(entries: Iterable[Entry], output: str, to: str | None, segment: str | None) -> None:
+    if chosen_format(output, to) != "plf":
+        write_automata(entries, output, to, segment)
+        return
+    with text_output(output) as stream:
+        stream.writelines(
+            format_lattice(lattice) + "\n" for _, lattice in selected(entries, segment)
+        )

@@ -1,0 +1,173 @@
+"""The options that combine, tune and build share."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from fstcomb.align.aligner import ALIGNERS
+from fstcomb.combination.constraints.demands import Demands
+from fstcomb.combination.constraints.foreign import ForeignAcceptor
+from fstcomb.combination.constraints.terms import Glossary, Terms
+from fstcomb.combination.model import Model
+from fstcomb.combination.options import METHODS, PRESETS, ROVER_METHODS, Options
+from fstcomb.combination.preparation import prepared
+from fstcomb.errors import InputError
+from fstcomb.formats.corpus import Corpus
+from fstcomb.wfst.archive import read_archive
+
+Command = Callable[..., None]
+Item = TypeVar("Item")
+
+
+def _costs(
+    _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
+) -> dict[str, float]:
+    try:
+        pairs = (setting.split("=") for settings in given for setting in settings.split(","))
+        return {name.strip(): float(value) for name, value in pairs}
+    except ValueError:
+        raise click.BadParameter("write NAME=NUMBER, as in shift=2") from None
+
+
+_METHOD_OPTIONS = (
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        help="network splices translations, select picks whole ones, vote is for transcripts.  "
+        "[default: network]",
+    ),
+    click.option(
+        "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
+    ),
+    click.option("--lm", metavar="FILE", help="A language model: ARPA, or a KenLM binary."),
+    click.option("--lowercase", is_flag=True, help="Write, and score, in lower case."),
+    click.option(
+        "--aligner", type=click.Choice(ALIGNERS), help="[default: terp; monotone for vote]"
+    ),
+    click.option(
+        "--cost",
+        "costs",
+        metavar="NAME=N",
+        multiple=True,
+        callback=_costs,
+        help="An alignment cost: deletion=0.5, insertion=0.6, substitution=1, stem=0.2, "
+        "synonym=0.2 or shift=1.5.",
+    ),
+    click.option("--lang", metavar="CODE", help="The outputs' language, to align words by stem."),
+    click.option("--wordnet", metavar="DIR", help="A WordNet folder, to align synonyms."),
+    click.option(
+        "--rover", type=click.Choice(ROVER_METHODS), help="Vote by ROVER's own rule, as its -m."
+    ),
+    click.option(
+        "--alpha", type=click.FloatRange(0, 1), help="The weight of votes against confidences."
+    ),
+    click.option(
+        "--null-confidence", type=click.FloatRange(0, 1), help="The confidence of no word."
+    ),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=1),
+        help="Processes. The output does not depend on it.  [default: all cores]",
+    ),
+)
+_DECODING_OPTIONS = (
+    click.option("--model", metavar="M.json", help="A model from `fstcomb tune`."),
+    click.option(
+        "--require",
+        metavar="FILE",
+        multiple=True,
+        help="Terms, one a line, to keep wherever a system wrote them.",
+    ),
+    click.option("--forbid", metavar="FILE", multiple=True, help="Terms, one a line, to avoid."),
+    click.option(
+        "--glossary",
+        metavar="FILE",
+        multiple=True,
+        help="Source terms and their required translations; needs --source.",
+    ),
+    click.option(
+        "--constraint", metavar="FST", multiple=True, help="An OpenFst acceptor for every output."
+    ),
+    click.option(
+        "--well-formed/--no-well-formed",
+        default=True,
+        help="Keep brackets paired, and placeholders and numbers whole.  [default: on]",
+    ),
+)
+
+
+def method_options(command: Command) -> Command:
+    """Pass the command ``jobs``, and ``given``: what the user chose of the ``Options``."""
+
+    @functools.wraps(command)
+    def with_options(**rest: Any) -> None:
+        command(given={field.name: rest.pop(field.name) for field in fields(Options)}, **rest)
+
+    for option in reversed(_METHOD_OPTIONS):
+        option(with_options)
+    return with_options
+
+
+def decoding_options(command: Command) -> Command:
+    """Pass the command ``jobs``, ``demands``, and ``prepare``, which makes a corpus's model."""
+
+    @functools.wraps(command)
+    def with_model(*, model: str | None, given: dict[str, Any], **rest: Any) -> None:
+        names = ("well_formed", "require", "forbid", "glossary", "constraint")
+        demands = _demands(*map(rest.pop, names))
+        tuned = Model.load(model) if model else None
+
+        def prepare(corpus: Corpus) -> Model:
+            demands.check_source(corpus)
+            return prepared(corpus, corpus.systems, tuned, given)
+
+        command(demands=demands, prepare=prepare, **rest)
+
+    for option in reversed(_DECODING_OPTIONS):
+        option(with_model)
+    return method_options(with_model)
+
+
+def with_progress(items: Iterable[Item], total: int) -> Iterable[Item]:
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, total=total, unit=" segments", leave=False, delay=0.3)
+
+
+def _demands(
+    well_formed: bool,
+    require: list[str],
+    forbid: list[str],
+    glossary: list[str],
+    constraint: list[str],
+) -> Demands:
+    if not (require or forbid or glossary or constraint):
+        return Demands(well_formed)
+    from fstcomb.formats.term_lists import read_glossary, read_terms
+
+    encoding = click.get_current_context().params.get("encoding")
+    required, forbidden = (
+        Terms(term for path in paths for term in read_terms(path, encoding))
+        for paths in (require, forbid)
+    )
+    entries = {s: t for path in glossary for s, t in read_glossary(path, encoding).items()}
+    return Demands(
+        well_formed, required, forbidden, Glossary(entries), list(map(_acceptor, constraint))
+    )
+
+
+def _acceptor(path: str) -> ForeignAcceptor:
+    entries = list(read_archive(path))
+    if len(entries) != 1:
+        raise InputError(
+            f"{path} holds {len(entries)} FSTs, and --constraint takes one for all segments\n"
+            "Take it out with farextract, or give the archive to `fstcomb compose`."
+        )
+    return ForeignAcceptor(path, entries[0][1])

@@ -1,0 +1,95 @@
+"""``fstcomb combine``."""
+
+from collections.abc import Callable, Iterator
+
+import click
+
+from fstcomb.cli.choices import decoding_options, with_progress
+from fstcomb.cli.inputs import corpus_input, output_format_option
+from fstcomb.combination.constraints.demands import Demands
+from fstcomb.combination.decoder import Decoder
+from fstcomb.combination.model import Model
+from fstcomb.combination.tally import Tally
+from fstcomb.errors import warn
+from fstcomb.formats.corpus import Corpus
+from fstcomb.formats.writing import output_format, write_results
+from fstcomb.parallel import ordered_map
+
+_MOST_LISTED, _USUAL_NBEST = 40, 10
+
+
+@click.command("combine")
+@click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]")
+@output_format_option
+@click.option(
+    "--json", is_flag=True, help="Write JSON Lines, with each word's systems and confidence."
+)
+@click.option(
+    "-n", "--nbest", type=click.IntRange(min=1), metavar="K", help="List the K best candidates."
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print no summary.")
+@click.option(
+    "--rerank/--no-rerank", default=True, help="Without it, give what build, compose and best give."
+)
+@decoding_options
+@corpus_input
+def command(
+    corpus: Corpus,
+    prepare: Callable[[Corpus], Model],
+    demands: Demands,
+    output: str,
+    to: str | None,
+    json: bool,
+    nbest: int | None,
+    quiet: bool,
+    rerank: bool,
+    jobs: int | None,
+) -> None:
+    """Combine several systems' outputs into one, with a result for each segment.
+
+    SYSTEM is a file with a line for each segment, a folder of such files, or a table, test set,
+    n-best list or transcript. No references, language model or download are needed.
+    """
+    if json and to not in (None, "jsonl"):
+        raise click.UsageError("--json is --to jsonl, so give only one of them")
+    written = output_format(corpus, output, "jsonl" if json else to)
+    if nbest and not written.needs_candidates and not json and not to:
+        written = output_format(corpus, output, "nbest")
+    model = prepare(corpus)
+    decoder = Decoder(
+        model,
+        demands,
+        rerank,
+        with_words=written.needs_words,
+        candidates=nbest or _USUAL_NBEST * written.needs_candidates,
+    )
+    tally = Tally(demands)
+    outcomes = ordered_map(decoder, corpus, jobs)
+    if not quiet:
+        outcomes = iter(with_progress(outcomes, len(corpus)))
+    write_results(corpus, map(tally.counted, outcomes), output, written.name)
+    for message in tally.warnings():
+        warn(message)
+    if not quiet:
+        click.echo("\n".join(_summary(tally, corpus, model)), err=True)
+
+
+def _summary(tally: Tally, corpus: Corpus, model: Model) -> Iterator[str]:
+    share = f" ({tally.new / tally.segments:.0%})" if tally.segments else ""
+    sizes = f"segments: {tally.segments:,}   systems: {len(corpus.systems):,}"
+    yield f"{sizes}   new outputs: {tally.new:,}{share}"
+    if model.passthrough in corpus.systems:
+        yield f"The model passes {model.passthrough} through: in tuning, combining did not beat it."
+    weights = {system: model.system_weights.get(system, 0.0) for system in corpus.systems}
+    ranked, total = sorted(weights, key=lambda system: -weights[system]), sum(weights.values()) or 1
+    shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]
+    width = max(map(len, ["system", *shown]))
+    yield f"  {'system':{width}}  weight"
+    yield from (f"  {system:{width}}  {weights[system] / total:6.3f}" for system in shown)
+    if len(shown) < len(ranked):
+        yield f"  and {len(ranked) - len(shown):,} more, down to {weights[ranked[-1]] / total:.2g}"
+    for system, count in tally.set_aside.most_common(_MOST_LISTED):
+        yield f"set aside as runaway output: {system}, in {count:,} of the segments"
+    for term, count in list(tally.offered.items())[:_MOST_LISTED]:
+        if 0 < count < tally.segments:
+            yield f"required {term!r} in {count:,} of the segments; no system offers it in the rest"

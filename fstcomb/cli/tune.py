@@ -1,0 +1,64 @@
+"""``fstcomb tune``."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from fstcomb.cli.choices import method_options
+from fstcomb.cli.inputs import corpus_input
+from fstcomb.combination.model import Model
+from fstcomb.combination.options import Options
+from fstcomb.combination.training import tuned_model
+from fstcomb.formats.corpus import Corpus
+from fstcomb.text.output import check_writable
+from fstcomb.tuning.metrics import METRICS
+
+_MOST_LISTED = 100
+
+
+@click.command("tune")
+@click.option("-o", "--output", required=True, metavar="M.json", help="The model file to write.")
+@click.option(
+    "--metric",
+    type=click.Choice(list(METRICS), case_sensitive=False),
+    help="What to optimise.  [default: bleu+chrf; wer for vote; bleu for jhu]",
+)
+@method_options
+@corpus_input
+def command(
+    corpus: Corpus, given: dict[str, Any], output: str, metric: str | None, jobs: int | None
+) -> None:
+    """Learn from references (--ref) how to combine these systems, for `combine --model`.
+
+    It prints each system's score and weight, and the gain on lines held out from tuning.
+    """
+    check_writable(output)
+    model = tuned_model(corpus, Options().updated(given), metric, jobs)
+    model.save(output)
+    click.echo("\n".join(_summary(model)), err=output == "-")
+
+
+def _summary(model: Model) -> Iterator[str]:
+    evaluation = model.evaluation
+    assert evaluation
+    scores = list(evaluation.system_scores.items())
+    shown = scores if len(scores) <= _MOST_LISTED else scores[:10]
+    width = max(len(system) for system, _ in [("combination", 0), *shown])
+    yield f"{'system':{width}}  {evaluation.metric:>9}  weight"
+    for system, score in shown:
+        yield f"{system:{width}}  {score:9.2f}  {model.system_weights[system]:6.3f}"
+    if len(shown) < len(scores):
+        yield f"and {len(scores) - len(shown):,} more, each scored on its own segments"
+    held_out = f"cross-validated on {evaluation.segments:,} segments"
+    yield f"{'combination':{width}}  {evaluation.score:9.2f}  ({held_out})"
+    low, high = evaluation.interval
+    interval = f"95% interval {low:+.2f} to {high:+.2f}"
+    yield f"\nGain over {evaluation.best_system}: {evaluation.gain:+.2f} ({interval})"
+    if model.passthrough:
+        yield f"Combining did not beat {model.passthrough}, so the model passes it through."
+    elif low <= 0:
+        yield "The interval includes no gain at all. More reference lines would narrow it."
+    if model.options.preset:
+        yield "Chosen: " + ", ".join(f"{name} {value:g}" for name, value in model.weights.items())
+    yield f"Signature: {evaluation.signature}"

@@ -1,0 +1,1 @@
+"""The default method: confusion networks, rescored by n-gram posteriors."""

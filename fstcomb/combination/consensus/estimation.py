@@ -1,0 +1,85 @@
+"""A model without references, from a sample of the corpus."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fstcomb.combination.builtin import builtin_model
+from fstcomb.combination.consensus.evidence import ORDER
+from fstcomb.combination.consensus.search import MATCHES, SCORES, ConsensusSearch, weight_vector
+from fstcomb.combination.model import Model
+from fstcomb.combination.options import Options
+from fstcomb.combination.pool import Member
+from fstcomb.combination.search import Floats
+from fstcomb.combination.weighting import agreement_weights, pairwise_agreement, sample
+from fstcomb.text.segments import Segments
+
+VOTE_WEIGHT = 0.15
+_SAMPLE, _DECODED_SAMPLE, _PRIOR_SEGMENTS = 256, 96, 8
+_WORDS = SCORES.index("words")
+_FIXED = {
+    "1-gram letters": 0.12,
+    "2-gram letters": 0.12,
+    "letters": -0.02,
+    "novel bigrams": -1.0,
+    "whole": 0.0,
+    "votes": VOTE_WEIGHT,
+}
+_WITH_LM = {"lm": 0.03, "unknown words": 0.0}
+_WORD_COST_OF_GAIN = 0.42
+"""A first guess at the cost of a word, as a part of what a hypothesis gains per word."""
+
+
+def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]) -> Model:
+    sampled = sample(segments, _SAMPLE, options.lowercase)
+    model = Model(
+        options=options,
+        system_weights=agreement_weights(pairwise_agreement(sampled)),
+        posterior=builtin_model("network").posterior,
+    )
+    return balanced(model, sampled, search)
+
+
+def balanced(
+    model: Model, sampled: Sequence[Sequence[Member]], search: type[ConsensusSearch]
+) -> Model:
+    """Weigh the features so that a score follows BLEU + chrF, at the systems' own length."""
+    searches = [
+        search(members, model) for members in sampled[:: len(sampled) // _DECODED_SAMPLE + 1]
+    ]
+    weights = _FIXED | (_WITH_LM if model.options.lm else {}) | _order_weights(searches)
+    # The mean hypothesis of each segment, summed.
+    usual = sum((s.row_weights @ s.whole_features for s in searches), np.zeros(len(SCORES)))
+    vector, length = weight_vector(weights), max(usual[_WORDS], 1)
+    matches = usual[: len(MATCHES)] @ vector[: len(MATCHES)]
+    guess = float((1 - _WORD_COST_OF_GAIN) * matches - usual @ vector) / length
+    model = replace(model, weights=weights | {"words": guess})
+    if len(searches) >= _PRIOR_SEGMENTS:
+        searches = [each.reweighted(model) for each in searches]
+        change = _length_change([s.candidates(s.composed())[1] for s in searches], model, length)
+        guess += change * len(searches) / (len(searches) + _PRIOR_SEGMENTS)
+    return replace(
+        model,
+        weights={name: round(float(w), 4) for name, w in (weights | {"words": guess}).items()},
+    )
+
+
+def _order_weights(searches: Sequence[ConsensusSearch]) -> dict[str, float]:
+    """Linearise log BLEU: a match is worth 1 / (4 × its order's expected precision)."""
+    matched, written = np.array([0.6, 0.4, 0.25, 0.15]), np.ones(ORDER)
+    for search in searches:
+        orders = search.ngrams.orders - 1
+        matched += np.bincount(orders, search.shares * search.probabilities, ORDER)
+        written += np.bincount(orders, search.shares, ORDER)
+    return dict(zip(MATCHES, (written / (ORDER * matched)).tolist(), strict=False))
+
+
+def _length_change(candidates: Sequence[Floats], model: Model, length: float) -> float:
+    """Return the least change in the weight of a word that gives the winners this total length."""
+    changes = np.array(sorted(np.linspace(-0.6, 0.6, 121), key=abs))
+    vector, totals = weight_vector(model.weights), np.zeros(len(changes))
+    for features in candidates:
+        lengths = features[:, _WORDS]
+        totals += lengths[(features @ vector + changes[:, None] * lengths).argmax(axis=1)]
+    return float(changes[(np.abs(totals - length) / length + 0.01 * np.abs(changes)).argmin()])

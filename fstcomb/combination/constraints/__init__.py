@@ -1,0 +1,1 @@
+"""What an output must and must not be, as acceptors."""

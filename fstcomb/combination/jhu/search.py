@@ -1,0 +1,99 @@
+"""CN ∘ UNK ∘ LM, over one network that grows a system at a time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstcomb.align.aligner import Networks
+from fstcomb.combination.network import BIN, WORD, Network
+from fstcomb.combination.pool import Member, Pool
+from fstcomb.combination.search import Floats, Search
+from fstcomb.lm.automata import backoff_automaton, unk_map
+from fstcomb.lm.sources import estimate_lm
+from fstcomb.wfst.arcs import ArcTable
+from fstcomb.wfst.lattice import Lattice, projected
+
+_BEAM = 12.0
+"""An arc this many nats dearer than its bin's best is dropped: an LM seldom makes that up."""
+
+
+class JhuSearch(Search):
+    keeps_form = False
+
+    def _pooled(self, members: Sequence[Member]) -> Pool:
+        """Keep the n best of the first m systems. The model's weights give their order."""
+        lists: dict[str, list[Member]] = defaultdict(list)
+        for member in members:
+            lists[member.system].append(member)
+        self._firsts = [own[0].tokens.keys for own in lists.values()]
+        ranked = sorted(lists, key=lambda system: -self.model.system_weights.get(system, 0))
+        systems, size = (int(self.model.weights[name]) for name in ("systems", "n-best size"))
+        kept = [lists[system][:size] for system in ranked[:systems]]
+        self._bounds = np.cumsum([0, *map(len, kept)]).tolist()
+        return Pool([m._replace(share=1 / len(own)) for own in kept for m in own], merge=False)
+
+    @cached_property
+    def _placements(self) -> NDArray[np.int32]:
+        """Align within each system's list, and then between the systems' networks (§3.1)."""
+        pool, aligner = self.pool, self.model.options.alignment
+        sentences = Networks.of_sentences(pool.sentences, pool.copies)
+        between = np.arange(len(self._bounds) - 1, dtype=np.int32).reshape(1, -1)
+        if between.size == len(pool.keys):
+            return aligner.merge(sentences, between, pool.symbols).placements
+        networks: list[list[Counter[int]]] = []
+        own_bins = []
+        for first, last in zip(self._bounds, self._bounds[1:], strict=False):
+            order = np.arange(first, last, dtype=np.int32).reshape(1, -1)
+            tokens = slice(*pool.sentences.offsets[[first, last]])
+            within = aligner.merge(sentences, order, pool.symbols).placements[0, tokens]
+            own_bins.append(within + sum(map(len, networks)))
+            networks.append([Counter() for _ in range(within.max() + 1)])
+            for bin, word in zip(
+                within.tolist(), pool.sentences.labels[tokens].tolist(), strict=True
+            ):
+                networks[-1][bin][word] += 1
+        merged = aligner.merge(
+            Networks.of_bins(networks, np.diff(self._bounds).tolist()), between, pool.symbols
+        )
+        return np.ascontiguousarray(merged.placements[:, np.concatenate(own_bins)])
+
+    def network_of(self, systems: int) -> Network:
+        """Return the network of the first few systems, each with one vote."""
+        rows = self._bounds[min(systems, len(self._bounds) - 1)]
+        votes = np.array([member.share for member in self.pool.members])
+        return Network.of(
+            self.pool, np.arange(rows, dtype=np.int32).reshape(1, -1), self._placements, votes
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        network = self.network_of(len(self._bounds))
+        kept = within_beam(network, self.model.weights["coefficient"])
+        return network._replace(arcs=network.arcs[kept], shares=network.shares[kept])
+
+    def arc_costs(self, network: Network) -> Floats:
+        weights = self.model.weights
+        nulls = network.arcs[:, WORD] == 0
+        return np.asarray(
+            weights["null penalty"] * nulls - weights["coefficient"] * np.log(network.shares)
+        )
+
+    @cached_property
+    def language(self) -> Lattice:
+        """UNK ∘ LM, as an acceptor of keys. Without an LM, it is estimated from the outputs."""
+        model = self.model.options.language_model or estimate_lm(self._firsts)
+        words = self.pool.symbols[1:]
+        return projected(unk_map(words, model) @ backoff_automaton(words, model), "input")
+
+    def agreement(self, along: ArcTable) -> Lattice:
+        return self.language
+
+
+def within_beam(network: Network, coefficient: float) -> NDArray[np.bool_]:
+    bins = network.arcs[:, BIN]
+    most = np.zeros(bins.max() + 1)
+    np.maximum.at(most, bins, network.shares)
+    return np.asarray(coefficient * np.log(most[bins] / network.shares) <= _BEAM)

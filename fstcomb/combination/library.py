@@ -1,0 +1,93 @@
+"""``fstcomb.combine`` and ``fstcomb.tune``."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from fstcomb.combination.constraints.demands import Demands
+from fstcomb.combination.constraints.foreign import ForeignAcceptor
+from fstcomb.combination.constraints.terms import Glossary, Terms, as_list
+from fstcomb.combination.decoder import Decoder
+from fstcomb.combination.model import Model
+from fstcomb.combination.options import Options
+from fstcomb.combination.preparation import prepared
+from fstcomb.combination.tally import Tally
+from fstcomb.errors import warn
+from fstcomb.formats.memory import Systems, segments_of
+from fstcomb.parallel import ordered_map
+from fstcomb.text.results import Result
+from fstcomb.wfst.lattice import Lattice
+
+
+class MethodOptions(TypedDict, total=False):
+    """Each is the command-line option of that name."""
+
+    method: str
+    preset: str
+    aligner: str
+    costs: Mapping[str, float]
+    lang: str
+    wordnet: str | Path
+    lm: str | Path
+    lowercase: bool
+    rover: str
+    alpha: float
+    null_confidence: float
+
+
+def combine(
+    systems: Systems,
+    *,
+    model: Model | str | Path | None = None,
+    source: Iterable[str] | None = None,
+    require: str | Iterable[str] = (),
+    forbid: str | Iterable[str] = (),
+    glossary: Mapping[str, str | Sequence[str]] | None = None,
+    constraints: Iterable[Any] = (),
+    well_formed: bool = True,
+    rerank: bool = True,
+    nbest: int = 0,
+    jobs: int | None = 1,
+    **options: Unpack[MethodOptions],
+) -> list[Result]:
+    """Return a result for each segment, given a list of segments for each system.
+
+    ``constraints`` are acceptors, each a ``Lattice`` or a ``pynini.Fst``.
+
+    >>> combine([["a cat sat"], ["the cat sat"], ["the cat sits"]])[0].text
+    'the cat sat'
+    """
+    segments, names = segments_of(systems, source=source)
+    acceptors = [each if isinstance(each, Lattice) else Lattice(each) for each in constraints]
+    demands = Demands(
+        well_formed,
+        Terms(as_list(require)),
+        Terms(as_list(forbid)),
+        Glossary(glossary or {}),
+        [ForeignAcceptor(f"number {n}", each) for n, each in enumerate(acceptors, 1)],
+    )
+    demands.check_source(segments)
+    if isinstance(model, str | Path):
+        model = Model.load(model)
+    ready = prepared(segments, names, model, dict(options))
+    decoder = Decoder(ready, demands, rerank, with_words=True, candidates=max(nbest, 0))
+    tally = Tally(demands)
+    results = [tally.counted(outcome) for outcome in ordered_map(decoder, segments, jobs)]
+    for message in tally.warnings():
+        warn(message)
+    return results
+
+
+def tune(
+    systems: Systems,
+    references: Iterable[Iterable[str]],
+    *,
+    metric: str | None = None,
+    jobs: int | None = 1,
+    **options: Unpack[MethodOptions],
+) -> Model:
+    """Return a model for ``combine``. ``references`` has a list of segments for each reference."""
+    from fstcomb.combination.training import tuned_model
+
+    segments, _ = segments_of(systems, references)
+    return tuned_model(segments, Options().updated(options), metric, jobs)

@@ -1,0 +1,46 @@
+"""The combination methods, by name."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from fstcomb.combination.model import Model
+from fstcomb.combination.options import Options
+from fstcomb.combination.pool import Member
+from fstcomb.combination.search import Search
+from fstcomb.text.segments import Segments
+
+if TYPE_CHECKING:
+    from fstcomb.combination.tuning_set import TuningSet
+
+
+class Method(NamedTuple):
+    search: Callable[[Sequence[Member], Model], Search]
+    estimate: Callable[[Segments, Options], Model]
+    """Makes a model without references."""
+    train: Callable[["TuningSet", Options], list[Model]]
+    """Makes a model for each of the set's ``training_masks``."""
+    adapt: Callable[[Segments, Model], Model] | None = None
+    """Adds what a tuned model needs from the corpus at hand, and copes with new systems."""
+    metric: str = "bleu+chrf"
+    may_pass_through: bool = True
+
+
+_HOMES = {
+    "network": "consensus.method.NETWORK",
+    "select": "consensus.method.SELECT",
+    "vote": "vote.method.VOTE",
+    "jhu": "jhu.method.JHU",
+}
+
+
+def method_of(options: Options) -> Method:
+    return _imported(options.preset or options.method)
+
+
+@cache
+def _imported(name: str) -> Method:
+    module, _, attribute = _HOMES[name].rpartition(".")
+    method: Method = getattr(import_module(f"fstcomb.combination.{module}"), attribute)
+    return method

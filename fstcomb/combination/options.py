@@ -1,0 +1,87 @@
+"""The choices that a model is tuned with, and remembers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fstcomb.align.aligner import Aligner, Costs
+from fstcomb.errors import InputError
+
+if TYPE_CHECKING:
+    from fstcomb.lm.model import LanguageModel
+
+METHODS = ("network", "select", "vote")
+PRESETS = ("jhu",)
+ROVER_METHODS = ("meth1", "avgconf", "maxconf")
+FILE_OPTIONS = ("wordnet", "lm")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """None leaves a choice to the method."""
+
+    method: str = "network"
+    preset: str | None = None
+    aligner: str | None = None
+    costs: Mapping[str, float] = field(default_factory=dict)
+    lang: str | None = None
+    wordnet: str | None = None
+    lm: str | None = None
+    lowercase: bool = False
+    rover: str | None = None
+    alpha: float | None = None
+    null_confidence: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, known in (("method", METHODS), ("preset", PRESETS), ("rover", ROVER_METHODS)):
+            if (value := getattr(self, name)) not in known and (value or name == "method"):
+                raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(known)}.")
+        if self.preset and self.method != "network":
+            raise InputError(f"the preset {self.preset} is a method in itself\nLeave --method out.")
+        for name in ("rover", "alpha", "null_confidence"):
+            if (value := getattr(self, name)) is not None and self.method != "vote":
+                raise InputError(f"{_flag(name)} is for voting\nAdd --method vote.")
+            if name != "rover" and value is not None and not 0 <= value <= 1:
+                raise InputError(f"{_flag(name)} is {value}\nGive a number from 0 to 1.")
+
+    def updated(self, given: Mapping[str, Any]) -> "Options":
+        """Return these options, with those that a user gave. None and False are not given."""
+        known = [option.name for option in fields(self)]
+        if unknown := sorted(set(given) - set(known)):
+            raise TypeError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
+        changes: dict[str, Any] = {
+            name: str(Path(value).absolute()) if name in FILE_OPTIONS else value
+            for name, value in given.items()
+            if value is not None and value is not False and value != {}
+        }
+        return replace(self, **changes)
+
+    def load(self) -> None:
+        """Read the files now: a wrong one fails before any work, and workers share the rest."""
+        _ = self.alignment, self.language_model
+
+    @cached_property
+    def alignment(self) -> Aligner:
+        kind = self.aligner or ("monotone" if self.method == "vote" else "terp")
+        return Aligner(kind, Costs.of(self.costs), self.lang, self.wordnet)
+
+    @cached_property
+    def language_model(self) -> "LanguageModel | None":
+        if self.lm is None:
+            return None
+        if not Path(self.lm).exists():
+            raise InputError(f"the language model {self.lm} does not exist\nName it with --lm.")
+        return _loaded(self.lm, Path(self.lm).stat().st_mtime_ns)
+
+
+@lru_cache(1)
+def _loaded(path: str, _modified: int) -> "LanguageModel":
+    from fstcomb.lm.sources import load_lm
+
+    return load_lm(path)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,81 @@
+"""Systems' weights without references, from how they agree with one another."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from fstcomb.combination.consensus.evidence import Ngrams
+from fstcomb.combination.cuts import cut
+from fstcomb.combination.pool import Member, Pool, gather
+from fstcomb.combination.search import Floats
+from fstcomb.text.segments import Segment, Segments
+
+_MOST_COMPARED = 200
+_SHARPNESS, _TWIN_POWER, _PRIOR_SEGMENTS = 2.0, 3.0, 3
+
+
+class Agreement(NamedTuple):
+    """The mean F-measure of n-grams between each two systems; NaN if they never meet."""
+
+    systems: list[str]
+    matrix: Floats
+    segments: Floats
+    """How many segments each system had a hypothesis for."""
+
+
+def evenly_spaced(segments: Segments, count: int) -> Iterator[Segment]:
+    return islice(segments, 0, None, max(-(-len(segments) // count), 1))
+
+
+def sample(segments: Segments, count: int, lowercase: bool) -> list[Sequence[Member]]:
+    """Return the members of at most ``count`` segments or parts, from all over the corpus."""
+    each = max(count // max(len(segments), 1), 1)
+    gathered = (gather(segment, lowercase)[0] for segment in evenly_spaced(segments, count))
+    return [part for members in gathered if members for part in cut(members)[:each]]
+
+
+def pairwise_agreement(sampled: Sequence[Sequence[Member]]) -> Agreement:
+    """Compare the systems that occur most, each by its first hypothesis."""
+    counts = Counter(
+        system for members in sampled for system in dict.fromkeys(m.system for m in members)
+    )
+    systems = [system for system, _ in counts.most_common(_MOST_COMPARED)]
+    numbers = {system: number for number, system in enumerate(systems)}
+    totals, meetings = np.zeros((2, len(systems), len(systems)))
+    for members in sampled:
+        firsts = {m.system: m for m in reversed(members) if m.system in numbers}
+        if not firsts:
+            continue
+        pool = Pool(list(firsts.values()))
+        present = np.array([numbers[system] for system in firsts])
+        measures = Ngrams(pool).similarities(np.array(pool.rows, np.int32))[:, pool.rows]
+        # A long segment says more than a heading on which all agree.
+        size = float(np.median(pool.sentences.lengths)) ** 0.5
+        totals[present[:, None], present] += size * measures
+        meetings[present[:, None], present] += size
+    matrix = totals / np.where(meetings > 0, meetings, np.nan)
+    return Agreement(systems, matrix, np.array([counts[system] for system in systems], float))
+
+
+def agreement_weights(agreement: Agreement) -> dict[str, float]:
+    """Trust a system that agrees with the others, but let near-duplicates share one vote."""
+    systems, matrix, segments = agreement
+    met = ~np.isnan(matrix) & ~np.eye(len(systems), dtype=bool)
+    if not met.any():
+        return normalised(dict.fromkeys(systems, 1.0))
+    similar = np.where(met, matrix, 0)
+    usual = min(float(np.median(matrix[met])), 0.99)
+    twins = 1 + np.sum(np.clip((similar - usual) / (1 - usual), 0, 1) ** (_TWIN_POWER / 3), axis=1)
+    support = similar @ (1 / twins) / np.maximum(met @ (1 / twins), 1e-9)
+    weights = (support + 0.01) ** _SHARPNESS / twins
+    certainty = segments / (segments + _PRIOR_SEGMENTS)
+    weights = certainty * weights + (1 - certainty) * weights.mean()
+    return normalised(dict(zip(systems, weights.tolist(), strict=True)))
+
+
+def normalised(weights: Mapping[str, float]) -> dict[str, float]:
+    total = sum(weights.values())
+    return {system: float(f"{weight / total:.5g}") for system, weight in weights.items()}

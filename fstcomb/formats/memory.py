@@ -1,0 +1,80 @@
+"""Systems and references as Python lists."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from fstcomb.errors import InputError
+from fstcomb.text.segments import Hypothesis, Segment
+
+Stream = Iterable[str | Sequence[str] | None]
+"""An item for each segment: a text, several samples or an n-best list, or None."""
+Systems = Mapping[str, Stream] | Iterable[Stream]
+
+_SYSTEMS_SHAPE = '[["system 1, segment 1", "system 1, segment 2"], ["system 2, segment 1", ...]]'
+_REFERENCES_SHAPE = '[["reference A, segment 1", "reference A, segment 2", ...], ...]'
+
+
+def segments_of(
+    systems: Systems, references: Iterable[Iterable[str]] = (), source: Iterable[str] | None = None
+) -> tuple[list[Segment], list[str]]:
+    """Return the segments, and the systems' names. Unnamed systems count from ``system1``."""
+    if hasattr(systems, "items"):  # A mapping, or a data frame's columns.
+        named = {str(name): stream for name, stream in systems.items()}
+    else:
+        named = {
+            f"system{n}": stream
+            for n, stream in enumerate(_listed(systems, "systems", _SYSTEMS_SHAPE), 1)
+        }
+    if not named:
+        raise InputError(f"there are no systems\nGive a list for each: {_SYSTEMS_SHAPE}")
+    streams = {name: _listed(stream, "systems", _SYSTEMS_SHAPE) for name, stream in named.items()}
+    others = {
+        f"reference {number}": _listed(stream, "references", _REFERENCES_SHAPE)
+        for number, stream in enumerate(_listed(references, "references", _REFERENCES_SHAPE), 1)
+    }
+    wanted = list(others)
+    if source is not None:
+        others["the source"] = _listed(source, "source", '["segment 1", "segment 2", ...]')
+    lengths = {name: len(stream) for name, stream in (streams | others).items()}
+    if len(set(lengths.values())) > 1:
+        listing = "".join(
+            f"  {name}  {count} segments\n" for name, count in list(lengths.items())[:40]
+        )
+        raise InputError(
+            f"the lists differ in length, so their segments cannot be matched up\n{listing}"
+            f"Give a list for each system, and for each reference: {_REFERENCES_SHAPE}"
+        )
+    segments = [
+        Segment(
+            str(at + 1),
+            tuple(h for name, stream in streams.items() for h in _hypotheses(name, at, stream[at])),
+            tuple(_text(name, at, others[name][at]) for name in wanted),
+            None if source is None else _text("the source", at, others["the source"][at]),
+        )
+        for at in range(max(lengths.values()))
+    ]
+    return segments, list(streams)
+
+
+def _listed(items: Any, what: str, shape: str) -> list[Any]:
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(
+            f"{what}: found {type(items).__name__} where a list belongs\nThe shape is {shape}"
+        )
+    return list(items)
+
+
+def _hypotheses(system: str, at: int, item: Any) -> list[Hypothesis]:
+    samples = item if isinstance(item, list | tuple) else [item]
+    return [Hypothesis(system, _text(system, at, sample), 1 / len(samples)) for sample in samples]
+
+
+def _text(name: str, at: int, item: Any) -> str:
+    if item is None or (isinstance(item, float) and item != item):  # NaN is pandas's empty cell.
+        return ""
+    if not isinstance(item, str):
+        raise InputError(
+            f"{name}, segment {at + 1}: found {type(item).__name__} where text belongs\n"
+            "Give a string, or None where there is nothing."
+        )
+    return item.removesuffix("\n").removesuffix("\r")  # As from iterating over a file.

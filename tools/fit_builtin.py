@@ -1,0 +1,126 @@
+"""Fit data/models/*.json, from the tune splits and a quarter of CrowdSpeech alone.
+
+Usage: python tools/fit_builtin.py [network] [vote]
+
+Each model sees many subsets of the systems, so that it suits two of them as well as twenty.
+"""
+
+import random
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from crowd_data import SETS, is_for_fitting, recordings
+from public_data import ROOT, TASKS, Split
+from threadpoolctl import threadpool_limits
+
+from fstcomb.combination.builtin import builtin_model
+from fstcomb.combination.calibration import calibrated, tried
+from fstcomb.combination.consensus import evidence
+from fstcomb.combination.model import Model, Posterior
+from fstcomb.combination.options import Options
+from fstcomb.combination.pool import Pool, gather, shares
+from fstcomb.combination.preparation import prepared
+from fstcomb.combination.provenance import SEGMENT_FEATURES, WORD_FEATURES
+from fstcomb.combination.vote import ballots as vote_features
+from fstcomb.combination.vote.training import Ballots, ballots
+from fstcomb.combination.weighting import agreement_weights, pairwise_agreement, sample
+from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.text.tokens import tokenize
+from fstcomb.tuning.perceptron import Perceptron
+
+UNITS = 23
+NO_CONFIDENCE = {
+    "word": dict.fromkeys(WORD_FEATURES, 0.0),
+    "segment": dict.fromkeys(SEGMENT_FEATURES, 0.0),
+}
+
+
+def translation_corpora() -> Iterator[list[Segment]]:
+    chance = random.Random(0)
+    for task in TASKS:
+        split = Split(task, "tune")
+        systems, references = split.systems(), split.references()
+        for size in (2, 2, 3, 3, 4, 5, 6, 8, 12, 99):
+            names = chance.sample(sorted(systems), min(size, len(systems)))
+            yield [
+                Segment(
+                    str(line),
+                    tuple(Hypothesis(name, systems[name][line]) for name in names),
+                    (chance.choice(references)[line],),
+                )
+                for line in chance.sample(range(len(references[0])), 100)
+            ]
+
+
+def crowd_corpora() -> Iterator[list[Segment]]:
+    """Only the recordings for fitting keep their references."""
+    chance = random.Random(0)
+    for name in SETS:
+        everything = [
+            s if is_for_fitting(s) else s._replace(references=()) for s in recordings(name)
+        ]
+        for workers, size in [(7, 3000), (7, 3000), (5, 1500), (3, 1500), (2, 400), (4, 400)] + [
+            (workers, size) for workers in (3, 3, 5, 7) for size in (4, 10, 30, 100, 200)
+        ]:
+            chosen = chance.sample(everything, min(size, len(everything)))
+            yield [
+                s._replace(hypotheses=tuple(chance.sample(s.hypotheses, workers))) for s in chosen
+            ]
+
+
+def network_posterior() -> Posterior:
+    generator, features, labels = np.random.default_rng(0), [], []
+    for corpus in translation_corpora():
+        weights = agreement_weights(pairwise_agreement(sample(corpus, len(corpus), False)))
+        for segment in corpus:
+            if members := gather(segment)[0]:
+                ngrams = evidence.Ngrams(Pool(members))
+                reference = ngrams.pool.numbered([tokenize(segment.references[0]).keys])
+                described = ngrams.features(shares(members, weights))
+                kept = generator.random(len(described)) < 0.1 + 2 * described[:, 0]
+                features.append(described[kept])
+                labels.append(ngrams.index.found_in(*reference)[kept].astype(np.float32))
+    start = Perceptron.random(len(evidence.FEATURES), UNITS)
+    fit = start.fitted(np.concatenate(features), np.concatenate(labels), steps=30_000, pull=20)
+    return Posterior(evidence.FEATURES, fit)
+
+
+def vote_posterior() -> Posterior:
+    start, labelled = Perceptron.random(len(vote_features.FEATURES), UNITS), []
+    store("vote", Posterior(vote_features.FEATURES, start), NO_CONFIDENCE)
+    for corpus in crowd_corpora():
+        model = prepared(corpus, (), None, {"method": "vote"})
+        for segment in corpus:
+            if segment.references and (members := gather(segment)[0]):
+                labelled += ballots(members, tokenize(segment.references[0]), model)
+    fit = start.fitted(*Ballots.joined(labelled), steps=8000, pull=15)
+    return Posterior(vote_features.FEATURES, fit)
+
+
+def store(method: str, posterior: Posterior, confidence: dict[str, dict[str, float]]) -> None:
+    model = Model(options=Options(method=method), system_weights={}, posterior=posterior)
+    replace(model, confidence=confidence).save(ROOT / "data" / "models" / f"{method}.json")
+    builtin_model.cache_clear()
+
+
+def main() -> None:
+    recipes = {
+        "network": (network_posterior, translation_corpora),
+        "vote": (vote_posterior, crowd_corpora),
+    }
+    for method in sys.argv[1:] or recipes:
+        fit, corpora = recipes[method]
+        posterior = fit()
+        store(method, posterior, NO_CONFIDENCE)
+        trials = []
+        for corpus in corpora():
+            model = prepared(corpus, (), None, {"method": method})
+            trials += [tried(model, segment) for segment in corpus[:160:4] if segment.references]
+        store(method, posterior, calibrated(trials, NO_CONFIDENCE))
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()
