@@ -10,6 +10,7 @@ command = CommandGroup(
         "network": "The confusion networks of several systems' outputs.",
         "agreement": "The automata that reward n-grams on which systems agree.",
         "constraints": "The acceptors of well-formed output.",
+        "paraphrases": "The lattices of each system's syntax with the others' phrases.",
         "unk": "The maps from a lattice's words to a language model's.",
         "lm": "A language model, over each lattice's words.",
         "reordering": "The acceptors of the source orders that a translator allows.",

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from fstcomb.align.aligner import ALIGNERS
+from fstcomb.cli.parser_option import parser_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.constraints.foreign import ForeignAcceptor
 from fstcomb.combination.constraints.terms import Glossary, Terms
@@ -37,14 +38,21 @@ _METHOD_OPTIONS = (
     click.option(
         "--method",
         type=click.Choice(METHODS),
-        help="network splices translations, select picks whole ones, vote is for transcripts.  "
-        "[default: network]",
+        help="network splices translations, select picks whole ones, vote is for transcripts, "
+        "paraphrase swaps whole phrases.  [default: network]",
     ),
     click.option(
         "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
     ),
     click.option("--lm", metavar="FILE", help="A language model: ARPA, or a KenLM binary."),
     click.option("--lowercase", is_flag=True, help="Write, and score, in lower case."),
+    parser_option,
+    click.option(
+        "--grammar/--no-grammar",
+        default=None,
+        help="Drop candidates with faults of English grammar.  "
+        "[default: on for paraphrase with an English model of spaCy]",
+    ),
     click.option(
         "--aligner", type=click.Choice(ALIGNERS), help="[default: terp; monotone for vote]"
     ),

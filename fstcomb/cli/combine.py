@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import click
 
 from fstcomb.cli.choices import decoding_options, with_progress
-from fstcomb.cli.inputs import corpus_input, output_format_option
+from fstcomb.cli.inputs import alignments_input, corpus_input, output_format_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.decoder import Decoder
 from fstcomb.combination.model import Model
@@ -33,6 +33,7 @@ _MOST_LISTED, _USUAL_NBEST = 40, 10
 )
 @decoding_options
 @corpus_input
+@alignments_input
 def command(
     corpus: Corpus,
     prepare: Callable[[Corpus], Model],

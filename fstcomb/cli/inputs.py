@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fstcomb.formats.corpus import ReadOptions
+from fstcomb.formats.corpus import Corpus, ReadOptions
 from fstcomb.formats.reading import FORMATS, read_corpus
 from fstcomb.formats.writing import OUTPUT_FORMATS
 
@@ -78,3 +78,24 @@ def corpus_input(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in reversed(_PARAMETERS):
         parameter(with_corpus)
     return with_corpus
+
+
+def alignments_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Below ``corpus_input``, add --alignments, whose links join the ``corpus``."""
+
+    @click.option(
+        "--alignments",
+        metavar="PATH",
+        multiple=True,
+        help="For --method paraphrase: a system's Pharaoh links to the source. Repeat it, or name "
+        "a folder.",
+    )
+    @functools.wraps(command)
+    def with_links(*, corpus: Corpus, alignments: tuple[str, ...], **rest: Any) -> None:
+        if alignments:
+            from fstcomb.formats.source_links import with_source_links
+
+            corpus = with_source_links(corpus, alignments)
+        command(corpus=corpus, **rest)
+
+    return with_links

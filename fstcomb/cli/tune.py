@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fstcomb.cli.choices import method_options
-from fstcomb.cli.inputs import corpus_input
+from fstcomb.cli.inputs import alignments_input, corpus_input
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
 from fstcomb.combination.training import tuned_model
@@ -26,6 +26,7 @@ _MOST_LISTED = 100
 )
 @method_options
 @corpus_input
+@alignments_input
 def command(
     corpus: Corpus, given: dict[str, Any], output: str, metric: str | None, jobs: int | None
 ) -> None:

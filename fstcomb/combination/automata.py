@@ -84,6 +84,8 @@ class Automata:
         return from_table(concatenated(tables, EPSILON, CUT))
 
     def text_networks(self) -> Parts:
+        if any(search.model.options.method == "paraphrase" for search in self.searches):
+            raise InputError("paraphrase lattices have no bins\nChoose another format with --to.")
         if self._line:
             votes = sum(m.share for search in self.searches[:1] for m in search.pool.members)
             return [[[[(arc.input, votes)] for arc in spelled_line(self._line).labelled()]]]

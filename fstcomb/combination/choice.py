@@ -50,6 +50,14 @@ def choose(search: Search, rules: Rules, count: int = 1) -> list[Choice]:
 
 
 def _choices(search: Search, ranking: Ranking) -> Iterator[Choice]:
+    if not search.model.options.filters:
+        return _distinct(search, ranking)
+    from fstcomb.combination.grammar_filter import soundest  # Slow to import.
+
+    return soundest(search, _distinct(search, ranking))
+
+
+def _distinct(search: Search, ranking: Ranking) -> Iterator[Choice]:
     pool, seen = search.pool, set()
     for index in ranking.best_first():
         labels = ranking.sentences.labels[ranking.sentences.span(index)].tolist()

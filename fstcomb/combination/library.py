@@ -30,6 +30,8 @@ class MethodOptions(TypedDict, total=False):
     wordnet: str | Path
     lm: str | Path
     lowercase: bool
+    parser: str
+    grammar: bool
     rover: str
     alpha: float
     null_confidence: float

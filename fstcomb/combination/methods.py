@@ -30,6 +30,7 @@ class Method(NamedTuple):
 _HOMES = {
     "network": "consensus.method.NETWORK",
     "select": "consensus.method.SELECT",
+    "paraphrase": "paraphrase.method.PARAPHRASE",
     "vote": "vote.method.VOTE",
     "jhu": "jhu.method.JHU",
 }

@@ -11,8 +11,9 @@ from fstcomb.errors import InputError
 
 if TYPE_CHECKING:
     from fstcomb.lm.model import LanguageModel
+    from fstcomb.syntax.parsers import Parser
 
-METHODS = ("network", "select", "vote")
+METHODS = ("network", "select", "vote", "paraphrase")
 PRESETS = ("jhu",)
 ROVER_METHODS = ("meth1", "avgconf", "maxconf")
 FILE_OPTIONS = ("wordnet", "lm")
@@ -30,6 +31,8 @@ class Options:
     wordnet: str | None = None
     lm: str | None = None
     lowercase: bool = False
+    parser: str | None = None
+    grammar: bool | None = None
     rover: str | None = None
     alpha: float | None = None
     null_confidence: float | None = None
@@ -40,6 +43,12 @@ class Options:
                 raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(known)}.")
         if self.preset and self.method != "network":
             raise InputError(f"the preset {self.preset} is a method in itself\nLeave --method out.")
+        if self.grammar and (self.preset or self.method == "vote"):
+            raise InputError(
+                f"{self.preset or self.method} has no candidates to filter\nLeave --grammar out."
+            )
+        if self.parser and self.grammar is None and self.method != "paraphrase":
+            raise InputError("nothing here uses --parser\nAdd --grammar, or --method paraphrase.")
         for name in ("rover", "alpha", "null_confidence"):
             if (value := getattr(self, name)) is not None and self.method != "vote":
                 raise InputError(f"{_flag(name)} is for voting\nAdd --method vote.")
@@ -47,25 +56,44 @@ class Options:
                 raise InputError(f"{_flag(name)} is {value}\nGive a number from 0 to 1.")
 
     def updated(self, given: Mapping[str, Any]) -> "Options":
-        """Return these options, with those that a user gave. None and False are not given."""
+        """Return these options, with those that a user gave. None and unset flags do not count."""
         known = [option.name for option in fields(self)]
         if unknown := sorted(set(given) - set(known)):
             raise TypeError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
         changes: dict[str, Any] = {
             name: str(Path(value).absolute()) if name in FILE_OPTIONS else value
             for name, value in given.items()
-            if value is not None and value is not False and value != {}
+            if value is not None and (value is not False or name == "grammar") and value != {}
         }
         return replace(self, **changes)
 
     def load(self) -> None:
         """Read the files now: a wrong one fails before any work, and workers share the rest."""
-        _ = self.alignment, self.language_model
+        _ = self.alignment, self.language_model, self.parsing
 
     @cached_property
     def alignment(self) -> Aligner:
         kind = self.aligner or ("monotone" if self.method == "vote" else "terp")
         return Aligner(kind, Costs.of(self.costs), self.lang, self.wordnet)
+
+    @cached_property
+    def filters(self) -> bool:
+        """Whether grammar is checked. Paraphrases are, if the parser is sure to be English."""
+        if self.grammar is not None:
+            return self.grammar
+        return self.method == "paraphrase" and (self.parser or "").startswith("spacy:en_")
+
+    @cached_property
+    def parsing(self) -> "Parser | None":
+        if not (self.parser or self.filters):
+            return None
+        from fstcomb.syntax.checker import english_checker
+        from fstcomb.syntax.parsers import Parser, english_parser
+
+        parser = Parser(self.parser) if self.parser else english_parser()
+        if self.filters:
+            english_checker()
+        return parser
 
     @cached_property
     def language_model(self) -> "LanguageModel | None":

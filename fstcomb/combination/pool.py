@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
-from fstcomb.text.segments import Segment
+from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Sentences
 from fstcomb.text.symbols import EPSILON
 from fstcomb.text.tokens import Tokens, tokenize
@@ -30,6 +30,8 @@ class Member(NamedTuple):
     share: float
     tokens: Tokens
     timings: Sequence[TokenTiming] = ()
+    origin: Hypothesis = Hypothesis("", "")
+    """As the system gave it, neither lowercased nor cut."""
 
     @property
     def text(self) -> str:
@@ -85,13 +87,15 @@ def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Member], tup
         )
     tokens_of: dict[str, Tokens] = {}
     members = []
-    for system, text, share, timings in written:
+    for hypothesis in written:
+        system, text, share, timings, _ = hypothesis
         if text not in tokens_of:
             if len(text) > _MOST_CHARACTERS:
                 raise _too_long(segment, system)
             tokens_of[text] = tokenize(text.lower() if lowercase else text)
         tokens = tokens_of[text]
-        members.append(Member(system, share, tokens, _by_token(tokens, timings) if timings else ()))
+        spans = _by_token(tokens, timings) if timings else ()
+        members.append(Member(system, share, tokens, spans, hypothesis))
     runaway = _runaways([member.tokens.keys for member in members])
     kept = [member for number, member in enumerate(members) if number not in runaway]
     for member in kept:

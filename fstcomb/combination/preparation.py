@@ -33,6 +33,7 @@ def prepared(
 def _check_complete(model: Model) -> None:
     """Combine one line, so that a weight lost in editing the file shows before any output."""
     segment = Segment("1", (Hypothesis("a", "one two"), Hypothesis("b", "one three")))
+    model = replace(model, options=replace(model.options, parser=None, grammar=False))
     try:
         Decoder(model, with_words=True)(segment)
     except InputError:

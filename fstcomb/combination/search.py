@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from fstcomb.combination.spelling import Speller
 from fstcomb.text.sentences import Sentences
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
+
+if TYPE_CHECKING:
+    from fstcomb.formats.penn import Tree
 
 Floats = NDArray[np.float64]
 _LM_BEAM = 6.0
@@ -88,6 +91,10 @@ class Search(ABC):
     def whole_scores(self) -> Floats:
         """Score the rows as they stand, for when no path will do."""
         return self.row_weights
+
+    def tree_of(self, labels: Sequence[int]) -> "Tree | None":
+        """Return the tree of a candidate in the last ranking, if it is known without parsing."""
+        return None
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
         """Return how likely each word of an output is to be right: by itself, and in context."""

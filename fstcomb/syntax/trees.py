@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from fstcomb.formats.penn import Tree
 
-_PENN_SPELLINGS = (("``", '"'), ("''", '"'), ("`", "'"), ("\\/", "/"), ("\\*", "*"))
-_PLAIN_MARKS = str.maketrans(dict.fromkeys("“”„", '"') | dict.fromkeys("‘’", "'"))
+# The Penn Treebank writes a double quote as two marks, and a backslash before some others.
+_PLAIN_MARKS = str.maketrans(
+    dict.fromkeys('"“”„', "''") | dict.fromkeys("`‘’", "'") | {"\\": "", "\0": "\ufffd"}
+)
 
 
 class Constituent(NamedTuple):
@@ -46,8 +48,6 @@ def substituted(tree: Tree, replacements: Mapping[int, Tree]) -> Tree:
 
 def letters(text: str) -> str:
     """Return what is left of a text whichever way it is tokenised."""
-    for penn, plain in _PENN_SPELLINGS:
-        text = text.replace(penn, plain)
     return "".join(text.translate(_PLAIN_MARKS).casefold().split())
 
 

@@ -1,6 +1,6 @@
 """What every reader produces, and every method consumes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 
@@ -21,6 +21,8 @@ class Hypothesis(NamedTuple):
     """Its part of the system's vote. An n-best list is several hypotheses, best first."""
     timings: tuple[Timing, ...] = ()
     """One for each item of ``text.split()``, or none."""
+    links: Sequence[Sequence[int]] = ()
+    """For each item of ``text.split()``, the source words that it is aligned with; or none."""
 
 
 class Segment(NamedTuple):

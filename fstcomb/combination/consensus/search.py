@@ -20,7 +20,17 @@ from fstcomb.wfst.lattice import Lattice, from_table
 
 MATCHES = ("1-grams", "2-grams", "3-grams", "4-grams", "1-gram letters", "2-gram letters")
 """Expected matches with a reference: n-grams for BLEU, and their last words' letters for chrF."""
-SCORES = (*MATCHES, "words", "letters", "novel bigrams", "whole", "lm", "unknown words")
+TER_CONSENSUS = "TER consensus"
+SCORES = (
+    *MATCHES,
+    "words",
+    "letters",
+    "novel bigrams",
+    "whole",
+    "lm",
+    "unknown words",
+    TER_CONSENSUS,
+)
 """A candidate's features. Its score is their sum, each times the model's weight of that name."""
 
 BACKBONES, MOST_ALIGNED = 4, 12
@@ -36,6 +46,8 @@ def weight_vector(weights: Mapping[str, float]) -> Floats:
 
 class ConsensusSearch(Search):
     paths = 40
+    own_weights: tuple[tuple[str, float], ...] = ()
+    """Starting weights for the features that only a subclass computes."""
 
     def __init__(self, members: Sequence[Member], model: Model) -> None:
         super().__init__(members, model)
@@ -61,7 +73,7 @@ class ConsensusSearch(Search):
         table = np.zeros((len(sentences.offsets) - 1, len(SCORES)))
         matches, novel = self.ngrams.index.tally(*sentences, self._matches)
         table[:, : len(MATCHES)] = matches
-        words, letters, novel_bigrams, _, lm, unknown = table.T[len(MATCHES) :]
+        words, letters, novel_bigrams, _, lm, unknown, _ = table.T[len(MATCHES) :]
         words[:], novel_bigrams[:] = sentences.lengths, novel
         letters[:] = sentences.sums(self.pool.word_lengths)
         if model := self.model.options.language_model:

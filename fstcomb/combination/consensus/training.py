@@ -9,7 +9,12 @@ import numpy as np
 
 from fstcomb.combination.consensus.estimation import balanced
 from fstcomb.combination.consensus.posterior import LabelledNgrams
-from fstcomb.combination.consensus.search import SCORES, ConsensusSearch, weight_vector
+from fstcomb.combination.consensus.search import (
+    SCORES,
+    TER_CONSENSUS,
+    ConsensusSearch,
+    weight_vector,
+)
 from fstcomb.combination.cuts import cut
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
@@ -22,7 +27,7 @@ from fstcomb.tuning.mert import KBestLists, Mert
 
 _SCOUTED = 200
 _LENGTH = ("words", "lm", "unknown words")
-_FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", "whole")
+_FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", "whole", TER_CONSENSUS)
 _MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=[SCORES.index("lm")])
 
 
@@ -37,6 +42,7 @@ def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) ->
             )
         )
     start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
+    start = replace(start, weights={**start.weights, **dict(search.own_weights)})
 
     def decoded(mask: Mask, like: Model) -> KBestLists:
         """Each segment is decoded with the posterior that has not seen it."""

@@ -1,0 +1,78 @@
+"""``fstcomb build paraphrases``."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import click
+
+from fstcomb.cli.automata import automata_output, chosen_format, write_automata
+from fstcomb.cli.building import built
+from fstcomb.cli.choices import Command, decoding_options
+from fstcomb.cli.inputs import alignments_input, corpus_input
+from fstcomb.combination.automata import Automata
+from fstcomb.combination.constraints.demands import Demands
+from fstcomb.combination.model import Model
+from fstcomb.combination.paraphrase.search import ParaphraseSearch
+from fstcomb.combination.paraphrase.table import Table
+from fstcomb.formats.corpus import Corpus
+from fstcomb.formats.phrase_table import escape_word, format_phrase_pair
+from fstcomb.text.output import text_output
+from fstcomb.text.symbols import unescape
+
+
+def _by_paraphrase(command: Command) -> Command:
+    @functools.wraps(command)
+    def with_method(*, method: str | None, **rest: Any) -> None:
+        if method not in (None, "paraphrase"):
+            raise click.UsageError(f"for --method {method}, use `fstcomb build network`")
+        command(method="paraphrase", **rest)
+
+    return with_method
+
+
+@click.command("paraphrases")
+@automata_output(moses="a Moses phrase table", backbones="that table's input, a backbone a line")
+@_by_paraphrase
+@decoding_options
+@corpus_input
+@alignments_input
+def command(
+    corpus: Corpus,
+    prepare: Callable[[Corpus], Model],
+    demands: Demands,
+    output: str,
+    to: str | None,
+    segment: str | None,
+    jobs: int | None,
+) -> None:
+    """Build, for each segment, the union over all backbones of backbone ∘ paraphrase table.
+
+    The lattices have no costs: compose them with `build agreement --method paraphrase`.
+    """
+    form = chosen_format(output, to)
+    if form not in ("moses", "backbones"):
+        lattices = built(Automata.network, corpus, prepare, demands, segment, jobs)
+        write_automata(lattices, output, to, segment)
+        return
+    segments = built(_tables, corpus, prepare, demands, segment, jobs)
+    with text_output(output) as stream:
+        for line in _lines((table for _, tables in segments for table in tables), form):
+            print(line, file=stream)
+
+
+def _tables(automata: Automata) -> list[Table]:
+    searches = (search for search in automata.searches if isinstance(search, ParaphraseSearch))
+    return [table for search in searches for table in search.tables.values()]
+
+
+def _lines(tables: Iterable[Table], form: str) -> Iterator[str]:
+    # Positions run on from one backbone to the next, so that one table serves them all.
+    first = 1
+    for table in tables:
+        words = table.annotated(first)
+        if form == "moses":
+            yield from map(format_phrase_pair, table.rules(first))
+        else:
+            yield " ".join(escape_word(unescape(word)) for word in words)
+        first += len(words)
