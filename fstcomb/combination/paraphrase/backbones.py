@@ -138,11 +138,20 @@ def _syntax(member: Member, line: _Line) -> _Syntax:
     token_at = {offset: position for position, offset in enumerate(offsets)}
     words = accumulate((len(letters(word)) for word in tree.words()), initial=line.starts[first])
     bounds = [token_at.get(offset, -1) for offset in words]
-    phrases = []
-    for left, right, node in constituents(tree):
+    phrases, nodes = [], constituents(tree)
+    modifiers = {id(child) for *_, node in nodes for child in _noun_modifiers(node)}
+    for left, right, node in nodes:
         start, end = bounds[left], bounds[right]
         if 0 <= start < end <= start + min(LONGEST_PHRASE, len(member.tokens.keys) - 1):
             # "student" and "students" are of one type. Whether they fit is for the filter to say.
             kind = node.label[:2] if node.label.startswith(_INFLECTED) else node.label
-            phrases.append(Phrase(start, end, kind, node))
+            phrases.append(Phrase(start, end, "NML" if id(node) in modifiers else kind, node))
     return _Syntax(tree, phrases)
+
+
+def _noun_modifiers(node: Tree) -> list[Tree]:
+    """Most trees call "United States" in "the United States President" an NP, which it is not."""
+    if node.label != "NP" or not node.children[-1].label.startswith("NN"):
+        return []
+    inner = (child for child in node.children[:-1] if child.label == "NP")
+    return [child for child in inner if child.children[-1].label != "POS"]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fstcomb.combination.consensus.search import SCORES, TER_CONSENSUS, ConsensusSearch
-from fstcomb.combination.network import WORD, Network
+from fstcomb.combination.network import NETWORK, WORD, Network
 from fstcomb.combination.paraphrase.backbones import tables_of
 from fstcomb.combination.paraphrase.table import Table
 from fstcomb.combination.search import Floats
@@ -24,7 +24,7 @@ _DENOMINATOR = 1000
 
 
 class _Union(Network):
-    """Paraphrase lattices side by side. They have no bins, and lack none of their backbones."""
+    """Paraphrase lattices side by side. Each counts as one bin, and lacks none of its backbone."""
 
     def missing_rows(self) -> list[int]:
         return []
@@ -43,19 +43,20 @@ class ParaphraseSearch(ConsensusSearch):
     @cached_property
     def network(self) -> Network:
         parts, ends, states = [], [], 0
-        for table in self.tables.values():
+        for number, table in enumerate(self.tables.values()):
             own = to_table(table.realisations)
             arcs = np.zeros((len(own.arcs), WORD + 1), np.int32)
             arcs[:, :INPUT] = own.arcs[:, :INPUT] + states * (own.arcs[:, :INPUT] > 0)
-            arcs[:, WORD] = own.arcs[:, INPUT]
+            arcs[:, NETWORK], arcs[:, WORD] = number, own.arcs[:, INPUT]
             parts.append(arcs)
             ends += [states + end for end in own.final_costs()]
             states += len(own.finals) - 1  # They share the start.
-        arcs, unaligned = np.concatenate(parts), np.empty((0, 0), np.int32)
+        arcs = np.concatenate(parts)
         arcs = arcs[arcs[:, SOURCE].argsort(kind="stable")]
-        return _Union(
-            self.pool, unaligned, unaligned, arcs, np.zeros(len(arcs)), np.array(ends, np.int32)
-        )
+        backbones = np.array(list(self.tables), np.int32)[:, None]
+        bins = np.zeros((len(backbones), len(self.pool.sentences.labels)), np.int32)
+        votes = np.zeros(len(arcs))
+        return _Union(self.pool, backbones, bins, arcs, votes, np.array(ends, np.int32))
 
     def composed(self) -> Lattice:
         """Return the agreement automaton alone, since each backbone is composed with it in turn."""
