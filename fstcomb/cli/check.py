@@ -19,7 +19,7 @@ from fstcomb.text.output import text_output
 @click.option("--rules", metavar="FILE", help="Use your own copy of grammars/english.toml.")
 @click.option("--json", "as_json", is_flag=True, help="Print an object for each line or tree.")
 @click.option("--encoding", metavar="NAME", help="The encoding of FILE.  [default: detected]")
-@click.option("--jobs", type=click.IntRange(1), help="Processes that parse.  [default: all cores]")
+@click.option("-j", "--jobs", type=click.IntRange(1), help="Processes.  [default: all cores]")
 def command(
     file: str,
     parser: str | None,

@@ -114,7 +114,7 @@ def test_pairs_are_those_of_the_definition(data):
 
 @pytest.mark.parametrize("length", [15, 16])
 def test_a_phrase_has_at_most_fifteen_words(length):
-    assert ("a b y c d" in hypotheses([f"a b {'x ' * length}c d", "a2 b y c d2"])) == (length == 15)
+    assert ("a y c" in hypotheses([f"a {'x ' * length}c", "a y c d"])) == (length == 15)
 
 
 def test_a_backbone_has_at_most_300_realisations():
