@@ -1,6 +1,8 @@
 """``fstcomb combine``."""
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
 
 import click
 
@@ -27,6 +29,7 @@ _MOST_LISTED, _USUAL_NBEST = 40, 10
 @click.option(
     "-n", "--nbest", type=click.IntRange(min=1), metavar="K", help="List the K best candidates."
 )
+@click.option("--report", metavar="FILE", help="Also write an HTML page for reviewing the results.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no summary.")
 @click.option(
     "--rerank/--no-rerank", default=True, help="Without it, give what build, compose and best give."
@@ -42,6 +45,7 @@ def command(
     to: str | None,
     json: bool,
     nbest: int | None,
+    report: str | None,
     quiet: bool,
     rerank: bool,
     jobs: int | None,
@@ -56,19 +60,29 @@ def command(
     written = output_format(corpus, output, "jsonl" if json else to)
     if nbest and not written.needs_candidates and not json and not to:
         written = output_format(corpus, output, "nbest")
+    if report is not None:
+        from fstcomb.report import page
+
+        if Path(report).resolve() == Path(output).resolve():
+            raise click.UsageError("--report and the output each need a file of their own")
+        page.check_destination(report)
     model = prepare(corpus)
     decoder = Decoder(
         model,
         demands,
         rerank,
-        with_words=written.needs_words,
+        with_words=written.needs_words or bool(report),
+        with_hypotheses=bool(report),
         candidates=nbest or _USUAL_NBEST * written.needs_candidates,
     )
     tally = Tally(demands)
     outcomes = ordered_map(decoder, corpus, jobs)
     if not quiet:
         outcomes = iter(with_progress(outcomes, len(corpus)))
-    write_results(corpus, map(tally.counted, outcomes), output, written.name)
+    with ExitStack() as stack:
+        if report:
+            outcomes = stack.enter_context(page.reported(outcomes, corpus, model, report, jobs))
+        write_results(corpus, map(tally.counted, outcomes), output, written.name)
     for message in tally.warnings():
         warn(message)
     if not quiet:

@@ -15,7 +15,7 @@ from fstcomb.combination.tally import Tally
 from fstcomb.errors import warn
 from fstcomb.formats.memory import Systems, segments_of
 from fstcomb.parallel import ordered_map
-from fstcomb.text.results import Result
+from fstcomb.text.results import Result, Results
 from fstcomb.wfst.lattice import Lattice
 
 
@@ -77,7 +77,7 @@ def combine(
     results = [tally.counted(outcome) for outcome in ordered_map(decoder, segments, jobs)]
     for message in tally.warnings():
         warn(message)
-    return results
+    return Results(results)
 
 
 def tune(

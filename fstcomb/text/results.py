@@ -1,6 +1,7 @@
 """What every method produces, and every writer consumes."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,3 +51,19 @@ class Result:
 
     def __str__(self) -> str:
         return self.text
+
+    def _repr_html_(self) -> str:
+        return Results([self])._repr_html_()
+
+
+class Results(list[Result]):
+    """A list that Jupyter shows as a table, and whose slices it shows likewise."""
+
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Results(found) if isinstance(index, slice) else found
+
+    def _repr_html_(self) -> str:
+        from fstcomb.text.notebook import results_html
+
+        return results_html(self)

@@ -121,6 +121,11 @@ class Lattice:
     def __repr__(self) -> str:
         return f"<Lattice: {self._fst.num_states()} states, {len(to_table(self).costs)} arcs>"
 
+    def _repr_html_(self) -> str:
+        from fstcomb.wfst.drawing import as_html
+
+        return as_html(to_table(self))
+
 
 def from_table(table: ArcTable) -> Lattice:
     return _assemble(*_parts(table))

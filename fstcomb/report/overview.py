@@ -1,0 +1,104 @@
+"""What the report says of a whole run: weights, agreement and scores."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import isnan
+
+from fstcomb.combination.model import Model
+from fstcomb.combination.weighting import pairwise_agreement, sample
+from fstcomb.formats.corpus import Corpus, Streamed
+from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.tuning.metrics import metric
+from fstcomb.tuning.scoring import reference_count, score_outputs
+from fstcomb.tuning.tokenizers import tokenizer_for
+
+_MOST_COMPARED, _SAMPLE = 30, 500
+_METRICS = ("bleu", "chrf", "ter", "wer")
+_COMBINATION = "\0"  # No system has this name.
+
+
+def overview(
+    corpus: Corpus, model: Model, texts: Sequence[str], jobs: int | None
+) -> dict[str, object]:
+    """``texts`` are the outputs, one for each segment."""
+    counts = Counter(
+        system
+        for segment in corpus
+        for system in {each.system for each in segment.hypotheses if each.text.strip()}
+    )
+    # As in the vote, a system that has no weight of its own gets the mean.
+    usual = 1 / max(len(model.system_weights), 1)
+    weights = {system: model.system_weights.get(system, usual) for system in corpus.systems}
+    total = sum(weights.values()) or 1
+    ranked = sorted(corpus.systems, key=lambda system: -weights[system])
+    busiest = set(sorted(ranked, key=lambda system: -counts[system])[:_MOST_COMPARED])
+    compared = [system for system in ranked if system in busiest]
+    has_references = any(segment.references for segment in corpus)
+    return {
+        "method": model.options.preset or model.options.method,
+        "isTuned": model.evaluation is not None,
+        "passthrough": model.passthrough if model.passthrough in weights else None,
+        "systems": [
+            {"name": name, "weight": round(weight / total, 6), "segments": counts[name]}
+            for name, weight in weights.items()
+        ],
+        "compared": compared,
+        "agreement": _agreement(corpus, compared, model.options.lowercase),
+        "scores": _scores(corpus, texts, model.options.lowercase, jobs) if has_references else None,
+    }
+
+
+def _agreement(corpus: Corpus, systems: Sequence[str], lowercase: bool) -> list[list[float | None]]:
+    """Sample only where these systems meet, which crowd workers seldom do."""
+    wanted = set(systems)
+
+    def meetings() -> Iterator[Segment]:
+        for segment in corpus:
+            own = tuple(each for each in segment.hypotheses if each.system in wanted)
+            if len({each.system for each in own}) > 1:
+                yield segment._replace(hypotheses=own)
+
+    shared = Streamed(sum(1 for _ in meetings()), meetings)
+    met, matrix, _ = pairwise_agreement(sample(shared, _SAMPLE, lowercase))
+    values = {
+        (first, second): round(100 * value, 1)
+        for first, row in zip(met, matrix.tolist(), strict=True)
+        for second, value in zip(met, row, strict=True)
+        if first != second and not isnan(value)
+    }
+    return [[values.get((first, second)) for second in systems] for first in systems]
+
+
+def _scores(
+    corpus: Corpus, texts: Sequence[str], lowercase: bool, jobs: int | None
+) -> dict[str, object]:
+    """Score as ``fstcomb score`` does, with the combination as the baseline."""
+
+    def with_outputs() -> Iterator[Segment]:
+        for segment, text in zip(corpus, texts, strict=True):
+            yield segment._replace(hypotheses=(Hypothesis(_COMBINATION, text), *segment.hypotheses))
+
+    count = reference_count(corpus)
+    tokenize = tokenizer_for(line for segment in corpus for line in segment.references)
+    metrics = [metric(name, lowercase, tokenize) for name in _METRICS]
+    everything = replace(
+        corpus,
+        segments=Streamed(len(corpus), with_outputs),
+        systems=(_COMBINATION, *corpus.systems),
+    )
+    rows = {
+        row.name: {
+            "values": [round(value, 2) for value in row.values],
+            "p": [round(comparison.p_value, 4) for comparison in row.comparisons],
+        }
+        for row in score_outputs(everything, metrics, jobs)
+    }
+    return {
+        "metrics": [
+            {"label": m.label, "signature": m.signature(count), "rises": m.higher_is_better}
+            for m in metrics
+        ],
+        "combination": rows[_COMBINATION],
+        "systems": [rows.get(system) for system in corpus.systems],
+    }
