@@ -13,6 +13,7 @@ _FLAGS = (
     "--no-first-run",
     "--disable-quic",
     "--disable-dev-shm-usage",
+    "--disable-lcd-text",
 )
 
 

@@ -7,7 +7,7 @@ from math import copysign, hypot
 from typing import NamedTuple
 from unicodedata import bidirectional, combining, east_asian_width
 
-from fstcomb.text.symbols import EPSILON
+from fstcomb.text.symbols import EPSILON, GLUE
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.excerpt import Excerpt, excerpt
 from fstcomb.wfst.layout import Box, Edge, layout
@@ -154,8 +154,11 @@ def _at(x: float, y: float) -> str:
 
 def _width(text: str) -> float:
     """Guess generously, since the viewer chooses the font."""
-    widths = (13 if east_asian_width(c) in "WFH" else 7.2 for c in text if not combining(c))
-    return sum(widths) + 8
+    return 8 + sum(
+        13 if east_asian_width(c) in "WF" else 11 if c.isupper() or c in "mw" else 7
+        for c in text
+        if not combining(c)
+    )
 
 
 def _caption(title: str, part: Excerpt) -> str:
@@ -170,6 +173,7 @@ def _symbols(arc: Arc) -> str:
 def _legible(symbol: str) -> str:
     """Spell out what XML forbids, and keep right-to-left text from changing places with a cost."""
     short = symbol if len(symbol) <= _LONGEST_SYMBOL else symbol[: _LONGEST_SYMBOL - 1] + "…"
+    short = short.replace(GLUE, "▪")  # Few fonts have the mark itself.
     text = "".join(
         c if c.isprintable() or c in "\u200c\u200d" else f"\\u{{{ord(c):x}}}" for c in short
     )

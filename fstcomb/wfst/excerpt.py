@@ -51,7 +51,9 @@ def excerpt(table: ArcTable, most_arcs: int) -> Excerpt:
         chosen = _grown(table, shown, detours, most_arcs)
         caption += f"; {len(chosen):,} of {len(table.arcs):,} arcs, the rest behind dashed states"
     arcs = list(table._replace(arcs=table.arcs[chosen], costs=table.costs[chosen]).labelled())
-    states = list(dict.fromkeys([0, *(state for arc in arcs for state in arc[:INPUT])]))
+    states = list(
+        dict.fromkeys([0, *(state for arc in arcs for state in (arc.source, arc.target))])
+    )
     best_states = [0, *(arc.target for arc in arcs[: len(shown)])] if detours is not None else []
     hidden = np.delete(table.arcs[:, SOURCE], chosen)
     return Excerpt(
@@ -124,7 +126,7 @@ def _grown(
                 heapq.heappush(waiting, (price + prices[row], row))
 
     def onward(row: int) -> Iterator[int]:
-        passed = set()
+        passed = set[int]()
         while True:
             yield row
             state = int(table.arcs[row, TARGET])

@@ -4,7 +4,8 @@
 const FIRST_ROWS = 6;
 const FIRST_STAVES = 8;
 const CELL_PADDING = 8;
-const WIDEST_COLUMN = 190;
+const WIDEST_COLUMN = 230;
+const NARROWEST_LABEL = 71;
 const WIDEST_LABEL = 150;
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 14px ${getComputedStyle(document.body).fontFamily}`;
@@ -51,7 +52,7 @@ function placed(tokens, pattern) {
 }
 
 function alignedCell(tokens, column) {
-  if (!tokens) return make("td", column % 2 === 1 && "–");
+  if (!tokens) return make(column % 2 ? "td.gap" : "td");
   return make("td", tokens.map(({ piece, link, kind, text }, position) => {
     const span = make(`span.${kind}`, text);
     if (link >= 0) span.dataset.word = link;
@@ -106,7 +107,7 @@ function alignment(segment, { pattern, width, dir }, isWhole = false) {
   const ranked = segment.hypotheses
     .map(([writers, packed]) => {
       const tokens = unpacked(packed, words);
-      const isFound = !!pattern && tokens.map(([piece]) => piece).join("").search(pattern) >= 0;
+      const isFound = !!pattern && joined(tokens).search(pattern) >= 0;
       return { writers, tokens, isFound, weight: sum(writers.map((number) => systems[number].weight)) };
     })
     .sort((a, b) => b.isFound - a.isFound || b.weight - a.weight);
@@ -116,9 +117,8 @@ function alignment(segment, { pattern, width, dir }, isWhole = false) {
     title: names(writers, 50),
     cells: placed(tokens, pattern),
   }));
-  const widest = Math.max(...["output", ...systems.slice(0, 40).map(({ name }) => `${name} +9`)]
-    .map((label) => ruler.measureText(label).width));
-  const labelWidth = Math.ceil(Math.min(widest + CELL_PADDING, WIDEST_LABEL, width / 4));
+  const widest = Math.max(NARROWEST_LABEL, ...rows.map(({ label }) => ruler.measureText(label).width));
+  const labelWidth = Math.ceil(Math.min(widest, WIDEST_LABEL, width / 4));
   const all = staves(words, rows, width - labelWidth);
   const shown = isWhole || pattern ? all : all.slice(0, FIRST_STAVES);
   const element = make("div.alignment", shown.map((stave) => staveTable(stave, words, rows, labelWidth)), { dir });

@@ -58,4 +58,5 @@ function marked(pieces, pattern) {
   });
 }
 
+const joined = (tokens) => tokens.map(([piece]) => piece).join("");
 const spaceBefore = (piece) => piece.slice(0, piece.length - piece.trimStart().length);

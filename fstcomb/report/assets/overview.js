@@ -60,9 +60,10 @@ function systemsPanel() {
     : "Each system is scored on its own segments.";
   return panel(scores ? "Weights and scores" : "Weights", table, [
     passthrough && make("p", `The model passes ${passthrough} through: in tuning, combining did not beat it.`),
+    !overview.isTuned && make("p", "Weights are estimated from agreement, and do not rank quality."),
     scores
       ? make("details", [
-        make("summary", `${caveat} Signatures`),
+        make("summary", caveat),
         metrics.map(({ label, signature }) => make("p", [`${label} `, make("code", signature)])),
       ])
       : make("p", "With --ref, the report also has scores."),

@@ -7,7 +7,7 @@ let view;
 
 function card(segment) {
   const { id, confidence, isNew, words, hypotheses, source, references = [], notes = [] } = segment;
-  const look = { ...view, dir: direction(words.map(([piece]) => piece).join("")) };
+  const look = { ...view, dir: direction(joined(words)) };
   const given = (name, text) => make("p.given", [
     make("b", name),
     make("span", marked([text], view.pattern), { dir: direction(text), lang: "" }),
@@ -20,9 +20,9 @@ function card(segment) {
       notes.map((note) => make("span.tag.note", note)),
     ]),
     outputLine(segment, look),
-    view.isAligned && hypotheses.length > 0 && alignment(segment, look),
     source && given("source", source),
     references.map((reference) => given("reference", reference)),
+    view.isAligned && hypotheses.length > 0 && alignment(segment, look),
   ], { segment });
 }
 
@@ -38,7 +38,6 @@ function patternOf(query) {
 
 function textsOf(segment) {
   const { words, hypotheses, source = "", references = [] } = segment;
-  const joined = (tokens) => tokens.map(([piece]) => piece).join("");
   const written = () => hypotheses.map(([, tokens]) => joined(unpacked(tokens, words)));
   return (segment.texts ??= [joined(words), ...written(), source, ...references].join("\0"));
 }
@@ -73,11 +72,14 @@ const nearEnd = new IntersectionObserver(
   { rootMargin: "1500px" },
 );
 
-byId("controls").oninput = () => {
+function onChoice() {
   const top = byId("overview").offsetTop + byId("overview").offsetHeight;
-  if (scrollY > top) scrollTo(0, top);
+  if (scrollY > top || top - scrollY > innerHeight * 0.6) scrollTo(0, top);
   refresh();
-};
+}
+
+byId("search").oninput = onChoice;
+for (const id of ["sort", "only", "aligned"]) byId(id).onchange = onChoice;
 byId("more").onclick = () => showMore();
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target === byId("search") || event.ctrlKey || event.metaKey) return;
