@@ -67,7 +67,8 @@ class Network(NamedTuple):
             paths.shares,
             paths.ends + states,
         )
-        return Network(self.pool, *map(np.concatenate, zip(self[1:], more, strict=True)))
+        pairs: list[Any] = list(zip(self[1:], more, strict=True))
+        return Network(self.pool, *map(np.concatenate, pairs))
 
     def rows_of(self, network: int) -> list[int]:
         return [row for row in self.orders[network].tolist() if row >= 0]

@@ -155,11 +155,11 @@ class Output:
 
     def _timing(self, writers: Sequence[Witness]) -> tuple[float | None, float | None]:
         members = self.search.pool.members
-        timed = [(m, members[m].timings[position]) for m, position in writers if members[m].timings]
-        if not timed:
+        spans = sorted(members[m].timings[at][:2] for m, at in writers if members[m].timings)
+        if not spans:
             return None, None
-        weights = [self.search.member_weights[member] for member, _ in timed]
-        start, end = np.average([timing[:2] for _, timing in timed], axis=0, weights=weights)
+        # The median, since one recogniser's times can be far out.
+        start, end = np.mean([spans[(len(spans) - 1) // 2], spans[len(spans) // 2]], axis=0)
         return round(float(start), 3), round(float(end - start), 3)
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, pairwise
 
 from fstcomb.combination.pool import Pool
@@ -164,6 +164,13 @@ class Speller:
             best = max(groups, key=support)
             self._pair_styles[opener] = dict(best), set(groups[best])
         return self._pair_styles[opener]
+
+
+def quick_speller(speller: Speller, symbols: Sequence[str]) -> Callable[[Sequence[int]], str]:
+    """Spell many candidates for tuning, by their bigrams alone and with no alignment."""
+    keys = [START, *symbols[1:]]
+    spell = cache(lambda bigram: speller.spell(keys[bigram[0]], keys[bigram[1]]))
+    return lambda labels: "".join(map(spell, pairwise((0, *labels))))
 
 
 def _starts_sentence(previous: str) -> bool:

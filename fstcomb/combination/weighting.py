@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from fstcomb.combination.search import Floats
 from fstcomb.text.segments import Segment, Segments
 
 _MOST_COMPARED = 200
-_SHARPNESS, _TWIN_POWER, _PRIOR_SEGMENTS = 2.0, 3.0, 3
+_ENOUGH_SUPPORT, _TWIN_POWER, _PRIOR_SEGMENTS = 0.85, 1.5, 8
 
 
 class Agreement(NamedTuple):
@@ -53,7 +54,7 @@ def pairwise_agreement(sampled: Sequence[Sequence[Member]]) -> Agreement:
         present = np.array([numbers[system] for system in firsts])
         measures = Ngrams(pool).similarities(np.array(pool.rows, np.int32))[:, pool.rows]
         # A long segment says more than a heading on which all agree.
-        size = float(np.median(pool.sentences.lengths)) ** 0.5
+        size = median(map(len, pool.keys)) ** 0.5
         totals[present[:, None], present] += size * measures
         meetings[present[:, None], present] += size
     matrix = totals / np.where(meetings > 0, meetings, np.nan)
@@ -61,19 +62,27 @@ def pairwise_agreement(sampled: Sequence[Sequence[Member]]) -> Agreement:
 
 
 def agreement_weights(agreement: Agreement) -> dict[str, float]:
-    """Trust a system that agrees with the others, but let near-duplicates share one vote."""
+    """Let near-duplicates share one vote, and discount a system that agrees with hardly any.
+
+    Short of that, agreeing more is no sign of being better: the best system is often unusual.
+    """
     systems, matrix, segments = agreement
     met = ~np.isnan(matrix) & ~np.eye(len(systems), dtype=bool)
     if not met.any():
         return normalised(dict.fromkeys(systems, 1.0))
     similar = np.where(met, matrix, 0)
-    usual = min(float(np.median(matrix[met])), 0.99)
-    twins = 1 + np.sum(np.clip((similar - usual) / (1 - usual), 0, 1) ** (_TWIN_POWER / 3), axis=1)
-    support = similar @ (1 / twins) / np.maximum(met @ (1 / twins), 1e-9)
-    weights = (support + 0.01) ** _SHARPNESS / twins
+    usual = np.array([_median(row[own]) for row, own in zip(similar, met, strict=True)])
+    expected = np.minimum(np.maximum.outer(usual, usual), 0.99)
+    twins = 1 + np.sum(np.maximum((similar - expected) / (1 - expected), 0) ** _TWIN_POWER, axis=1)
+    support = 0.01 + similar @ (1 / twins) / np.maximum(met @ (1 / twins), 1e-9)
+    weights = np.minimum(support / _median(support), _ENOUGH_SUPPORT) ** 2 / twins
     certainty = segments / (segments + _PRIOR_SEGMENTS)
     weights = certainty * weights + (1 - certainty) * weights.mean()
     return normalised(dict(zip(systems, weights.tolist(), strict=True)))
+
+
+def _median(values: Floats) -> float:
+    return float(median(values.tolist() or [0]))
 
 
 def normalised(weights: Mapping[str, float]) -> dict[str, float]:

@@ -159,7 +159,7 @@ class Network {
     return unlinked;
   }
 
-  // Bins gain by the share of time that they have in common, and cannot link from far apart.
+  // Bins with no time in common gain half as much, and cannot link from far apart.
   template <typename Gain>
   void weigh_times(const float* span, int words, Gain* gain) const {
     for (const int number : sequence_) {
@@ -167,9 +167,9 @@ class Network {
       if (std::isnan(bin.start) || std::isnan(span[0])) continue;
       const float common = std::min(bin.end, span[1]) - std::max(bin.start, span[0]);
       const float whole = std::max(bin.end, span[1]) - std::min(bin.start, span[0]);
-      if (common < -kFarthestApart) gain[bin.column] = -1;
-      else if (common > 0)
-        gain[bin.column] += static_cast<Gain>(common / whole * in_.costs.deletion * bin.words * words);
+      const double overlap = common > 0 ? common / whole : 0;
+      const double weighed = (1 + overlap) * gain[bin.column] + overlap * in_.costs.deletion * bin.words * words;
+      gain[bin.column] = common < -kFarthestApart ? -1 : static_cast<Gain>(weighed / 2);
     }
   }
 };

@@ -3,6 +3,8 @@
 import html
 import unicodedata
 from collections.abc import Sequence
+from itertools import chain
+from operator import itemgetter
 from typing import NamedTuple
 
 import regex
@@ -17,7 +19,7 @@ _LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_\u200c\u200d\u00ad]--{_UNSPACED}]"
 _URL_CHARACTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_/\#=&%~+@$*\-]--{_UNSPACED}]"
 _TOKEN = regex.compile(
     rf"""\s*+(?:
-        [A-Za-z]++(?=\ )  # Most tokens, found without trying the rest.
+        [A-Za-z]++(?=\ |$)  # Most tokens, found without trying the rest.
       | (?:(?:https?|ftp)://|www\.)
           (?:[.,:;?!]*+(?:{_URL_CHARACTER}++|\({_URL_CHARACTER}*+\)))+
       | [\w.+\-&&\p{{ASCII}}]{{1,64}}+@[A-Za-z0-9\-]++(?:\.[A-Za-z0-9\-]++)+
@@ -31,6 +33,8 @@ _TOKEN = regex.compile(
     regex.VERBOSE | regex.VERSION1,
 )
 _IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
+_PIECES, _KEYS_OF = itemgetter(0), itemgetter(1)
+_MOST_CACHED = 25_000
 _FOLDED_MARKS = str.maketrans(
     dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-", "\xad": None}
 )
@@ -48,8 +52,14 @@ class Tokens(NamedTuple):
 
 def tokenize(line: str) -> Tokens:
     body = line.rstrip()
-    pieces = _TOKEN.findall(body)
-    keys = list(map(_KEYS.__getitem__, pieces))
+    if body.isprintable() and not ("<" in body or "{" in body or "  " in " " + body):
+        # Most lines are words between single spaces, and most words have been seen before.
+        chunks = list(map(_CHUNKS.__getitem__, body.split(" ")))
+        pieces = list(chain.from_iterable(map(_PIECES, chunks)))
+        keys = list(chain.from_iterable(map(_KEYS_OF, chunks)))
+        pieces[:1] = [piece[1:] for piece in pieces[:1]]
+    else:
+        pieces, keys = _cut(body)
     if '"' in keys:
         _direct_quotes(pieces, keys)
     return Tokens(pieces, keys, line[len(body) :])
@@ -72,7 +82,7 @@ def is_unspaced(word: str) -> bool:
 
 class _KeyCache(dict[str, str]):
     def __missing__(self, piece: str) -> str:
-        if len(self) > 100_000:
+        if len(self) > _MOST_CACHED:
             self.clear()
         word = split_piece(piece)[1]
         if word[0] == "&":
@@ -87,7 +97,22 @@ class _KeyCache(dict[str, str]):
         return key
 
 
-_KEYS = _KeyCache()
+class _ChunkCache(dict[str, tuple[list[str], list[str]]]):
+    def __missing__(self, chunk: str) -> tuple[list[str], list[str]]:
+        if len(self) > _MOST_CACHED:
+            self.clear()
+        tokens = _cut(" " + chunk)
+        if len(chunk) < 40:
+            self[chunk] = tokens
+        return tokens
+
+
+_KEYS, _CHUNKS = _KeyCache(), _ChunkCache()
+
+
+def _cut(text: str) -> tuple[list[str], list[str]]:
+    pieces = _TOKEN.findall(text)
+    return pieces, list(map(_KEYS.__getitem__, pieces))
 
 
 def _direct_quotes(pieces: Sequence[str], keys: list[str]) -> None:

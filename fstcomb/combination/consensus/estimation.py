@@ -57,7 +57,8 @@ def balanced(
     model = replace(model, weights=weights | {"words": guess})
     if len(searches) >= _PRIOR_SEGMENTS:
         searches = [each.reweighted(model) for each in searches]
-        change = _length_change([s.candidates(s.composed())[1] for s in searches], model, length)
+        candidates = [each.candidates(each.composed())[1] for each in searches]
+        change = _length_change(candidates, model, sum(map(_median_length, searches)))
         guess += change * len(searches) / (len(searches) + _PRIOR_SEGMENTS)
     return replace(
         model,
@@ -73,6 +74,16 @@ def _order_weights(searches: Sequence[ConsensusSearch]) -> dict[str, float]:
         matched += np.bincount(orders, search.shares * search.probabilities, ORDER)
         written += np.bincount(orders, search.shares, ORDER)
     return dict(zip(MATCHES, (written / (ORDER * matched)).tolist(), strict=False))
+
+
+def _median_length(search: ConsensusSearch) -> float:
+    """A mean would be dragged down by systems that stop early."""
+    lengths = search.pool.sentences.lengths
+    rising = lengths.argsort(kind="stable")
+    reached = search.row_weights[rising].cumsum()
+    # The middle fifth of the weight, so that two systems both count.
+    middle = rising[reached.searchsorted([0.4, 0.5, 0.6])]
+    return float(lengths[middle].mean())
 
 
 def _length_change(candidates: Sequence[Floats], model: Model, length: float) -> float:

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from fstcomb.combination.cuts import cut
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
 from fstcomb.combination.search import Floats
-from fstcomb.combination.spelling import START
+from fstcomb.combination.spelling import quick_speller
 from fstcomb.combination.tuning_set import Mask, TuningSet
 from fstcomb.combination.weighting import sample
 from fstcomb.parallel import ordered_map
@@ -96,9 +95,8 @@ def _candidates(
 def _spelled_candidates(search: ConsensusSearch) -> list[tuple[str, Floats]]:
     sentences, features = search.candidates(search.composed())
     scores = features @ weight_vector(search.model.weights)
-    symbols, sequences = [START, *search.pool.symbols[1:]], sentences.sequences()
-    spell = cache(lambda pair: search.speller.spell(symbols[pair[0]], symbols[pair[1]]))
+    spell, sequences = quick_speller(search.speller, search.pool.symbols), sentences.sequences()
     distinct: dict[str, Floats] = {}
     for index in np.argsort(-scores, kind="stable").tolist():
-        distinct.setdefault("".join(map(spell, pairwise((0, *sequences[index])))), features[index])
+        distinct.setdefault(spell(sequences[index]), features[index])
     return list(distinct.items())

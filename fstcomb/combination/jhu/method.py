@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise, product
+from itertools import groupby, product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fstcomb.combination.cuts import cut
-from fstcomb.combination.jhu.search import JhuSearch, within_beam
+from fstcomb.combination.jhu.search import JhuSearch, unscaled_costs, within_beam
 from fstcomb.combination.methods import Method
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import WORD, Network
 from fstcomb.combination.options import Options
-from fstcomb.combination.spelling import START
+from fstcomb.combination.search import Floats
+from fstcomb.combination.spelling import quick_speller
 from fstcomb.combination.tuning_set import TuningSet
 from fstcomb.combination.weighting import agreement_weights, normalised, pairwise_agreement, sample
 from fstcomb.parallel import ordered_map
@@ -27,13 +27,18 @@ COEFFICIENTS, PENALTIES = tuple(range(5, 22)), (0.3, 0.5, 0.7, 1.0)
 _LIST_SIZES, _MOST_SYSTEMS = (1, 2, 5, 10, 20, 50, 100), 35
 _AXES = ("n-best size", "systems", "coefficient", "null penalty")
 
+_MIDDLE, _FINALISTS = (13, 0.5), 3
+
 Labels = tuple[int, ...]
+Shape = tuple[int, int]
+"""An n-best size, and a number of systems."""
+Sweep = Callable[[JhuSearch, Network], list[Labels]]
 
 
 def estimate(segments: Segments, options: Options) -> Model:
     """Without references: every system, in order of agreement, at the middle of the grid."""
     weights = agreement_weights(pairwise_agreement(sample(segments, 256, options.lowercase)))
-    settings = dict(zip(_AXES, (10, _MOST_SYSTEMS, 13, 0.5), strict=True))
+    settings = dict(zip(_AXES, (10, _MOST_SYSTEMS, *_MIDDLE), strict=True))
     return Model(options=options, system_weights=weights, weights=settings)
 
 
@@ -46,46 +51,59 @@ def train(tuning: TuningSet, options: Options) -> list[Model]:
     most = min(max(len(set(own)) for own in systems), _MOST_SYSTEMS)
     counts = list(range(min(2, most), most + 1))
     model = Model(options=options, system_weights=order)
-    task = partial(_grid_statistics, tuning, model, sizes, counts)
-    masks = np.array(tuning.training_masks)
-    totals = sum(
-        masks[:, number, None, None] * statistics
-        for number, statistics in enumerate(ordered_map(task, range(len(systems)), tuning.jobs, 8))
-    )
-    grid = list(product(sizes, counts, COEFFICIENTS, PENALTIES))
-    best = tuning.metric.objective(np.asarray(totals)).argmax(axis=1)
+    shapes = list(product(sizes, counts))
+    # The whole grid for every shape would take hours, so the shapes first meet at its middle.
+    heats = _objectives(tuning, model, shapes, _middle)[-1]
+    finalists = sorted(shapes[shape] for shape in np.argsort(-heats, kind="stable")[:_FINALISTS])
+    grid = [(*shape, *rest) for shape in finalists for rest in product(COEFFICIENTS, PENALTIES)]
+    best = _objectives(tuning, model, finalists, _whole_grid).argmax(axis=1)
     return [replace(model, weights=dict(zip(_AXES, grid[point], strict=True))) for point in best]
 
 
-def _grid_statistics(
-    tuning: TuningSet, model: Model, sizes: list[int], counts: list[int], number: int
-) -> NDArray[np.float64]:
-    """Return a segment's statistics at each point of the grid."""
+def _objectives(tuning: TuningSet, model: Model, shapes: list[Shape], sweep: Sweep) -> Floats:
+    """Return the objective for each training mask, at each point of each shape's sweep."""
+    task, masks = (
+        partial(_statistics, tuning, model, shapes, sweep),
+        np.array(tuning.training_masks),
+    )
+    each = ordered_map(task, range(len(tuning.segments)), tuning.jobs, 8)
+    totals = sum(masks[:, number, None, None] * rows for number, rows in enumerate(each))
+    return tuning.metric.objective(np.asarray(totals))
+
+
+def _statistics(
+    tuning: TuningSet, model: Model, shapes: list[Shape], sweep: Sweep, number: int
+) -> Floats:
     texts: list[str] = []
-    for size in sizes:
+    for size, group in groupby(shapes, lambda shape: shape[0]):
+        counts = [count for _, count in group]
         widest = replace(model, weights={"n-best size": size, "systems": counts[-1]})
-        parts = [
-            _grid_texts(JhuSearch(members, widest), counts)
-            for members in cut(tuning.members[number])
-        ]
-        texts += map("".join, zip(*parts, strict=True))
+        searches = (JhuSearch(members, widest) for members in cut(tuning.members[number]))
+        texts += map("".join, zip(*(_texts(s, counts, sweep) for s in searches), strict=True))
     distinct = {text: row for row, text in enumerate(dict.fromkeys(texts))}
     statistics = tuning.metric.statistics(list(distinct), tuning.segments[number].references)
     return statistics[[distinct[text] for text in texts]]
 
 
-def _grid_texts(search: JhuSearch, counts: list[int]) -> list[str]:
-    keys = [START, *search.pool.symbols[1:]]
-    spell = cache(lambda pair: search.speller.spell(keys[pair[0]], keys[pair[1]]))
-    text = cache(lambda labels: "".join(map(spell, pairwise((0, *labels)))))
-    winners = (_winners(_decoder(search, search.network_of(count))) for count in counts)
-    return [text(labels) for own in winners for labels in own]
+def _texts(search: JhuSearch, counts: list[int], sweep: Sweep) -> list[str]:
+    spell = cache(quick_speller(search.speller, search.pool.symbols))
+    return [spell(labels) for n in counts for labels in sweep(search, search.network_of(n))]
+
+
+def _middle(search: JhuSearch, network: Network) -> list[Labels]:
+    coefficient, penalty = _MIDDLE
+    network = within_beam(network, coefficient, [penalty])
+    lattice = from_table(network.table(coefficient * unscaled_costs(network, penalty)))
+    return [tuple(shortest_labels(lattice @ search.language, 1).labels.tolist())]
+
+
+def _whole_grid(search: JhuSearch, network: Network) -> list[Labels]:
+    return _winners(_decoder(search, network))
 
 
 def _decoder(search: JhuSearch, network: Network) -> Callable[[float, float], Labels]:
     """Compose once, with arc numbers on the input side, and only reweigh for each setting."""
-    kept = within_beam(network, COEFFICIENTS[0])
-    network = network._replace(arcs=network.arcs[kept], shares=network.shares[kept])
+    network = within_beam(network, COEFFICIENTS[0], PENALTIES)
     table = network.table(np.zeros(len(network.arcs)))
     table.arcs[:, INPUT] = np.arange(1, len(table.arcs) + 1)
     numbered = from_table(table._replace(input_symbols=Numbers(len(table.arcs) + 1)))
@@ -97,7 +115,7 @@ def _decoder(search: JhuSearch, network: Network) -> Callable[[float, float], La
     composed.arcs[:, INPUT] = composed.arcs[:, OUTPUT] = words
 
     def decode(coefficient: float, penalty: float) -> Labels:
-        costs = (composed.costs + coefficient * surprises + penalty * nulls).astype(np.float32)
+        costs = (composed.costs + coefficient * (surprises + penalty * nulls)).astype(np.float32)
         return tuple(shortest_labels(from_table(composed._replace(costs=costs)), 1).labels.tolist())
 
     return decode
@@ -106,7 +124,8 @@ def _decoder(search: JhuSearch, network: Network) -> Callable[[float, float], La
 def _winners(decode: Callable[[float, float], Labels]) -> list[Labels]:
     """Return the best path at each coefficient and penalty.
 
-    Costs are linear in both, so a path that wins at a rectangle's corners wins all over it.
+    Costs are linear in the coefficient and in its product with the penalty, so a path that wins
+    at a rectangle's corners wins all over it.
     """
     found: dict[tuple[int, int], Labels] = {}
 

@@ -16,7 +16,7 @@ from fstcomb.lm.sources import estimate_lm
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, projected
 
-_BEAM = 12.0
+_BEAM = 8.0
 """An arc this many nats dearer than its bin's best is dropped: an LM seldom makes that up."""
 
 
@@ -71,15 +71,12 @@ class JhuSearch(Search):
     @cached_property
     def network(self) -> Network:
         network = self.network_of(len(self._bounds))
-        kept = within_beam(network, self.model.weights["coefficient"])
-        return network._replace(arcs=network.arcs[kept], shares=network.shares[kept])
+        weights = self.model.weights
+        return within_beam(network, weights["coefficient"], [weights["null penalty"]])
 
     def arc_costs(self, network: Network) -> Floats:
         weights = self.model.weights
-        nulls = network.arcs[:, WORD] == 0
-        return np.asarray(
-            weights["null penalty"] * nulls - weights["coefficient"] * np.log(network.shares)
-        )
+        return weights["coefficient"] * unscaled_costs(network, weights["null penalty"])
 
     @cached_property
     def language(self) -> Lattice:
@@ -92,8 +89,16 @@ class JhuSearch(Search):
         return self.language
 
 
-def within_beam(network: Network, coefficient: float) -> NDArray[np.bool_]:
-    bins = network.arcs[:, BIN]
-    most = np.zeros(bins.max() + 1)
-    np.maximum.at(most, bins, network.shares)
-    return np.asarray(coefficient * np.log(most[bins] / network.shares) <= _BEAM)
+def unscaled_costs(network: Network, penalty: float) -> Floats:
+    """The coefficient scales the penalty too: alone, 1 nat could not offset the cost of a word."""
+    return np.asarray(penalty * (network.arcs[:, WORD] == 0) - np.log(network.shares))
+
+
+def within_beam(network: Network, coefficient: float, penalties: Sequence[float]) -> Network:
+    """Keep the arcs that are near their bin's best under any of the penalties."""
+    bins, kept = network.arcs[:, BIN], np.zeros(len(network.arcs), bool)
+    for penalty in penalties:
+        costs, least = unscaled_costs(network, penalty), np.full(bins.max() + 1, np.inf)
+        np.minimum.at(least, bins, costs)
+        kept |= coefficient * (costs - least[bins]) <= _BEAM
+    return network._replace(arcs=network.arcs[kept], shares=network.shares[kept])

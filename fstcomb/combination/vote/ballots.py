@@ -28,6 +28,7 @@ FEATURES = (
     *("count elsewhere", "unseen elsewhere", "share elsewhere", "bigram before", "bigram after"),
     *("same neighbours", "corpus size", "constant"),
 )
+_UNOPPOSED = (0.0,) * 12
 
 
 def bin_labels(network: Network) -> NDArray[np.int32]:
@@ -90,17 +91,16 @@ def _spelling_features(network: Network, usage: Usage) -> list[tuple[float, ...]
             shares.get(EPSILON, 0),
             min(len(shares) - 1, 6) / 3,
         )
+        if not rivals:  # Nothing is to be decided.
+            rows.append(_UNOPPOSED)
+            continue
         for word in shares:
             if word == EPSILON:
                 bridge = familiarity(before, after)
                 rows.append((1, null, rivals, 0, 0, 0, 0, 0, 0, 0, bridge, bridge))
                 continue
             count, others = elsewhere(word), max(usage.segments.get(word, 0) - 1, 0)
-            alike = (
-                sum(s * _likeness(word, w) for w, s in shares.items() if w not in (word, EPSILON))
-                if rivals
-                else 0
-            )
+            alike = sum([s * _likeness(word, w) for w, s in shares.items() if w != word])
             rows.append((
                 0, null, rivals, 3 * alike, *_shape(word),
                 math.log1p(2 * count) / 4, not count, min((count + 0.5) / (others + 1), 1.2),
@@ -115,8 +115,8 @@ def _shape(word: str) -> tuple[float, bool, bool]:
 
 
 @lru_cache(100_000)
-def _letter_pairs(word: str) -> frozenset[tuple[str, str]]:
-    return frozenset(pairwise(f" {word} "))
+def _letter_pairs(word: str) -> frozenset[str]:
+    return frozenset(() if word == EPSILON else map("".join, pairwise(f" {word} ")))
 
 
 def _likeness(one: str, other: str) -> float:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_SEGMENTS, _MOST_HYPOTHESES = 20_000, 200_000
 _WEIGHTS = {"alpha": 0.8, "null confidence": 0.7, "words": 0.0}
 _ROVER_WEIGHTS = {"alpha": 1.0, "null confidence": 0.0}
-_LM_WEIGHTS = {"lm": 0.02, "words": 0.12}
+_LM_WEIGHTS = {"lm": 0.01, "words": 0.06}
 
 
 def estimate(segments: Segments, options: Options) -> Model:

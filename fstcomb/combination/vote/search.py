@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fstcomb.align.aligner import NO_TIMES, Networks
+from fstcomb.combination.model import Model
 from fstcomb.combination.network import BIN, NETWORK, WORD, Network
 from fstcomb.combination.pool import Member, Pool
 from fstcomb.combination.search import Floats, Search
@@ -16,10 +17,16 @@ from fstcomb.wfst.arcs import INPUT, chain
 from fstcomb.wfst.foreign import Numbers
 from fstcomb.wfst.lattice import from_table, shortest_labels
 
+_UNOPPOSED = 0.98
+_TIE = 1e-4  # A word beats as many votes for no word.
 _UNKNOWN_TIMING = (np.nan, np.nan, np.nan)
 
 
 class VoteSearch(Search):
+    def __init__(self, members: Sequence[Member], model: Model) -> None:
+        super().__init__(members, model)
+        self.keeps_form = not model.options.rover
+
     def _pooled(self, members: Sequence[Member]) -> Pool:
         return Pool(members, merge=not any(member.timings for member in members))
 
@@ -50,7 +57,9 @@ class VoteSearch(Search):
             else np.argsort(-self._centrality, kind="stable")
         )
         orders = order.astype(np.int32).reshape(1, -1)
-        times = NO_TIMES if self._timings is None else self._timings[:, :2].astype(np.float32)
+        times = NO_TIMES
+        if self._timings is not None:
+            times = self._timings[:, :2].astype(np.float32)
         networks = Networks.of_sentences(pool.sentences, pool.copies, times)
         placements = options.alignment.merge(networks, orders, pool.symbols).placements
         return Network.of(pool, orders, placements, self.row_weights)
@@ -67,8 +76,8 @@ class VoteSearch(Search):
         assert self.model.posterior
         odds = np.exp(np.minimum(self.model.posterior.perceptron.logits(self.features), 30))
         bins = self.network.arcs[:, BIN]
-        votes: Floats = odds / (1 + np.bincount(bins, odds))[bins]
-        return votes
+        votes = odds / (1 + np.bincount(bins, odds))[bins]
+        return np.where(np.bincount(bins)[bins] > 1, votes, _UNOPPOSED)
 
     def scores(self, alpha: float, null_confidence: float) -> Floats:
         """Return α × votes + (1 − α) × confidence for each arc."""
@@ -84,7 +93,7 @@ class VoteSearch(Search):
         confidences = table[:, bins] * wrote
         if self.model.options.rover == "maxconf":
             confidence = confidences.max(axis=0)
-        elif self.model.options.rover:
+        elif self.model.options.rover == "avgconf":
             # As in SCTK, whose "average" is the word's part of all the confidence in its bin.
             confidence = confidences.sum(axis=0) / np.maximum(table.sum(axis=0)[bins], 1e-9)
         else:
@@ -100,12 +109,12 @@ class VoteSearch(Search):
             if options.null_confidence is None
             else options.null_confidence
         )
-        return self.scores(1.0 if options.rover == "meth1" else alpha, null)
+        return self.scores(alpha, null)
 
     def arc_costs(self, network: Network) -> Floats:
         costs = np.zeros(len(network.arcs))
         costs[network.arcs[:, NETWORK] == 0] = -self._scores
-        return costs - self.model.weights["words"] * (network.arcs[:, WORD] > 0)
+        return costs - (self.model.weights["words"] + _TIE) * (network.arcs[:, WORD] > 0)
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
         """Find the output's arcs, by composing it with a network that reads their numbers."""

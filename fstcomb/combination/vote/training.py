@@ -105,9 +105,7 @@ def _labelled(search: VoteSearch, truth: list[str]) -> Ballots:
             groups[bin, filled[bin]] = arc
             filled[bin] += 1
     labels = wanted[network.arcs[:, BIN]] == network.arcs[:, WORD]
-    # Unanimous bins are most bins, and teach little.
-    kept = (groups[:, 1] >= 0) | (np.arange(len(bins)) % 4 == 0)
-    return Ballots(search.features, labels.astype(np.float32), groups[kept])
+    return Ballots(search.features, labels.astype(np.float32), groups[groups[:, 1] >= 0])
 
 
 def _word_errors(tuning: TuningSet) -> list[dict[str, float]]:
@@ -146,7 +144,7 @@ def _grid(tuning: TuningSet, estimated: Model) -> list[Mapping[str, float]]:
         mixes = product((0.3, 0.5, 0.7, 0.9), (0.2, 0.5, 0.8))
         axes.append([{}, {"alpha": 1.0}, *({"alpha": a, "null confidence": c} for a, c in mixes)])
     if estimated.options.lm:
-        axes.append([{}, *({"lm": w, "words": 6 * w} for w in (0.0, 0.01, 0.04, 0.07))])
+        axes.append([{}, *({"lm": w, "words": 6 * w} for w in (0.0, 0.02, 0.04, 0.07))])
     return [
         {**estimated.weights, **{k: v for axis in point for k, v in axis.items()}}
         for point in product(*axes)
