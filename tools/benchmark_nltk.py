@@ -27,11 +27,17 @@ SENTENCES, LONGEST = 30, 15
 class Kenlm:
     """What NLTK asks of a language model. Each hypothesis remembers its state."""
 
+    table: PhraseTable
+
     def __init__(self, path: Path, weight: float) -> None:
         self.model, self.scale = kenlm.Model(str(path)), weight * math.log(10)
 
     def probability(self, source_phrase: Sequence[str]) -> float:
-        return 0.0  # NLTK passes source words here, which a target model cannot judge.
+        """NLTK adds this to a source phrase's best score, for its estimate of the future."""
+        options, empty = self.table.translations_for(source_phrase), kenlm.State()
+        self.model.NullContextWrite(empty)
+        best = max(score + self._walk(empty, words)[0] for words, score in options)
+        return float(best - options[0].log_prob)
 
     def probability_change(self, hypothesis: Any, words: Sequence[str]) -> float:
         return self._walk(self._state(hypothesis), words)[0]
@@ -55,7 +61,7 @@ class Kenlm:
 
 
 class Rival(StackDecoder):
-    """Adds what NLTK's model lacks, the first jump and the sentence end, and notes the best score."""
+    """Adds the first jump and the sentence end, which NLTK omits, and notes the best score."""
 
     length, best = 0, -math.inf
 
@@ -87,7 +93,7 @@ def main(work: Path) -> None:
     [decoder] = translator.decoders
     lm = Kenlm(work / "model" / "lm", decoder.weights[LM])
     for words, _ in sources:
-        table = PhraseTable()
+        table = lm.table = PhraseTable()
         entries = {
             (tuple(words[slice(*phrase.span)]), tuple(phrase.words)): -decoder.cost(phrase)
             for phrase in decoder.phrases(words)

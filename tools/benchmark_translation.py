@@ -2,7 +2,7 @@
 
     python tools/benchmark_translation.py WORK
 
-What is already in the folder WORK is used again. From nothing, it takes about 15 minutes.
+What is already in the folder WORK is used again. From nothing, it takes about 10 minutes.
 """
 
 import json
@@ -22,13 +22,13 @@ from public_data import DATA
 from fstcomb.text.files import read_lines
 from fstcomb.translation.layers import PAPER_LAYERS, Layer, layers_from_json, parse_layers
 from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.segmentation import SUBSENTENCE
+from fstcomb.translation.translator import Source, Translator, read_sources
 from fstcomb.translation.tuning import tuned
 from fstcomb.tuning.metrics import metric
 from fstcomb.tuning.significance import compare
 
 FOLDER = DATA / "bitext-zh-en"
-WIDE_BEAM = 1000
 
 
 def lines(name: str) -> list[str]:
@@ -76,24 +76,39 @@ def systems(model: Model, work: Path) -> dict[str, Model]:
         "base+subsentence": [chunks, subsentences, top._replace(ignores=[1])],
     }.items():
         found[name] = tuned_layers(model, layers, len(layers) - 1, work / f"{name}.json")
-    [hiero] = found["hiero"]
-    found["hiero, wide beam"] = [hiero._replace(search=hiero.search._replace(beam=WIDE_BEAM))]
+    for name, beam in (("hiero", 1000), ("hiero", 30), ("btg", 30)):
+        [only] = found[name]
+        found[f"{name}, beam {beam}"] = [only._replace(search=only.search._replace(beam=beam))]
     models = {name: replace(model, layers=layers) for name, layers in found.items()}
     return models | {"layered, no parser": replace(models["layered"], parser=None)}
 
 
+def whole(translator: Translator, source: Source) -> list[str]:
+    return translator.translations(source).best()[0].words
+
+
+def piecewise(translator: Translator, source: Source) -> list[str]:
+    """Translate each sub-sentence alone, to see what the cuts cost."""
+    decoder, spans = translator.decoders[-1], source.spans[SUBSENTENCE]
+    return [
+        w for span in spans for w in decoder.translations(source.words, 1, span).best()[0].words
+    ]
+
+
 def main(work: Path) -> None:
     bleu, references, text = metric("bleu"), lines("test.ref0"), lines("test.zh")
-    long_line = " ".join(" ".join(text).split()[:200])
+    text.append(" ".join(" ".join(text).split()[:200]))
+    models = systems(trained(work), work)
+    parsed = list(read_sources(models["layered"], text))
+    runs = [(name, model, whole) for name, model in models.items()]
     statistics = {}
-    for name, model in systems(trained(work), work).items():
-        *sources, long_source = read_sources(model, [*text, long_line])
+    for name, model, decode in [*runs, ("btg, hard cuts", models["btg"], piecewise)]:
+        *sources, long_source = parsed if model.parser else read_sources(model, text)
         translator, started = Translator(model), time.process_time()
-        best = [translator.translations(source).best()[0] for source in sources]
+        output = [model.target.write(decode(translator, source)) for source in sources]
         seconds = time.process_time() - started
-        translator.translations(long_source).best()
+        decode(translator, long_source)
         long_seconds = time.process_time() - started - seconds
-        output = [model.target.write(found.words) for found in best]
         (work / f"{name}.txt").write_text("\n".join(output) + "\n", "utf-8")
         rows = statistics[name] = np.vstack(
             [bleu.statistics([line], [ref]) for line, ref in zip(output, references, strict=True)]
@@ -102,7 +117,7 @@ def main(work: Path) -> None:
         score, low, high, _ = compare(bleu, np.zeros_like(rows), rows)
         print(
             f"{name:20} BLEU {score:.2f} ({low:.2f} to {high:.2f})"
-            f"  {1000 * seconds / len(text):.1f} ms  200 words: {long_seconds:.2f} s",
+            f"  {1000 * seconds / len(output):.1f} ms  200 words: {long_seconds:.2f} s",
             flush=True,
         )
     for name in ("monotone", "phrase", "btg", "hiero"):

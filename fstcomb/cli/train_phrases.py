@@ -1,36 +1,7 @@
 """``fstcomb train phrases``."""
 
-import click
+from fstcomb.cli.translators import extraction_command
 
-from fstcomb.cli.translators import (
-    alignment_option,
-    encoding_option,
-    max_length_option,
-    output_option,
-    tokenized_option,
+command = extraction_command(
+    "phrases", 0, "Extract the phrase pairs of a bitext, and write them as a Moses phrase table."
 )
-from fstcomb.formats.scfg import write_rules
-from fstcomb.translation.bitext import read_bitext
-from fstcomb.translation.rules import RuleStore
-
-
-@click.command("phrases")
-@click.argument("source", metavar="SRC")
-@click.argument("target", metavar="TGT")
-@output_option
-@alignment_option
-@max_length_option
-@tokenized_option
-@encoding_option
-def command(
-    source: str,
-    target: str,
-    output: str,
-    alignment: str | None,
-    max_length: int,
-    tokenized: bool | None,
-    encoding: str | None,
-) -> None:
-    """Extract the phrase pairs of a bitext, and write them as a Moses phrase table."""
-    bitext, _, _ = read_bitext(source, target, alignment, tokenized, encoding)
-    write_rules(RuleStore.extract(bitext, 0, max_length), output, "phrases")

@@ -1,18 +1,21 @@
 """What the commands that train and run translators share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from fstcomb.cli.automata import selected
+from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.parser_option import parser_option
+from fstcomb.formats.scfg import write_rules
 from fstcomb.syntax.parsers import Parser
 from fstcomb.text.files import read_lines
+from fstcomb.translation.bitext import read_bitext
 from fstcomb.translation.model import Model
-from fstcomb.translation.rules import LONGEST_PHRASE
+from fstcomb.translation.rules import LONGEST_PHRASE, RuleStore
 from fstcomb.translation.translator import Source, Translator, read_sources
-from fstcomb.wfst.archive import Entry, segment_key
+from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
 
 output_option = click.option(
@@ -57,14 +60,59 @@ def open_model(folder: str, parser: str | None) -> Model:
     return replace(model, parser=lasting_parser(parser) or model.parser)
 
 
-def sentence_automata(
-    build: Callable[[Translator, Source], Lattice],
-    model: Model,
-    text: str,
-    encoding: str | None,
-    segment: str | None,
-) -> Iterator[Entry]:
-    translator = Translator(model)
-    sources = enumerate(read_sources(model, read_lines(text, encoding)), 1)
-    for key, source in selected(((segment_key(n), source) for n, source in sources), segment):
-        yield key, build(translator, source)
+def automata_command(
+    name: str, build: Callable[[Translator, Source], Lattice], summary: str
+) -> click.Command:
+    """Return the command that writes one automaton for each line of a translator's input."""
+
+    @click.command(name, help=summary)
+    @click.argument("folder", metavar="DIR")
+    @click.argument("text", metavar="INPUT")
+    @parser_option
+    @encoding_option
+    @automata_output()
+    def command(
+        folder: str,
+        text: str,
+        parser: str | None,
+        encoding: str | None,
+        output: str,
+        to: str | None,
+        segment: str | None,
+    ) -> None:
+        model = open_model(folder, parser)
+        translator = Translator(model)
+        sources = enumerate(read_sources(model, read_lines(text, encoding)), 1)
+        chosen = selected(((segment_key(number), source) for number, source in sources), segment)
+        write_automata(
+            ((key, build(translator, source)) for key, source in chosen), output, to, None
+        )
+
+    return command
+
+
+def extraction_command(name: str, gaps: int, summary: str) -> click.Command:
+    """Return the command that writes a bitext's rules, as a phrase table unless it adds --to."""
+
+    @click.command(name, help=summary)
+    @click.argument("source", metavar="SRC")
+    @click.argument("target", metavar="TGT")
+    @output_option
+    @alignment_option
+    @max_length_option
+    @tokenized_option
+    @encoding_option
+    def command(
+        source: str,
+        target: str,
+        output: str,
+        alignment: str | None,
+        max_length: int,
+        tokenized: bool | None,
+        encoding: str | None,
+        to: str = "phrases",
+    ) -> None:
+        bitext, _, _ = read_bitext(source, target, alignment, tokenized, encoding)
+        write_rules(RuleStore.extract(bitext, gaps, max_length), output, to)
+
+    return command

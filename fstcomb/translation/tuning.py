@@ -15,6 +15,7 @@ from fstcomb.tuning.mert import Mert
 from fstcomb.tuning.metrics import Floats, metric
 
 _ROUNDS, _LIST_LENGTH = 8, 100
+_PULL = 2.0  # Towards the starting weights. Without it, a few hundred sentences are overfitted.
 
 Report = Callable[[str], object]
 
@@ -45,7 +46,7 @@ def tuned(
             list(zip(*references, strict=True)),
             bleu,
             list(start.values()),
-            Mert(fixed=[LM, UNKNOWN], restarts=2),
+            Mert(fixed=[LM, UNKNOWN], restarts=2, pull=_PULL),
             _ROUNDS,
             partial(_report_round, report, name),
         )
