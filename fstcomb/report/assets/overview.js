@@ -60,7 +60,7 @@ function systemsPanel() {
     : "Each system is scored on its own segments.";
   return panel(scores ? "Weights and scores" : "Weights", table, [
     passthrough && make("p", `The model passes ${passthrough} through: in tuning, combining did not beat it.`),
-    !overview.isTuned && make("p", "Weights are estimated from agreement, and do not rank quality."),
+    !overview.isTuned && make("p", "Untuned weights do not rank the systems by quality."),
     scores
       ? make("details", [
         make("summary", caveat),
