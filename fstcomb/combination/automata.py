@@ -78,10 +78,10 @@ class Automata:
 
     def network(self) -> Lattice:
         if self._line:
-            return from_table(spelled_line(self._line))
+            return self._exported(spelled_line(self._line))
         pairs = enumerate(zip(self.searches, self._networks, strict=True))
         tables = [spelled_network(search, network, not part) for part, (search, network) in pairs]
-        return from_table(concatenated(tables, EPSILON, CUT))
+        return self._exported(concatenated(tables, EPSILON, CUT))
 
     def text_networks(self) -> Parts:
         if any(search.model.options.method == "paraphrase" for search in self.searches):
@@ -135,10 +135,19 @@ class Automata:
             return []
         return list(map(constraint_acceptor, self._rules.by_part, self.searches, self._tables))
 
+    @cached_property
+    def _keys(self) -> list[str]:
+        """One table for all the automata, since OpenFst's tools compose only equal tables."""
+        keys = [key for search in self.searches for key in search.pool.symbols]
+        keys += self._line.keys if self._line else [CUT] * (len(self.searches) > 1)
+        return list(dict.fromkeys([EPSILON, *keys]))
+
+    def _exported(self, network: ArcTable) -> Lattice:
+        return from_table(network.renumbered(network.input_symbols, self._keys))
+
     def _joined(self, parts: list[Lattice]) -> Lattice:
-        if self._line:
-            return from_table(chain(self._line.keys))
-        return from_table(concatenated(list(map(to_table, parts)), CUT, CUT))
+        tables = [chain(self._line.keys)] if self._line else list(map(to_table, parts))
+        return from_table(concatenated(tables, CUT, CUT).renumbered(self._keys, self._keys))
 
 
 def _agreement(search: Search, along: ArcTable, constraints: Lattice) -> Lattice:

@@ -83,7 +83,8 @@ class Decoder:
         searches = searches_of(segment, members, self.model, self.demands)
         rules = self.demands.rules(searches, segment.source)
         if fixed := fixed_member(members, self.model, searches, rules):
-            outputs = [_own_words(search, fixed.system) for search in searches]
+            system = fixed.system if fixed.system == self.model.passthrough else None
+            outputs = [_own_words(search, system) for search in searches]
             return Decoded(fixed.text, outputs, rules, self._only(fixed.text))
         if not self.rerank:
             outputs = Automata(searches, rules).shortest_outputs()
@@ -140,10 +141,11 @@ def _writer(search: Search, choice: Choice) -> Member:
     return writers[max(votes, key=votes.__getitem__)]
 
 
-def _own_words(search: Search, system: str) -> Output:
+def _own_words(search: Search, system: str | None) -> Output:
+    """None is any system, since they all agree."""
     pool = search.pool
     for member, row in zip(pool.members, pool.rows, strict=True):
-        if member.system == system:
+        if system in (None, member.system):
             return Output(search, pool.sequences[row], member.tokens.pieces)
     return Output(search, [], [])
 

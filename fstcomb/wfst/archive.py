@@ -57,7 +57,7 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
             )
         key = SINGLE
         try:
-            for key, fst in _stored(file):  # noqa: B007 (the error names the key)
+            for key, fst in _stored(file):
                 yield key, Lattice(fst)
         except InputError as error:
             place = name if key == SINGLE else f"{name}, segment {segment_name(key)}"

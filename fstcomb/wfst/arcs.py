@@ -67,6 +67,17 @@ class ArcTable(NamedTuple):
         for (source, target, upper, lower), cost in zip(rows, self.costs.tolist(), strict=True):
             yield Arc(source, target, self.input_symbols[upper], self.output_symbols[lower], cost)
 
+    def renumbered(self, inputs: Sequence[str], outputs: Sequence[str]) -> "ArcTable":
+        """Label the arcs by other symbol tables, which hold every symbol in use."""
+        arcs = self.arcs.copy()
+        for side, old, new in (
+            (INPUT, self.input_symbols, inputs),
+            (OUTPUT, self.output_symbols, outputs),
+        ):
+            labels = {symbol: label for label, symbol in enumerate(new)}
+            arcs[:, side] = np.array([labels.get(symbol, -1) for symbol in old])[arcs[:, side]]
+        return ArcTable(arcs, self.costs, self.finals, inputs, outputs)
+
     def leaving(self) -> list[list[Arc]]:
         """Return the arcs that leave each state."""
         groups: list[list[Arc]] = [[] for _ in self.finals]

@@ -12,8 +12,6 @@ from fstcomb.kernels import binary
 from fstcomb.wfst.arcs import INPUT, SOURCE, TARGET, Arc, ArcTable
 from fstcomb.wfst.search import shortest_paths
 
-_MOST_RELAXATIONS = 30_000_000
-
 
 class Excerpt(NamedTuple):
     states: list[int]
@@ -36,7 +34,7 @@ def excerpt(table: ArcTable, most_arcs: int) -> Excerpt:
     detours = None
     if not fst.copy().connect().num_states():
         caption = "no path reaches a final state"
-    elif not _has_shortest_path(fst):
+    elif not has_shortest_path(fst):
         caption = "no best path found: the automaton has cycles and negative costs"
     elif not len((found := shortest_paths(fst, 1, "input", False)).costs):
         caption = "every path has an infinite cost"
@@ -72,21 +70,6 @@ def _numbered(table: ArcTable) -> Any:
     arcs = table.arcs.copy()
     arcs[:, INPUT:] = np.arange(1, len(arcs) + 1)[:, None]
     return pywrapfst.Fst.read_from_string(binary.encode(arcs, table.costs, table.finals))
-
-
-def _has_shortest_path(fst: Any) -> bool:
-    """Rule out a cycle of negative cost, or else give up within a second or so."""
-    fst = fst.copy().connect()
-    if fst.properties(pywrapfst.ACYCLIC, True) == pywrapfst.ACYCLIC:
-        return True
-    arcs, costs, finals = binary.decode(fst.write_to_string())
-    distances = np.zeros(len(finals))
-    for _ in range(min(len(finals), _MOST_RELAXATIONS // (len(arcs) + len(finals))) + 1):
-        before = distances.copy()
-        np.minimum.at(distances, arcs[:, TARGET], before[arcs[:, SOURCE]] + costs)
-        if np.array_equal(before, distances):
-            return True
-    return False
 
 
 def _detours(table: ArcTable, fst: Any) -> NDArray[np.float64]:

@@ -45,8 +45,10 @@ def adopt(fst: Any) -> ArcTable:
     in_range = arcs.min(initial=0) >= 0 and arcs[:, :INPUT].max(initial=-1) < len(finals)
     if not (in_range and (costs > -np.inf).all() and (finals > -np.inf).all()):
         raise InputError("the FST has an invalid state, label or weight\nMake it again.")
-    inputs = _renumber(arcs[:, INPUT], fst.input_symbols())
-    outputs = _renumber(arcs[:, OUTPUT], fst.output_symbols())
+    upper, lower = fst.input_symbols(), fst.output_symbols()
+    if np.array_equal(arcs[:, INPUT], arcs[:, OUTPUT]):  # An acceptor often has only one table.
+        upper, lower = upper or lower, lower or upper
+    inputs, outputs = _renumber(arcs[:, INPUT], upper), _renumber(arcs[:, OUTPUT], lower)
     return ArcTable(arcs, costs, finals, inputs, outputs)
 
 

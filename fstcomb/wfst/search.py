@@ -11,6 +11,8 @@ from fstcomb.kernels import binary
 from fstcomb.text.sentences import Sentences
 from fstcomb.wfst.arcs import SOURCE, TARGET
 
+_MOST_RELAXATIONS = 30_000_000
+
 
 class LabelPaths(NamedTuple):
     """Paths laid end to end: number i is ``labels[offsets[i]:offsets[i + 1]]``."""
@@ -24,9 +26,13 @@ class LabelPaths(NamedTuple):
 
 
 def shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPaths:
-    if fst.properties(pywrapfst.ACYCLIC, True) != pywrapfst.ACYCLIC:
+    if not _is_acyclic(fst):
         fst = fst.copy().connect()
-        _refuse_negative_cycle(fst)
+        if not has_shortest_path(fst):
+            raise InputError(
+                "the lattice seems to have a cycle of negative cost, so no path is shortest\n"
+                "Compose it with a network first."
+            )
     if count == 1 or not distinct:
         paths = pywrapfst.shortestpath(fst, nshortest=count)
     else:
@@ -38,15 +44,20 @@ def shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPath
     return LabelPaths(*binary.list_paths(paths.write_to_string(), side == "output"))
 
 
-def _refuse_negative_cycle(fst: Any) -> None:
+def has_shortest_path(fst: Any) -> bool:
+    """Rule out a cycle of negative cost, or else give up within a second or so."""
+    fst = fst.copy().connect()
+    if _is_acyclic(fst):
+        return True
     arcs, costs, finals = binary.decode(fst.write_to_string())
     distances = np.zeros(len(finals))
-    for _ in range(len(finals) + 1):
+    for _ in range(min(len(finals), _MOST_RELAXATIONS // (len(arcs) + len(finals))) + 1):
         before = distances.copy()
         np.minimum.at(distances, arcs[:, TARGET], before[arcs[:, SOURCE]] + costs)
         if np.array_equal(before, distances):
-            return
-    raise InputError(
-        "the lattice has a cycle of negative cost, so no path is shortest\n"
-        "Compose it with a network first."
-    )
+            return True
+    return False
+
+
+def _is_acyclic(fst: Any) -> bool:
+    return bool(fst.properties(pywrapfst.ACYCLIC, True) == pywrapfst.ACYCLIC)

@@ -23,7 +23,7 @@ _FIXED = {
     "2-gram letters": 0.12,
     "letters": -0.02,
     "novel bigrams": -1.0,
-    "whole": 0.0,
+    "surplus words": -1.0,
     "votes": VOTE_WEIGHT,
 }
 _WITH_LM = {"lm": 0.03, "unknown words": 0.0}

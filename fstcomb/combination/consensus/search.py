@@ -26,7 +26,7 @@ SCORES = (
     "words",
     "letters",
     "novel bigrams",
-    "whole",
+    "surplus words",
     "lm",
     "unknown words",
     TER_CONSENSUS,
@@ -37,7 +37,7 @@ BACKBONES, MOST_ALIGNED = 4, 12
 # A weak arc seldom wins, and weak NULL arcs would make the composition quadratic in length.
 _PRUNING = 0.2
 _SHARE = FEATURES.index("share")
-_ORDERS = np.eye(ORDER + 1, len(MATCHES), -1)
+_ORDERS = np.eye(ORDER + 1, ORDER, -1)[:, [0, 1, 2, 3, 0, 1, 0]]
 
 
 def weight_vector(weights: Mapping[str, float]) -> Floats:
@@ -56,8 +56,10 @@ class ConsensusSearch(Search):
         features = ngrams.features(self.member_weights)
         self.shares = features[:, _SHARE].astype(np.float64)
         self.probabilities = ngrams.probabilities(features, model.posterior)
-        self._matches = _ORDERS[ngrams.orders] * self.probabilities[:, None]
-        self._matches[:, ORDER:] = self._matches[:, :2] * self.pool.word_lengths[ngrams.words, None]
+        # What each item adds to the MATCHES, and last whether it is a word.
+        self._values = _ORDERS.take(ngrams.orders, axis=0)
+        self._values[:, :-1] *= self.probabilities[:, None]
+        self._values[:, ORDER:-1] *= self.pool.word_lengths.take(ngrams.words)[:, None]
         self._weights = weight_vector(model.weights)
 
     def reweighted(self, model: Model) -> Self:
@@ -71,10 +73,11 @@ class ConsensusSearch(Search):
     def features(self, sentences: Sentences) -> Floats:
         """Return the ``SCORES`` of sentences over the pool's labels, with counts clipped."""
         table = np.zeros((len(sentences.offsets) - 1, len(SCORES)))
-        matches, novel = self.ngrams.index.tally(*sentences, self._matches)
-        table[:, : len(MATCHES)] = matches
-        words, letters, novel_bigrams, _, lm, unknown, _ = table.T[len(MATCHES) :]
+        sums, novel = self.ngrams.index.tally(*sentences, self._values)
+        table[:, : len(MATCHES)] = sums[:, :-1]
+        words, letters, novel_bigrams, surplus, lm, unknown, _ = table.T[len(MATCHES) :]
         words[:], novel_bigrams[:] = sentences.lengths, novel
+        surplus[:] = words - sums[:, -1]  # Repeats beyond what any one system has.
         letters[:] = sentences.sums(self.pool.word_lengths)
         if model := self.model.options.language_model:
             ids = model.word_ids(self.pool.symbols)
@@ -84,9 +87,7 @@ class ConsensusSearch(Search):
 
     @cached_property
     def whole_features(self) -> Floats:
-        table = self.features(self.pool.sentences)
-        table[:, SCORES.index("whole")] = self.row_weights
-        return table
+        return self.features(self.pool.sentences)
 
     def whole_scores(self) -> Floats:
         return self.whole_features @ self._weights
@@ -113,7 +114,7 @@ class ConsensusSearch(Search):
     def gains(self) -> Floats:
         """What an arc gains for each n-gram. It cannot count repeats, so it takes their mean."""
         firsts, size = self.ngrams.firsts, len(self.shares)
-        by_item = self._matches @ self._weights[: len(MATCHES)]
+        by_item = self._values[:, :-1] @ self._weights[: len(MATCHES)]
         totals = np.bincount(firsts, by_item * self.shares, size)
         return totals / np.maximum(np.bincount(firsts, self.shares, size), 1e-30)
 

@@ -26,7 +26,7 @@ from fstcomb.tuning.mert import KBestLists, Mert
 
 _SCOUTED = 200
 _LENGTH = ("words", "lm", "unknown words")
-_FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", "whole", TER_CONSENSUS)
+_FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", TER_CONSENSUS)
 _MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=[SCORES.index("lm")])
 
 
