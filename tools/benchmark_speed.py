@@ -19,7 +19,8 @@ from public_data import Split
 SELECTION = """
 import sys
 from fastchrf import pairwise_chrf
-systems = [open(path, encoding="utf-8", newline="\\n").read().split("\\n")[:-1] for path in sys.argv[1:]]
+files = (open(path, encoding="utf-8", newline="\\n") for path in sys.argv[1:])
+systems = [file.read().split("\\n")[:-1] for file in files]
 segments = list(map(list, zip(*systems)))
 for texts, table in zip(segments, pairwise_chrf(segments, segments)):
     print(max(zip(map(sum, table), texts))[1])

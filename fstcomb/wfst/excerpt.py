@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fstcomb.kernels import binary
 from fstcomb.wfst.arcs import INPUT, SOURCE, TARGET, Arc, ArcTable
-from fstcomb.wfst.search import shortest_paths
+from fstcomb.wfst.search import has_shortest_path, shortest_paths
 
 
 class Excerpt(NamedTuple):

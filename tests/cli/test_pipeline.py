@@ -98,7 +98,8 @@ def test_att_text_compiles_back_to_the_same_lattice(run, needs, demo, archives, 
     run("build", "network", *demo, "--to", "att", "-o", tmp_path / "text")
     name = "text/000000003"
     sh(
-        f"fstcompile --isymbols={name}.isyms --osymbols={name}.osyms --keep_isymbols --keep_osymbols {name}.att 3.fst",
+        f"fstcompile --isymbols={name}.isyms --osymbols={name}.osyms "
+        f"--keep_isymbols --keep_osymbols {name}.att 3.fst",
         tmp_path,
     )
     ours = [
@@ -126,7 +127,8 @@ def test_fsts_from_openfsts_tools_are_accepted(run, needs, tmp_path, fst_type, a
         (tmp_path / f"{name}.txt").write_text(arcs)
         kind = f"--fst_type={fst_type} --arc_type={arc_type}"
         sh(
-            f"fstcompile --acceptor --isymbols={name}.syms --keep_isymbols {kind} {name}.txt {name}.fst",
+            f"fstcompile --acceptor --isymbols={name}.syms --keep_isymbols {kind} "
+            f"{name}.txt {name}.fst",
             tmp_path,
         )
     sh(f"cp a.fst c.fst; farcreate --far_type={far_type} a.fst c.fst both.far", tmp_path)
@@ -153,7 +155,10 @@ def test_the_papers_figure_as_a_text_network(run, tmp_path):
 
 
 def test_version_1_files_still_open(run):
-    expected = "The museum (closed on Mondays) is showing 140 drawings from private collections until March.\n"
+    expected = (
+        "The museum (closed on Mondays) is showing 140 drawings "
+        "from private collections until March.\n"
+    )
     assert run("best", SAMPLES / "network-1.far").stdout == expected
     assert (
         run("best", stdin=run("build", "network", SAMPLES / "network-1.cn").stdout_bytes).stdout
