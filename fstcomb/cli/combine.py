@@ -94,7 +94,7 @@ def _summary(tally: Tally, corpus: Corpus, model: Model) -> Iterator[str]:
     sizes = f"segments: {tally.segments:,}   systems: {len(corpus.systems):,}"
     yield f"{sizes}   new outputs: {tally.new:,}{share}"
     if model.passthrough in corpus.systems:
-        yield f"The model passes {model.passthrough} through: in tuning, combining did not beat it."
+        yield f"The model passes {model.passthrough} through, since combining did not beat it."
     weights = {system: model.system_weights.get(system, 0.0) for system in corpus.systems}
     ranked, total = sorted(weights, key=lambda system: -weights[system]), sum(weights.values()) or 1
     shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]

@@ -57,7 +57,7 @@ def _summary(model: Model) -> Iterator[str]:
     interval = f"95% interval {low:+.2f} to {high:+.2f}"
     yield f"\nGain over {evaluation.best_system}: {evaluation.gain:+.2f} ({interval})"
     if model.passthrough:
-        yield f"Combining did not beat {model.passthrough}, so the model passes it through."
+        yield f"Combining did not clearly beat {model.passthrough}, so the model passes it through."
     elif low <= 0:
         yield "The interval includes no gain at all. More reference lines would narrow it."
     if model.options.preset:

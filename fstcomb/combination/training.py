@@ -41,7 +41,10 @@ def tuned_model(
         trials = list(ordered_map(partial(_tried_by_fold, by_fold), held_out, jobs))
         evaluation = _evaluation(tuning, trials)
         confidence = calibrated(trials, confidence_coefficients(model))
-    loses = evaluation.gain <= 0 and method.may_pass_through and evaluation.best_system != ANY_ONE
+    low, high = evaluation.interval
+    # Half a standard error: a smaller gain is a tie, and not worth the risk of splicing.
+    is_beaten = evaluation.gain > (high - low) / 8
+    loses = not is_beaten and method.may_pass_through and evaluation.best_system != ANY_ONE
     passthrough = evaluation.best_system if loses else None
     weights = {system: model.system_weights.get(system, 0.0) for system in tuning.system_scores}
     return replace(
