@@ -81,14 +81,21 @@ the rest, no method without references reaches it: compare with the next table.
 
 
 def tuned_default() -> Iterator[str]:
-    yield "## With references\n\n`fstcomb tune`, then `fstcomb combine --model`, with no language model.\n"
+    yield """## With references
+
+`fstcomb tune`, then `fstcomb combine --model`, with no language model. A gain of zero means that
+the model passed the best system through.
+"""
     yield gains_table(
         ("best system", "fstcomb"), {t: (best_system(t), tuned(t, "tuned")) for t in TASKS}
     )
 
 
 def peers() -> Iterator[str]:
-    yield "## Against the entrants of the 2010 combination task\n\nThe best entry is by BLEU + chrF.\n"
+    yield """## Against the entrants of the 2010 combination task
+
+The best entry is by BLEU + chrF.
+"""
     rows = []
     for task in TASKS[:2]:
         entries = {p.stem: scores(task, p) for p in Split(task, "test").folder.glob("peers/*.txt")}

@@ -53,7 +53,7 @@ class CommandGroup(click.Group):
             except KeyboardInterrupt:
                 ctx.exit(130)
         click.echo(f"error: {message}", err=True)
-        ctx.exit(1)
+        raise click.exceptions.Exit(1)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -8,7 +8,7 @@ from fstcomb.resources import resource
 
 _GRAMMAR = tomllib.loads(resource("grammars/marks.toml").read_text("utf-8"))
 
-PAIRS: dict[str, str] = {opener: closer for opener, closer in _GRAMMAR["pairs"]}
+PAIRS: dict[str, str] = dict(_GRAMMAR["pairs"])
 STRAY_STARTS: frozenset[str] = frozenset(_GRAMMAR["stray_starts"])
 SENTENCE_ENDS: frozenset[str] = frozenset(_GRAMMAR["sentence_ends"])
 NUMBER = regex.compile(_GRAMMAR["number"])
