@@ -13,6 +13,7 @@ from fstcomb.text.tokens import Tokens
 
 LONGEST_UNCUT = 200
 _SHORTEST_PART, _LONGEST_PART, _SNAP = 40, 120, 8
+_LONGEST_DIGRESSION = 500
 _CLOSERS = frozenset(PAIRS.values())
 
 Anchors = dict[int, int]
@@ -20,7 +21,7 @@ Anchors = dict[int, int]
 
 
 def cut(members: Sequence[Member]) -> list[Sequence[Member]]:
-    """Return the members of each part. A member with nothing in a part abstains there."""
+    """Return the members of each part. A member abstains where it has nothing, or far too much."""
     lengths = sorted(len(member.tokens.keys) for member in members)
     pivot_length = lengths[len(lengths) // 2]
     if pivot_length <= LONGEST_UNCUT:
@@ -34,10 +35,10 @@ def cut(members: Sequence[Member]) -> list[Sequence[Member]]:
         pieces, keys, _ = member.tokens
         bounds = pairwise([0, *_carried(gaps, pivot, keys, own_anchors), len(keys)])
         for part, (start, end) in zip(parts, bounds, strict=True):
-            if start < end:
+            if 0 < end - start <= _LONGEST_DIGRESSION:
                 tokens = Tokens(pieces[start:end], keys[start:end], "")
                 part.append(member._replace(tokens=tokens, timings=member.timings[start:end]))
-    return list(parts)
+    return [part for part in parts if part]
 
 
 def _gaps_by_bigram(keys: list[str]) -> dict[tuple[str, str], list[int]]:

@@ -58,7 +58,9 @@ class Pool:
 
     @cached_property
     def word_lengths(self) -> NDArray[np.float64]:
-        return np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
+        """Capped, so that an endless word cannot buy its way in by its letters."""
+        lengths = np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
+        return np.minimum(lengths, 25, out=lengths)
 
     def by_row(self, member_values: Sequence[float] | NDArray[np.float64]) -> NDArray[np.float64]:
         return np.bincount(self.rows, member_values).astype(np.float64, copy=False)
@@ -128,7 +130,7 @@ def _runaways(sentences: list[list[str]]) -> set[int]:
     return {
         number
         for number, length in enumerate(lengths)
-        if (length > 2 * usual + 40 if number in loops else sound[2:] and length > 5 * usual + 200)
+        if (length > 2 * usual + 40 if number in loops else sound[2:] and length > 3 * usual + 200)
     }
 
 

@@ -117,6 +117,10 @@ def test_a_runaway_is_set_aside():
     assert result.text.startswith("the cat sat")
 
 
+def test_a_loop_inside_one_word_does_not_win():
+    assert one("it is fine", "it is fine too", "it is " + "ha" * 5000).text.startswith("it is fine")
+
+
 def test_the_limits_are_refused():
     with pytest.raises(InputError, match="1,000"):
         one(*map(str, range(1001)))
@@ -136,6 +140,11 @@ def test_a_document_on_one_line_is_mended_all_along(options):
     result = one(*map(" ".join, systems), **options)
     assert result.text == " ".join(truth)
     assert "".join(word.space + word.text for word in result.words) == result.text
+
+
+def test_a_long_digression_in_a_document_is_outvoted():
+    document, digression = (" ".join(f"{letter}{at}" for at in range(3000)) for letter in "ab")
+    assert one(f"{document} {digression}", document, document).text == document
 
 
 def test_provenance_names_writers_and_alternatives():
