@@ -95,7 +95,8 @@ def _summary(tally: Tally, corpus: Corpus, model: Model) -> Iterator[str]:
     yield f"{sizes}   new outputs: {tally.new:,}{share}"
     if model.passthrough in corpus.systems:
         yield f"The model passes {model.passthrough} through, since combining did not beat it."
-    weights = {system: model.system_weights.get(system, 0.0) for system in corpus.systems}
+    usual = 1 / max(len(model.system_weights), 1)
+    weights = {system: model.system_weights.get(system, usual) for system in corpus.systems}
     ranked, total = sorted(weights, key=lambda system: -weights[system]), sum(weights.values()) or 1
     shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]
     width = max(map(len, ["system", *shown]))
