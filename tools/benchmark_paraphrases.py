@@ -59,8 +59,10 @@ def measure(task: str, lm: str, runs: Sequence[str]) -> dict[str, float]:
         for _ in parser.parse(h.text for segment in split for h in segment.hypotheses):
             pass
     english_checker()
-    best = max(bleu(test, lines) for name, lines in test.systems().items() if name in names)
-    row, seconds, models = {"best system": best}, {}, {}
+    outputs = test.systems()
+    best, *others = (bleu(test, outputs[name]) for name in names)
+    row = {"best system, by tune": best, "best system, by test": max(best, *others) - best}
+    seconds, models = {}, {}
     for run in runs:
         options = Options(
             method="network" if run == "network" else "paraphrase",
@@ -74,9 +76,9 @@ def measure(task: str, lm: str, runs: Sequence[str]) -> dict[str, float]:
         model = models[key] = models.get(key) or tuned_model(tuning, options, None, 1)
         model = replace(model, options=replace(options, grammar=run.startswith("filter")))
         start = time.process_time()
-        outputs = [outcome.result.text for outcome in map(Decoder(model), testing)]
+        combined = [outcome.result.text for outcome in map(Decoder(model), testing)]
         seconds[run] = time.process_time() - start
-        row[run] = bleu(test, outputs) - best
+        row[run] = bleu(test, combined) - best
         if run == "filter":
             counts = pool_sizes(testing, model)
             row["hypotheses per backbone"] = counts["hypotheses"] / counts["backbones"]
