@@ -95,7 +95,10 @@ def vote_posterior() -> Posterior:
         for segment in corpus:
             if segment.references and (members := gather(segment)[0]):
                 labelled += ballots(members, tokenize(segment.references[0]), model)
-    fit = start.fitted(*Ballots.joined(labelled), steps=8000, pull=15)
+    joined, mark = Ballots.joined(labelled), vote_features.FEATURES.index("mark")
+    # These references have no punctuation, which must not teach that punctuation is wrong.
+    joined.features[:, mark] = start.inputs[mark] = 0
+    fit = start.fitted(*joined, steps=8000, pull=15)
     return Posterior(vote_features.FEATURES, fit)
 
 

@@ -63,6 +63,20 @@ def test_special_symbols_are_plain_text(options):
     ).text.startswith(line.format("A", "B"))
 
 
+@pytest.mark.parametrize("method", ["network", "select", "vote"])
+@pytest.mark.parametrize(
+    ("texts", "expected"),
+    [
+        (["the cat sat", "the big cat sat", "the cat sat"], "the cat sat"),
+        (["Hello, world.", "Hello world", "Hello, world."], "Hello, world."),
+        (["go on now", "go on", "go on now", "go on", "go on"], "go on"),
+        (["a cat sat", "the cat sat", "the big cat sits"], "the cat sat"),
+    ],
+)
+def test_in_a_lone_short_segment_the_majority_wins(method, texts, expected):
+    assert one(*texts, method=method).text == expected
+
+
 def test_unicode_forms_and_quote_styles_vote_together():
     composed = "She said “café” twice"
     decomposed = unicodedata.normalize("NFD", 'She said "café" twice')

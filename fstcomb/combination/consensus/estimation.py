@@ -15,8 +15,8 @@ from fstcomb.combination.search import Floats
 from fstcomb.combination.weighting import agreement_weights, pairwise_agreement, sample
 from fstcomb.text.segments import Segments
 
-VOTE_WEIGHT = 0.15
-_SAMPLE, _DECODED_SAMPLE, _PRIOR_SEGMENTS = 256, 96, 8
+VOTE_WEIGHT, _MAJORITY = 0.15, 5.0
+_SAMPLE, _DECODED_SAMPLE = 256, 96
 _WORDS = SCORES.index("words")
 _FIXED = {
     "1-gram letters": 0.12,
@@ -27,8 +27,8 @@ _FIXED = {
     "votes": VOTE_WEIGHT,
 }
 _WITH_LM = {"lm": 0.03, "unknown words": 0.0}
-_WORD_COST_OF_GAIN = 0.42
-"""A first guess at the cost of a word, as a part of what a hypothesis gains per word."""
+_WORD_COST_OF_GAIN = 0.45
+"""A first guess at the cost of a word, as a part of what a typical word gains."""
 
 
 def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]) -> Model:
@@ -38,7 +38,9 @@ def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]
         system_weights=agreement_weights(pairwise_agreement(sampled)),
         posterior=builtin_model("network").posterior,
     )
-    return balanced(model, sampled, search)
+    model = balanced(model, sampled, search)
+    # With no references to say otherwise, a sentence that most systems agree on stands.
+    return replace(model, weights={**model.weights, "majority": _MAJORITY})
 
 
 def balanced(
@@ -51,15 +53,15 @@ def balanced(
     weights = _FIXED | (_WITH_LM if model.options.lm else {}) | _order_weights(searches)
     # The mean hypothesis of each segment, summed.
     usual = sum((s.row_weights @ s.whole_features for s in searches), np.zeros(len(SCORES)))
-    vector, length = weight_vector(weights), max(usual[_WORDS], 1)
-    matches = usual[: len(MATCHES)] @ vector[: len(MATCHES)]
-    guess = float((1 - _WORD_COST_OF_GAIN) * matches - usual @ vector) / length
+    by_letters = usual * weight_vector(weights) / max(usual[_WORDS], 1)
+    # The orders' weights make a typical word gain 1, before its letters.
+    gain = 1 + by_letters[ORDER : len(MATCHES)].sum()
+    guess = float(-_WORD_COST_OF_GAIN * gain - by_letters[SCORES.index("letters")])
     model = replace(model, weights=weights | {"words": guess})
-    if len(searches) >= _PRIOR_SEGMENTS:
+    if searches:
         searches = [each.reweighted(model) for each in searches]
         candidates = [each.candidates(each.composed())[1] for each in searches]
-        change = _length_change(candidates, model, sum(map(_median_length, searches)))
-        guess += change * len(searches) / (len(searches) + _PRIOR_SEGMENTS)
+        guess += _length_change(candidates, model, sum(map(_median_length, searches)))
     return replace(
         model,
         weights={name: round(float(w), 4) for name, w in (weights | {"words": guess}).items()},
@@ -87,10 +89,19 @@ def _median_length(search: ConsensusSearch) -> float:
 
 
 def _length_change(candidates: Sequence[Floats], model: Model, length: float) -> float:
-    """Return the least change in the weight of a word that gives the winners this total length."""
+    """Return the change in the weight of a word that brings the winners nearest this length.
+
+    The fewer the segments, the less their lengths may move it.
+    """
     changes = np.array(sorted(np.linspace(-0.6, 0.6, 121), key=abs))
     vector, totals = weight_vector(model.weights), np.zeros(len(changes))
     for features in candidates:
         lengths = features[:, _WORDS]
         totals += lengths[(features @ vector + changes[:, None] * lengths).argmax(axis=1)]
-    return float(changes[(np.abs(totals - length) / length + 0.01 * np.abs(changes)).argmin()])
+    return float(
+        changes[
+            (
+                np.abs(totals - length) / length + np.abs(changes) * 2 / len(candidates) ** 1.5
+            ).argmin()
+        ]
+    )

@@ -90,7 +90,13 @@ class ConsensusSearch(Search):
         return self.features(self.pool.sentences)
 
     def whole_scores(self) -> Floats:
-        return self.whole_features @ self._weights
+        return self.whole_features @ self._weights + self._majority_bonus
+
+    @cached_property
+    def _majority_bonus(self) -> Floats:
+        """For the row that most systems wrote, by count and by weight."""
+        has_most = (self.row_weights > 0.5) & (2 * self.pool.copies > len(self.pool.members))
+        return self.model.weights.get("majority", 0.0) * has_most.astype(np.float64)
 
     @cached_property
     def network(self) -> Network:
@@ -141,7 +147,9 @@ class ConsensusSearch(Search):
 
     def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
         sentences, features = self.candidates(lattice, count)
-        return Ranking(sentences, features @ self._weights)
+        scores = features @ self._weights
+        scores[-len(self.row_weights) :] += self._majority_bonus
+        return Ranking(sentences, scores)
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
         items, phrases = self.ngrams.phrases()
