@@ -11,6 +11,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import kenlm
@@ -87,10 +88,8 @@ def main(work: Path) -> None:
     )
     short = [line for line in lines("test.zh") if len(line.split()) <= LONGEST][:SENTENCES]
     sources = list(read_sources(model, short))
-    translator, started = Translator(model), time.process_time()
-    ours = [translator.translations(source).best()[0].score for source in sources]
-    our_time, their_time, theirs = time.process_time() - started, 0.0, []
-    [decoder] = translator.decoders
+    [decoder] = Translator(model).decoders
+    their_time, theirs = 0.0, []
     lm = Kenlm(work / "model" / "lm", decoder.weights[LM])
     for words, _ in sources:
         table = lm.table = PhraseTable()
@@ -106,10 +105,20 @@ def main(work: Path) -> None:
         rival.translate(words)
         their_time += time.process_time() - started
         theirs.append(rival.best)
-    gains = [a - b for a, b in zip(ours, theirs, strict=True)]
-    print(f"{our_time:.2f} s against {their_time:.1f} s: {their_time / our_time:.0f} times as fast")
-    print(f"mean model score {sum(ours) / len(ours):.2f} against {sum(theirs) / len(ours):.2f}")
-    print(f"higher on {sum(g > 1e-3 for g in gains)}, lower on {sum(g < -1e-3 for g in gains)}")
+    print(f"NLTK: {their_time:.1f} s, mean model score {fmean(theirs):.2f}")
+    [layer] = model.layers
+    # NLTK has no limit on reordering, which the second search matches.
+    for search in (layer.search, layer.search._replace(window=LONGEST, beam=1000)):
+        translator = Translator(replace(model, layers=[layer._replace(search=search)]))
+        started = time.process_time()
+        ours = [translator.translations(source).best()[0].score for source in sources]
+        seconds = time.process_time() - started
+        gains = [a - b for a, b in zip(ours, theirs, strict=True)]
+        print(
+            f"window {search.window}, beam {search.beam}: {seconds:.2f} s, "
+            f"{their_time / seconds:.0f} times as fast, mean model score {fmean(ours):.2f}, "
+            f"higher on {sum(g > 1e-3 for g in gains)}, lower on {sum(g < -1e-3 for g in gains)}"
+        )
 
 
 if __name__ == "__main__":

@@ -14,14 +14,20 @@ class Chart {
 
   // Parses from right to left, so that only one start's partial matches are held at a time.
   Chart(Forest& forest, int first, int last, Given given)
-      : start(first), end(last), forest_(forest), scorer_(forest.scorer),
-        given_(std::move(given)), cells_(last - first) {
+      : start(first),
+        end(last),
+        forest_(forest),
+        scorer_(forest.scorer),
+        given_(std::move(given)),
+        cells_(last - first) {
     for (auto& [span, options] : given_) scorer_.rank(options);
     for (int i = end - 1; i >= start; --i) {
       const auto beyond = given_.lower_bound({i + 1, 0});
       const int reach = beyond == given_.begin() ? 0 : std::prev(beyond)->first.second;
       matches_.assign(1, {Match{}});
-      for (int j = i + 1; j <= end && (!matches_.back().empty() || j <= reach || combines(i, j)); ++j) fill(i, j);
+      for (int j = i + 1; j <= end && (!matches_.back().empty() || j <= reach || combines(i, j));
+           ++j)
+        fill(i, j);
     }
   }
 
@@ -64,7 +70,8 @@ class Chart {
           for (const Match& match : matches_[k - i]) advance(match, right);
         if (swaps)
           for (const Group& left : cell(i, k))
-            for (const Option* join : {&kStraight, &kInverted}) cubes_.push_back({join, 1, {left, right}});
+            for (const Option* join : {&kStraight, &kInverted})
+              cubes_.push_back({join, 1, {left, right}});
       }
     if (const auto given = given_.find({i, j}); given != given_.end()) offer(given->second, {});
     if (cubes_.empty() && j == i + 1) {
@@ -97,6 +104,7 @@ class Chart {
   }
 
   void offer(const std::vector<Option>& options, const std::array<Group, 2>& tails) {
-    if (!options.empty()) cubes_.push_back({options.data(), static_cast<int>(options.size()), tails});
+    if (!options.empty())
+      cubes_.push_back({options.data(), static_cast<int>(options.size()), tails});
   }
 };

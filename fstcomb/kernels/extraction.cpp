@@ -30,7 +30,8 @@ struct Pair {
     std::vector<Block> blocks;
     for (int start = 0; start < length(0); ++start) {
       int low = length(1), high = 0;
-      for (int end = start + 1; aligned(0, start) && end <= std::min(length(0), start + longest); ++end) {
+      for (int end = start + 1; aligned(0, start) && end <= std::min(length(0), start + longest);
+           ++end) {
         for (int j : partners[0][end - 1]) low = std::min(low, j), high = std::max(high, j + 1);
         bool closed = aligned(0, end - 1) && high - low <= longest;
         for (int j = low; closed && j < high; ++j)
@@ -46,7 +47,10 @@ class Corpus {
  public:
   // The values and offsets of the source sentences, the target sentences and the links.
   explicit Corpus(std::array<Vector<int32_t>, 6> arrays)
-      : held_(arrays), source_(held_[0], held_[1]), target_(held_[2], held_[3]), links_(held_[4], held_[5]) {
+      : held_(arrays),
+        source_(held_[0], held_[1]),
+        target_(held_[2], held_[3]),
+        links_(held_[4], held_[5]) {
     require(source_.count == target_.count && source_.count == links_.count, "counts must agree");
   }
 
@@ -132,7 +136,8 @@ class Extractor {
     std::vector<int32_t> order(sources.size()), rank(sources.size()), symbols, offsets{0};
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(), [&](int32_t a, int32_t b) {
-      return std::lexicographical_compare(sources.begin(a), sources.end(a), sources.begin(b), sources.end(b));
+      return std::lexicographical_compare(sources.begin(a), sources.end(a), sources.begin(b),
+                                          sources.end(b));
     });
     for (int32_t id : order) {
       rank[id] = static_cast<int32_t>(offsets.size()) - 1;
@@ -166,10 +171,11 @@ class Extractor {
       first[rule.sides[0] + 1] = static_cast<int32_t>(rules.size() / 3);
     }
     const size_t count = rules.size() / 3;
-    return nb::make_tuple(to_numpy(std::move(symbols)), to_numpy(std::move(offsets)), to_numpy(std::move(first)),
-                          to_numpy(std::move(rules), {count, 3}), to_numpy(std::move(scores), {count, 4}),
-                          to_numpy(std::move(sides_[1].values)), to_numpy(std::move(sides_[1].offsets)),
-                          to_numpy(std::move(links_.values)), to_numpy(std::move(links_.offsets)));
+    return nb::make_tuple(
+        to_numpy(std::move(symbols)), to_numpy(std::move(offsets)), to_numpy(std::move(first)),
+        to_numpy(std::move(rules), {count, 3}), to_numpy(std::move(scores), {count, 4}),
+        to_numpy(std::move(sides_[1].values)), to_numpy(std::move(sides_[1].offsets)),
+        to_numpy(std::move(links_.values)), to_numpy(std::move(links_.offsets)));
   }
 
  private:
@@ -208,7 +214,8 @@ class Extractor {
     for (const Block& a : inner) {
       if (saved(a) >= excess) add(pair, block, {a});
       for (const Block& b : inner)
-        if (gaps_ > 1 && b.start[0] > a.end[0] && saved(a) + saved(b) >= excess) add(pair, block, {a, b});
+        if (gaps_ > 1 && b.start[0] > a.end[0] && saved(a) + saved(b) >= excess)
+          add(pair, block, {a, b});
     }
     // The rules made from one phrase share a count of 1.
     for (size_t at = before; at < found_.size(); ++at) found_[at].count /= found_.size() - before;
@@ -220,26 +227,34 @@ class Extractor {
     const auto walk = [&](int side, auto word, auto gap) {
       int position = 0;
       for (int at = block.start[side]; at < block.end[side]; ++position) {
-        const Block* hole =
-            std::find_if(holes.begin(), holes.end(), [&](const Block& h) { return h.start[side] == at; });
-        if (hole == holes.end()) word(at++, position);
-        else gap(static_cast<int>(hole - holes.begin())), at = hole->end[side];
+        const Block* hole = std::find_if(holes.begin(), holes.end(),
+                                         [&](const Block& h) { return h.start[side] == at; });
+        if (hole == holes.end())
+          word(at++, position);
+        else
+          gap(static_cast<int>(hole - holes.begin())), at = hole->end[side];
       }
     };
     slots_.resize(pair.length(1));
     walk(1, [&](int j, int position) { slots_[j] = position; }, [](int) {});
     key_.clear();
-    walk(0, [&](int i, int position) {
-      for (int j : pair.partners[0][i]) key_.insert(key_.end(), {position, slots_[j]});
-    }, [](int) {});
+    walk(
+        0,
+        [&](int i, int position) {
+          for (int j : pair.partners[0][i]) key_.insert(key_.end(), {position, slots_[j]});
+        },
+        [](int) {});
     if (key_.empty()) return;
     rule.links = links_(key_);
     for (int side : {0, 1}) {
       key_.clear();
-      walk(side, [&](int at, int) {
-        key_.push_back(pair.words[side][at]);
-        rule.lexical[side] += weights_[side][at];
-      }, [&](int number) { key_.push_back(side ? -1 - number : -1); });
+      walk(
+          side,
+          [&](int at, int) {
+            key_.push_back(pair.words[side][at]);
+            rule.lexical[side] += weights_[side][at];
+          },
+          [&](int number) { key_.push_back(side ? -1 - number : -1); });
       rule.sides[side] = sides_[side](key_);
     }
     found_.push_back(rule);
@@ -252,21 +267,26 @@ Output<int32_t> orientations(const Corpus& corpus) {
   corpus.each([&](const Pair& pair) {
     std::array<std::vector<int>, 2> rank{{{0}, {0}}};  // Positions, not counting unaligned words.
     for (int side : {0, 1})
-      for (int at = 0; at < pair.length(side); ++at) rank[side].push_back(rank[side].back() + pair.aligned(side, at));
+      for (int at = 0; at < pair.length(side); ++at)
+        rank[side].push_back(rank[side].back() + pair.aligned(side, at));
     std::vector<std::vector<Block>> ending(rank[0].size()), starting(rank[0].size());
     for (const Block& block : pair.tight_blocks(pair.length(0) + pair.length(1)))
-      ending[rank[0][block.end[0]]].push_back(block), starting[rank[0][block.start[0]]].push_back(block);
+      ending[rank[0][block.end[0]]].push_back(block),
+          starting[rank[0][block.start[0]]].push_back(block);
     for (size_t boundary = 0; boundary < ending.size(); ++boundary)
       for (int inverted : {0, 1}) {
         const Block *left = nullptr, *right = nullptr;
         for (const Block& a : ending[boundary])
           for (const Block& b : starting[boundary]) {
-            if (rank[1][(inverted ? b : a).end[1]] != rank[1][(inverted ? a : b).start[1]]) continue;
-            if (!left || (b.end[0] - a.start[0] > right->end[0] - left->start[0]) == inverted) left = &a, right = &b;
+            if (rank[1][(inverted ? b : a).end[1]] != rank[1][(inverted ? a : b).start[1]])
+              continue;
+            if (!left || (b.end[0] - a.start[0] > right->end[0] - left->start[0]) == inverted)
+              left = &a, right = &b;
           }
         if (!left) continue;
         for (int side : {0, 1})
-          for (const Block* block : {left, right}) examples.push_back(pair.words[side][block->end[side] - 1]);
+          for (const Block* block : {left, right})
+            examples.push_back(pair.words[side][block->end[side] - 1]);
         examples.push_back(inverted);
       }
   });
@@ -279,6 +299,7 @@ Output<int32_t> orientations(const Corpus& corpus) {
 NB_MODULE(extraction, module) {
   nb::class_<Corpus>(module, "Corpus")
       .def(nb::init<std::array<Vector<int32_t>, 6>>())
-      .def("rules", [](const Corpus& corpus, int longest, int gaps) { return Extractor(corpus, longest, gaps).scored(); })
+      .def("rules", [](const Corpus& corpus, int longest,
+                       int gaps) { return Extractor(corpus, longest, gaps).scored(); })
       .def("orientations", &orientations);
 }

@@ -41,8 +41,8 @@ struct Cube {
 };
 
 inline constexpr int32_t kInOrder[] = {-1, -2}, kSwapped[] = {-2, -1};
-inline constexpr Option kStraight{Option::kJoin, kInOrder, 2}, kInverted{Option::kJoin, kSwapped, 2},
-    kFinish{Option::kJoin, kInOrder, 1};
+inline constexpr Option kStraight{Option::kJoin, kInOrder, 2},
+    kInverted{Option::kJoin, kSwapped, 2}, kFinish{Option::kJoin, kInOrder, 1};
 
 class Forest {
  public:
@@ -65,7 +65,8 @@ class Forest {
     candidates_.clear(), heap_.clear(), popped_.clear();
     limit_ = INFINITY;
     for (size_t cube = 0; cube < cubes.size(); ++cube) push(cubes, cube, {});
-    while (!heap_.empty() && static_cast<int>(popped_.size()) < scorer.settings.beam && heap_[0].first <= limit_) {
+    while (!heap_.empty() && static_cast<int>(popped_.size()) < scorer.settings.beam &&
+           heap_[0].first <= limit_) {
       std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
       popped_.push_back(heap_.back().second);
       heap_.pop_back();
@@ -90,7 +91,8 @@ class Forest {
         const float lm = ends_sentence ? scorer.closing(items[tail].boundary) : 0;
         edges.push_back({&kFinish, {tail, -1}, items[tail].cost - scorer.weights[kLm] * lm, lm, 0});
       }
-    std::stable_sort(edges.begin() + first, edges.end(), [](auto& a, auto& b) { return a.cost < b.cost; });
+    std::stable_sort(edges.begin() + first, edges.end(),
+                     [](auto& a, auto& b) { return a.cost < b.cost; });
     items.push_back({{}, edges.at(first).cost, first, static_cast<int32_t>(edges.size()) - first});
     spans.push_back({0, 0});
     return static_cast<int32_t>(items.size()) - 1;
@@ -121,9 +123,11 @@ class Forest {
     for (const int32_t* symbol = option.target; symbol != option.target + option.length; ++symbol)
       edge.lm += *symbol < 0 ? scorer.append(boundary, items[edge.tails[-1 - *symbol]].boundary)
                              : scorer.append(boundary, *symbol);
-    if (scorer.settings.style == Style::kBtg && option.kind == Option::kJoin && items[edge.tails[0]].edges)
-      edge.order = scorer.orientation(cube.tails[1].start - 1, cube.tails[1].end - 1, items[edge.tails[0]].boundary,
-                                      items[edge.tails[1]].boundary, &option == &kInverted);
+    if (scorer.settings.style == Style::kBtg && option.kind == Option::kJoin &&
+        items[edge.tails[0]].edges)
+      edge.order = scorer.orientation(cube.tails[1].start - 1, cube.tails[1].end - 1,
+                                      items[edge.tails[0]].boundary, items[edge.tails[1]].boundary,
+                                      &option == &kInverted);
     edge.cost -= scorer.weights[kLm] * edge.lm + scorer.weights[kOrder] * edge.order;
     const float priority = edge.cost + cube.outside;
     if (priority > limit_) return;
@@ -134,8 +138,11 @@ class Forest {
   }
 
   std::vector<Group> recombine(int start, int end) {
-    const auto rank = [&](int32_t c) { return std::tuple(candidates_[c].key, candidates_[c].edge.cost, c); };
-    std::sort(popped_.begin(), popped_.end(), [&](int32_t a, int32_t b) { return rank(a) < rank(b); });
+    const auto rank = [&](int32_t c) {
+      return std::tuple(candidates_[c].key, candidates_[c].edge.cost, c);
+    };
+    std::sort(popped_.begin(), popped_.end(),
+              [&](int32_t a, int32_t b) { return rank(a) < rank(b); });
     const int32_t base = static_cast<int32_t>(items.size());
     Interner states;
     std::vector<Group> groups;
@@ -147,7 +154,8 @@ class Forest {
       state.insert(state.end(), b.left.begin(), b.left.begin() + b.length);
       heads.push_back(base + states(state));
       if (heads.back() == static_cast<int32_t>(items.size())) {
-        if (groups.empty() || groups.back().key != made.key) groups.push_back({made.key, heads.back(), 0, start, end});
+        if (groups.empty() || groups.back().key != made.key)
+          groups.push_back({made.key, heads.back(), 0, start, end});
         ++groups.back().count;
         items.push_back({b, made.edge.cost, 0, 0});
         spans.push_back({start, end});

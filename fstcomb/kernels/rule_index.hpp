@@ -33,10 +33,16 @@ class RuleIndex {
   RuleIndex(Vector<int32_t> sources, Vector<int32_t> source_offsets, Vector<int32_t> first_rules,
             Matrix<int32_t> rules, Matrix<float> rule_scores, Vector<int32_t> targets,
             Vector<int32_t> target_offsets)
-      : scores(rule_scores), sources_(sources), source_offsets_(source_offsets), first_(first_rules),
-        targets_(targets), target_offsets_(target_offsets), rules_(rules) {
+      : scores(rule_scores),
+        sources_(sources),
+        source_offsets_(source_offsets),
+        first_(first_rules),
+        targets_(targets),
+        target_offsets_(target_offsets),
+        rules_(rules) {
     require(first_.size() && first_.size() == source_offsets_.size() && rules_.shape(1) == 3 &&
-                rules_.shape(0) == scores.shape(0) && rules_.shape(0) == size_t(first_(first_.size() - 1)),
+                rules_.shape(0) == scores.shape(0) &&
+                rules_.shape(0) == size_t(first_(first_.size() - 1)),
             "the arrays are not those of one rule store");
     clear();
   }
@@ -88,8 +94,10 @@ class RuleIndex {
     int32_t low = node.low, high = node.high;
     while (low < high) {
       const int32_t side = low + (high - low) / 2;
-      if (length(side) == node.depth || sources_(source_offsets_(side) + node.depth) < symbol) low = side + 1;
-      else high = side;
+      if (length(side) == node.depth || sources_(source_offsets_(side) + node.depth) < symbol)
+        low = side + 1;
+      else
+        high = side;
     }
     return low;
   }

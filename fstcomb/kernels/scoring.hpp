@@ -36,19 +36,26 @@ class Scorer {
   const Settings settings;
   const std::vector<float> weights;
 
-  Scorer(RuleIndex index, Settings chosen, std::vector<float> feature_weights, int words, int lm_order,
-         nb::callable lm_word, Matrix<float> orientation, float bias)
-      : rules(std::move(index)), settings(chosen), weights(std::move(feature_weights)), words_(words),
-        history_(lm_order - 1), lm_word_(lm_word), lm_words_(words, kNotAsked), orientation_(orientation),
+  Scorer(RuleIndex index, Settings chosen, std::vector<float> feature_weights, int words,
+         int lm_order, nb::callable lm_word, Matrix<float> orientation, float bias)
+      : rules(std::move(index)),
+        settings(chosen),
+        weights(std::move(feature_weights)),
+        words_(words),
+        history_(lm_order - 1),
+        lm_word_(lm_word),
+        lm_words_(words, kNotAsked),
+        orientation_(orientation),
         bias_(bias) {
     require(weights.size() >= kOwnFeatures + rules.scores.shape(1), "each feature needs a weight");
     require(history_ <= kLongestHistory, "the language model's order is too high");
     require(settings.style != Style::kPhrase || settings.window < 32, "the window is too wide");
-    require(std::min({settings.window, settings.beam, settings.table_limit}) > 0, "limits must be positive");
+    require(std::min({settings.window, settings.beam, settings.table_limit}) > 0,
+            "limits must be positive");
   }
 
-  void begin_sentence(nb::handle walker, const Vector<int32_t>& source, const Vector<int32_t>& lm_words,
-                      const float* given_features) {
+  void begin_sentence(nb::handle walker, const Vector<int32_t>& source,
+                      const Vector<int32_t>& lm_words, const float* given_features) {
     if (!walker.is(walker_)) {
       walker_ = nb::borrow(walker), lm_.emplace(walker);
       steps_.assign(kCachedSteps, {});
@@ -70,12 +77,15 @@ class Scorer {
   void each_feature(const Option& option, Visit visit) const {
     if (option.kind == Option::kJoin) return;
     visit(kRules, 1);
-    visit(kWords, std::count_if(option.target, option.target + option.length, [](int32_t s) { return s >= 0; }));
+    visit(kWords, std::count_if(option.target, option.target + option.length,
+                                [](int32_t s) { return s >= 0; }));
     if (option.kind == Option::kCopied) visit(kUnknown, 1);
     if (option.kind == Option::kStored)
-      for (size_t f = 0; f < rules.scores.shape(1); ++f) visit(kOwnFeatures + f, rules.scores(option.number, f));
+      for (size_t f = 0; f < rules.scores.shape(1); ++f)
+        visit(kOwnFeatures + f, rules.scores(option.number, f));
     if (option.kind == Option::kGiven)
-      for (size_t f = 0; f < weights.size(); ++f) visit(f, given_features_[option.number * weights.size() + f]);
+      for (size_t f = 0; f < weights.size(); ++f)
+        visit(f, given_features_[option.number * weights.size() + f]);
   }
 
   // Prices the options of one source side, and keeps the most promising, best first.
@@ -84,8 +94,10 @@ class Scorer {
       option = priced(option);
       if (settings.style != Style::kHiero) option.label = 0;
       int32_t state = 0;
-      for (const int32_t* symbol = option.target; symbol != option.target + option.length; ++symbol) {
-        const auto next = *symbol < 0 ? LanguageModel::Step{0, 0} : lm_->step(state, lm_word(*symbol));
+      for (const int32_t* symbol = option.target; symbol != option.target + option.length;
+           ++symbol) {
+        const auto next =
+            *symbol < 0 ? LanguageModel::Step{0, 0} : lm_->step(state, lm_word(*symbol));
         option.estimate += weights[kLm] * next.cost, state = next.state;
       }
     }
@@ -96,7 +108,9 @@ class Scorer {
     options = std::vector<Option>(options.begin(), kept);
   }
 
-  Boundary opening(bool begins_sentence) const { return {{}, 0, true, 0, begins_sentence ? lm_->start() : 0}; }
+  Boundary opening(bool begins_sentence) const {
+    return {{}, 0, true, 0, begins_sentence ? lm_->start() : 0};
+  }
   float closing(const Boundary& boundary) const { return -lm_->final_cost(boundary.right); }
 
   // Both return what they add to the log probability.
@@ -114,7 +128,8 @@ class Scorer {
   }
 
   // The log probability of a join, given where the two blocks' last source words are.
-  float orientation(int left_end, int right_end, const Boundary& left, const Boundary& right, bool inverted) const {
+  float orientation(int left_end, int right_end, const Boundary& left, const Boundary& right,
+                    bool inverted) const {
     float odds = bias_;
     int slot = 0;
     for (const int32_t word : {source(left_end), source(right_end), left.last, right.last}) {
@@ -144,7 +159,8 @@ class Scorer {
   const float* given_features_ = nullptr;
 
   Option priced(Option option) const {
-    each_feature(option, [&](int feature, float value) { option.cost -= weights[feature] * value; });
+    each_feature(option,
+                 [&](int feature, float value) { option.cost -= weights[feature] * value; });
     option.estimate = option.cost;
     return option;
   }
@@ -157,7 +173,8 @@ class Scorer {
   float step(Boundary& boundary, int32_t word) {
     CachedStep& cached = steps_[hash_pair(boundary.right, word) % kCachedSteps];
     if (cached.state != boundary.right || cached.word != word)
-      cached = {boundary.right, word, lm_->step(boundary.right, word), lm_->lists(boundary.right, word)};
+      cached = {boundary.right, word, lm_->step(boundary.right, word),
+                lm_->lists(boundary.right, word)};
     boundary.right = cached.next.state;
     if (!boundary.closed) {
       boundary.left[boundary.length++] = word;

@@ -7,7 +7,9 @@
 class Stacks {
  public:
   Stacks(Forest& forest, const Chart& chart)
-      : forest_(forest), chart_(chart), settings_(forest.scorer.settings),
+      : forest_(forest),
+        chart_(chart),
+        settings_(forest.scorer.settings),
         window_(settings_.style == Style::kPhrase ? settings_.window : 1) {}
 
   // Returns the item of all whole translations.
@@ -53,7 +55,8 @@ class Stacks {
     const int32_t* coverage = coverages_.begin(group.key);
     const int gap = coverage[0], previous = coverage[2];
     const uint64_t done = coverage[1];
-    for (int i = gap, j = i + width; j <= chart_.end && (i == gap || j <= gap + window_); ++i, ++j) {
+    for (int i = gap, j = i + width; j <= chart_.end && (i == gap || j <= gap + window_);
+         ++i, ++j) {
       const uint64_t span = ((uint64_t{1} << std::min(width, 32)) - 1) << (i - gap);
       if ((done & span) || chart_.cell(i, j).empty()) continue;
       int next = i == gap ? j : gap;

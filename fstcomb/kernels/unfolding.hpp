@@ -28,7 +28,8 @@ class Unfolded {
       return arc && arc->sibling < 0 && !arc->label ? arc : nullptr;
     };
     std::vector<int32_t> numbers{0};
-    for (size_t state = 0; state < last_arcs_.size(); ++state) numbers.push_back(numbers.back() + !passage(state));
+    for (size_t state = 0; state < last_arcs_.size(); ++state)
+      numbers.push_back(numbers.back() + !passage(state));
     std::vector<float> costs, finals(numbers.back(), INFINITY);
     for (Arc arc : arcs_) {
       if (passage(arc.from)) continue;
@@ -36,7 +37,8 @@ class Unfolded {
       rows.insert(rows.end(), {numbers[arc.from], numbers[arc.to], arc.label, arc.label});
       costs.push_back(arc.cost);
     }
-    for (int32_t label = 1; label < labels_.size(); ++label) words.push_back(labels_.keys[label].word);
+    for (int32_t label = 1; label < labels_.size(); ++label)
+      words.push_back(labels_.keys[label].word);
     finals[numbers[final_]] = best_;
     const size_t count = costs.size();
     return nb::make_tuple(to_numpy(std::move(rows), {count, 4}), to_numpy(std::move(costs)),
@@ -57,18 +59,21 @@ class Unfolded {
         state = arc.to, at += arc.label > 0;
         if (arc.label) continue;
         const Use& use = uses_[arc.use];
-        for (size_t f = 0; f < width_; ++f) features[n * width_ + f] += features_[arc.use * width_ + f];
+        for (size_t f = 0; f < width_; ++f)
+          features[n * width_ + f] += features_[arc.use * width_ + f];
         int length = use.words;
         for (int k = 0; k < use.parts; ++k) length += lengths.back(), lengths.pop_back();
         lengths.push_back(length);
         if (use.kind != Option::kJoin)
-          steps.insert(steps.end(), {use.kind, use.number, use.span[0], use.span[1], at - length, at});
+          steps.insert(steps.end(),
+                       {use.kind, use.number, use.span[0], use.span[1], at - length, at});
       }
       step_offsets.push_back(static_cast<int32_t>(steps.size() / 6));
     }
     const size_t count = steps.size() / 6;
     return nb::make_tuple(to_numpy(std::move(features), {size_t(paths.count), width_}),
-                          to_numpy(std::move(steps), {count, 6}), to_numpy(std::move(step_offsets)));
+                          to_numpy(std::move(steps), {count, 6}),
+                          to_numpy(std::move(step_offsets)));
   }
 
  private:
@@ -121,14 +126,17 @@ class Unfolded {
     void lay(int32_t head, int32_t rank, int32_t from, int32_t to, float outer) {
       const Item& item = forest.items[head];
       const Edge* edge = &forest.edges[item.first_edge + rank];
-      if (rank + 1 < item.edges) waiting.emplace(outer + (edge[1].cost - item.cost), head, rank + 1, from, to, outer);
+      if (rank + 1 < item.edges)
+        waiting.emplace(outer + (edge[1].cost - item.cost), head, rank + 1, from, to, outer);
       const Option& option = *edge->option;
       const float regret = edge->cost - item.cost;
       Use use{option.kind, option.number, 0, 0, forest.spans[head]};
       int32_t state = from;
-      for (const int32_t* symbol = option.target; symbol != option.target + option.length; ++symbol) {
+      for (const int32_t* symbol = option.target; symbol != option.target + option.length;
+           ++symbol) {
         if (*symbol >= 0)
-          state = lattice.add_arc(state, lattice.new_state(), lattice.labels_.add(0, *symbol)), ++use.words;
+          state = lattice.add_arc(state, lattice.new_state(), lattice.labels_.add(0, *symbol)),
+          ++use.words;
         else if (const int32_t tail = edge->tails[-1 - *symbol]; forest.items[tail].edges)
           state = reach(tail, state, outer + regret), ++use.parts;
       }

@@ -21,7 +21,8 @@ class Aligner {
   void train(bool diagonal) {
     for (int n = 0; n < sides_[0].count; ++n) {
       if (!expect(n, diagonal)) continue;
-      std::array<std::vector<float>, 2> linked{std::vector<float>(columns_), std::vector<float>(rows_)};
+      std::array<std::vector<float>, 2> linked{std::vector<float>(columns_),
+                                               std::vector<float>(rows_)};
       for (int i = 0, at = 0; i < rows_; ++i)
         for (int j = 0; j < columns_; ++j, ++at) {
           const float both = posteriors_[0][at] * posteriors_[1][at];
@@ -76,13 +77,16 @@ class Aligner {
   std::vector<float> nearness_;
   std::array<std::vector<float>, 2> posteriors_;
 
-  int cell(int d, int k, int other) const { return d ? k * columns_ + other : other * columns_ + k; }
+  int cell(int d, int k, int other) const {
+    return d ? k * columns_ + other : other * columns_ + k;
+  }
 
   bool expect(int n, bool diagonal) {
     rows_ = sides_[0].length(n), columns_ = sides_[1].length(n);
     cells_.clear(), nearness_.clear();
     for (int i = 0; i < rows_; ++i)
-      for (int j = 0; j < columns_; ++j) cells_.push_back(ids_.add(sides_[0][n][i], sides_[1][n][j]));
+      for (int j = 0; j < columns_; ++j)
+        cells_.push_back(ids_.add(sides_[0][n][i], sides_[1][n][j]));
     for (int i = 0; i < rows_; ++i)  // A loop of its own, so that the look-ups above overlap.
       for (int j = 0; j < columns_; ++j) {
         const float distance = std::abs((i + 0.5f) / rows_ - (j + 0.5f) / columns_);

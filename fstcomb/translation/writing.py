@@ -94,7 +94,9 @@ class Writing(NamedTuple):
             form = self.spellings.get(word, word)
             if starts and form[0].isalnum():
                 form, starts = form.capitalize() if form.islower() else form, False
-            starts = starts or (self.capitalized and word in ("?", "!"))
+            # After a short word, or one with stops in it, a full stop may not end a sentence.
+            is_sure = word != "." or (len(previous) > 3 and "." not in previous)
+            starts |= self.capitalized and word in _SENTENCE_ENDS and is_sure
             joined = word in self.no_space_before or previous in self.no_space_after
             if previous and not (joined or is_unspaced(word) or is_unspaced(previous)):
                 pieces.append(" ")

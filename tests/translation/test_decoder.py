@@ -9,7 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fstcomb.formats.arpa import write_arpa
 from fstcomb.formats.phrase_table import Gap, Rule
+from fstcomb.lm.kenlm_model import KenlmModel
+from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sources import estimate_lm
 from fstcomb.translation.decoder import ORDER_FEATURES, Decoder, Phrase, Search
 from fstcomb.translation.orientation import Orientation
@@ -164,3 +167,17 @@ def test_given_phrases_compete_with_the_store(name, boost, expected):
     phrase = Phrase((0, 4), ["y", "new"], np.array([0, 0, 0, 0, 0, 1.0]))
     [best] = decoder.translations(["a", "a", "a", "new"], given=[phrase]).best()
     assert best.words == expected.split()
+
+
+@pytest.mark.parametrize("name", ORDER_FEATURES)
+def test_kenlm_gives_the_same_scores(name, tmp_path):
+    write_arpa(kneser_ney(map(str.split, TEXT), 4).ngrams, tmp_path / "lm")
+    gap = Gap("X", 0)
+    pairs = [("a", "xy"), ("a", "z"), ("b", "yz"), ("b", "x"), ((gap, "b"), ("z", gap))]
+    store = RuleStore.of(Rule(tuple(source), tuple(target), {}) for source, target in pairs)
+    scores = []
+    for lm in (LMS[-1], KenlmModel(tmp_path / "lm")):
+        decoder = Decoder(store, lm, Search(name, 4, **UNPRUNED), {"lm": 1, "words": 1})
+        lists = (decoder.translations(list(words), 10**3).best(4) for words in ("abcb", "baab"))
+        scores.append([found.score for best in lists for found in best])
+    assert scores[0] == pytest.approx(scores[1], abs=1e-3)

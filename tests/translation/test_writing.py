@@ -33,6 +33,8 @@ def test_text_comes_back_as_it_was_written(lines):
 def test_case_and_spacing_carry_over_to_new_sentences():
     words = ["in", "paris", ",", "the", "eu", "said", "(", "$", "5", ")", "."]
     assert Writing.learn(PROSE).write(words) == "In Paris, the EU said ($5)."
+    writing = Writing.learn(["Mr. Li left. He came."])
+    assert writing.write(["left", ".", "mr", ".", "came", "."]) == "Left. Mr. came."
 
 
 @pytest.mark.parametrize(
