@@ -29,6 +29,7 @@ SCORES = (
     "surplus words",
     "lm",
     "unknown words",
+    "majority",
     TER_CONSENSUS,
 )
 """A candidate's features. Its score is their sum, each times the model's weight of that name."""
@@ -75,7 +76,7 @@ class ConsensusSearch(Search):
         table = np.zeros((len(sentences.offsets) - 1, len(SCORES)))
         sums, novel = self.ngrams.index.tally(*sentences, self._values)
         table[:, : len(MATCHES)] = sums[:, :-1]
-        words, letters, novel_bigrams, surplus, lm, unknown, _ = table.T[len(MATCHES) :]
+        words, letters, novel_bigrams, surplus, lm, unknown, *_ = table.T[len(MATCHES) :]
         words[:], novel_bigrams[:] = sentences.lengths, novel
         surplus[:] = words - sums[:, -1]  # Repeats beyond what any one system has.
         letters[:] = sentences.sums(self.pool.word_lengths)
@@ -87,16 +88,13 @@ class ConsensusSearch(Search):
 
     @cached_property
     def whole_features(self) -> Floats:
-        return self.features(self.pool.sentences)
+        pool, table = self.pool, self.features(self.pool.sentences)
+        has_most = (self.row_weights > 0.5) & (2 * pool.copies > len(pool.members))
+        table[:, SCORES.index("majority")] = has_most
+        return table
 
     def whole_scores(self) -> Floats:
-        return self.whole_features @ self._weights + self._majority_bonus
-
-    @cached_property
-    def _majority_bonus(self) -> Floats:
-        """For the row that most systems wrote, by count and by weight."""
-        has_most = (self.row_weights > 0.5) & (2 * self.pool.copies > len(self.pool.members))
-        return self.model.weights.get("majority", 0.0) * has_most.astype(np.float64)
+        return self.whole_features @ self._weights
 
     @cached_property
     def network(self) -> Network:
@@ -147,9 +145,7 @@ class ConsensusSearch(Search):
 
     def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
         sentences, features = self.candidates(lattice, count)
-        scores = features @ self._weights
-        scores[-len(self.row_weights) :] += self._majority_bonus
-        return Ranking(sentences, scores)
+        return Ranking(sentences, features @ self._weights)
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
         items, phrases = self.ngrams.phrases()
