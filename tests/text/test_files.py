@@ -72,7 +72,7 @@ def test_the_guess_looks_past_the_first_block(lines_of):
         ("Grüße\nschön\n".encode() + b"caf\xe9\n", "line 3: this is not UTF-8"),
         ("привет, как дела\n".encode("cp1251"), "--encoding"),
         ("今天天气很好\n".encode("gbk"), "--encoding"),
-        (gzip.compress(TEXT.encode())[:-12], "unfinished gzip"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-12], "unfinished gzip"),
         (b"PK\x03\x04....", "Save it as CSV"),
         (b"\x7fELF" + bytes(60), "not text"),
     ],
