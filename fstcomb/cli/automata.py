@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from fstcomb.cli.flags import output_option
 from fstcomb.errors import InputError
 from fstcomb.formats.att import write_att
 from fstcomb.wfst.archive import SINGLE, Entry, segment_name, write_archive
@@ -29,7 +30,7 @@ def automata_output(**more_formats: str) -> Callable[[Command], Command]:
                 type=click.Choice(list(formats)),
                 help=f"{listing}.  [default: by the output's extension, or far]",
             ),
-            click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]"),
+            output_option,
         ):
             command = option(command)
         return command

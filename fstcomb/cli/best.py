@@ -4,6 +4,7 @@ import sys
 
 import click
 
+from fstcomb.cli.flags import output_option
 from fstcomb.errors import InputError
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import id_in_key, read_archive, segment_name
@@ -26,7 +27,7 @@ from fstcomb.wfst.lattice import Side
     show_default=True,
     help="Which labels to print. A network's input side has the case and spacing.",
 )
-@click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]")
+@output_option
 def command(archive: str, nbest: int | None, side: Side, output: str) -> None:
     """Print the shortest path of each lattice in ARCHIVE (default: standard input)."""
     if archive == "-" and sys.stdin.isatty():

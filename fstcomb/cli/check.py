@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import click
 
+from fstcomb.cli.flags import encoding_option, jobs_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.syntax.checker import Checker, english_checker
 from fstcomb.syntax.parsers import Parser, english_parser
@@ -18,8 +19,8 @@ from fstcomb.text.output import text_output
 @parser_option
 @click.option("--rules", metavar="FILE", help="Use your own copy of grammars/english.toml.")
 @click.option("--json", "as_json", is_flag=True, help="Print an object for each line or tree.")
-@click.option("--encoding", metavar="NAME", help="The encoding of FILE.  [default: detected]")
-@click.option("-j", "--jobs", type=click.IntRange(1), help="Processes.  [default: all cores]")
+@encoding_option
+@jobs_option
 def command(
     file: str,
     parser: str | None,

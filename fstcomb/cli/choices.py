@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from fstcomb.align.aligner import ALIGNERS
+from fstcomb.cli.flags import jobs_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.constraints.foreign import ForeignAcceptor
@@ -76,12 +77,7 @@ _METHOD_OPTIONS = (
     click.option(
         "--null-confidence", type=click.FloatRange(0, 1), help="The confidence of no word."
     ),
-    click.option(
-        "-j",
-        "--jobs",
-        type=click.IntRange(min=1),
-        help="Processes. The output does not depend on it.  [default: all cores]",
-    ),
+    jobs_option,
 )
 _DECODING_OPTIONS = (
     click.option("--model", metavar="M.json", help="A model from `fstcomb tune`."),

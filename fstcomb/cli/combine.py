@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from fstcomb.cli.choices import decoding_options, with_progress
+from fstcomb.cli.flags import output_option
 from fstcomb.cli.inputs import alignments_input, corpus_input, output_format_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.decoder import Decoder
@@ -21,7 +22,7 @@ _MOST_LISTED, _USUAL_NBEST = 40, 10
 
 
 @click.command("combine")
-@click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]")
+@output_option
 @output_format_option
 @click.option(
     "--json", is_flag=True, help="Write JSON Lines, with each word's systems and confidence."

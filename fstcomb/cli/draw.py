@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fstcomb.cli.automata import selected
+from fstcomb.cli.flags import output_option
 from fstcomb.errors import InputError
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import SINGLE, read_archive, segment_name
@@ -18,7 +19,7 @@ _OTHER_PICTURES = ("png", "pdf", "jpg", "jpeg", "gif", "ps", "eps")
 @click.command("draw")
 @click.argument("archive", default="-")
 @click.option("--segment", metavar="ID", help="A line number or an id.  [default: the first]")
-@click.option("-o", "--output", default="-", metavar="FILE", help="[default: stdout]")
+@output_option
 @click.option(
     "--to",
     type=click.Choice(["svg", "dot"]),

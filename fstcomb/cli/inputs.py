@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fstcomb.cli.flags import encoding_option
 from fstcomb.formats.corpus import Corpus, ReadOptions
 from fstcomb.formats.reading import FORMATS, read_corpus
 from fstcomb.formats.writing import OUTPUT_FORMATS
@@ -28,7 +29,7 @@ _PARAMETERS = (
         metavar="FORMAT",
         help=f"The systems' format, if it is not recognised: {', '.join(_SYSTEM_FORMATS)}.",
     ),
-    click.option("--encoding", metavar="NAME", help="The encoding of files that are not UTF-8."),
+    encoding_option,
     click.option(
         "--header/--no-header", default=None, help="Whether a table's first row names its columns."
     ),

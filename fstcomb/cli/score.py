@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from fstcomb.cli.flags import jobs_option
 from fstcomb.cli.inputs import corpus_input
 from fstcomb.formats.corpus import Corpus
 from fstcomb.text.output import text_output
@@ -40,7 +41,7 @@ _LEVEL = 0.05
     multiple=True,
     help="Also score the paths of these lattices that come closest to the references.",
 )
-@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="[default: all cores]")
+@jobs_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with intervals, not a table.")
 def command(
     corpus: Corpus,

@@ -2,7 +2,7 @@
 
 import click
 
-from fstcomb.cli.translators import encoding_option, output_option
+from fstcomb.cli.flags import encoding_option, output_option
 from fstcomb.errors import warn
 from fstcomb.formats.pharaoh import format_links
 from fstcomb.text.output import text_output

@@ -2,6 +2,7 @@
 
 import click
 
+from fstcomb.cli.flags import encoding_option, output_option
 from fstcomb.errors import warn
 from fstcomb.formats.arpa import BEGIN, END, write_arpa
 from fstcomb.lm.kneser_ney import MAX_ORDER, kneser_ney
@@ -11,10 +12,10 @@ from fstcomb.text.tokens import tokenize
 
 @click.command("lm")
 @click.argument("paths", metavar="TEXT...", nargs=-1, required=True)
-@click.option("-o", "--output", default="-", metavar="FILE", help="ARPA.  [default: stdout]")
+@output_option
 @click.option("--order", type=click.IntRange(1, MAX_ORDER), default=5, show_default=True)
 @click.option("--tokenized", is_flag=True, help="Keep the text's own tokens and case.")
-@click.option("--encoding", metavar="NAME", help="The encoding of files that are not UTF-8.")
+@encoding_option
 def command(
     paths: tuple[str, ...], output: str, order: int, tokenized: bool, encoding: str | None
 ) -> None:

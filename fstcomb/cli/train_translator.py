@@ -5,11 +5,10 @@ from functools import partial
 
 import click
 
+from fstcomb.cli.flags import encoding_option, jobs_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import (
     alignment_option,
-    encoding_option,
-    jobs_option,
     lasting_parser,
     max_length_option,
     tokenized_option,

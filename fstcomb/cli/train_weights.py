@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
+from fstcomb.cli.flags import encoding_option, jobs_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.cli.translators import encoding_option, jobs_option, open_model
+from fstcomb.cli.translators import open_model
 from fstcomb.translation.bitext import read_parallel
 from fstcomb.translation.tuning import tuned
 

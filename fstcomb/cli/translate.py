@@ -8,7 +8,7 @@ import click
 from tqdm import tqdm
 
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.cli.translators import encoding_option, jobs_option, open_model, output_option
+from fstcomb.cli.translators import open_model
 from fstcomb.formats.phrase_table import escape_word
 from fstcomb.parallel import ordered_map
 from fstcomb.text.files import read_lines

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.flags import encoding_option, output_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.formats.scfg import write_rules
 from fstcomb.syntax.parsers import Parser
@@ -18,15 +19,6 @@ from fstcomb.translation.translator import Source, Translator, read_sources
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
 
-output_option = click.option(
-    "-o", "--output", default="-", metavar="FILE", help="Gzipped if named .gz.  [default: stdout]"
-)
-encoding_option = click.option(
-    "--encoding", metavar="NAME", help="The encoding of text that is not UTF-8."
-)
-jobs_option = click.option(
-    "--jobs", type=click.IntRange(min=1), metavar="N", help="[default: all cores]"
-)
 alignment_option = click.option(
     "--alignment",
     metavar="FILE",
