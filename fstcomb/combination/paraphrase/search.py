@@ -83,7 +83,6 @@ class ParaphraseSearch(ConsensusSearch):
             self._backbone_of.setdefault(labels, backbones[index])
         sentences = Sentences.of(list(self._backbone_of))
         features = self.features(sentences)
-        features[: len(self.tables)] = self.whole_features[list(self.tables)]
         features[:, SCORES.index(TER_CONSENSUS)] = self.consensus(sentences)
         return sentences, features
 
