@@ -7,6 +7,7 @@ from functools import partial
 import click
 from tqdm import tqdm
 
+from fstcomb.cli.flags import encoding_option, jobs_option, output_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import open_model
 from fstcomb.formats.phrase_table import escape_word
