@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import chain, pairwise
 
 from fstcomb.combination.pool import Pool
@@ -85,6 +85,8 @@ class Speller:
 
     def _word(self, previous: str, key: str, witnesses: Sequence[Witness]) -> str:
         initial = _starts_sentence(previous)
+        if not initial and len(words := {split_piece(form)[1] for form in self._forms[key]}) == 1:
+            return words.pop()
 
         def in_like_place(among: Sequence[Witness]) -> list[Witness]:
             return [w for w in among if _starts_sentence(self._previous(w)) == initial]
@@ -123,6 +125,8 @@ class Speller:
             return self._voted_space(
                 same or [w for w in self._everywhere[key] if self._previous(w) == previous], " "
             )
+        if _kind(previous) == _kind(key) == "word":
+            return " "
         # No system wrote these two together, so each is asked how it sits beside its like.
         before = [w for w in self._everywhere[key] if _kind(self._previous(w)) == _kind(previous)]
         after = [
@@ -130,8 +134,6 @@ class Speller:
             for m, at in self._followers(previous)
             if _kind(self._tokens[m].keys[at]) == _kind(key)
         ]
-        if _kind(previous) == _kind(key) == "word":
-            return " "
         if not before and not after and (is_unspaced(previous) or is_unspaced(key)):
             return ""
         before = before or [w for w in self._everywhere[key] if w[1] and _kind(key) == "mark"]
@@ -177,6 +179,7 @@ def _starts_sentence(previous: str) -> bool:
     return previous in SENTENCE_ENDS or previous in (START, OPEN_QUOTE)
 
 
+@lru_cache(50_000)
 def _kind(key: str) -> str:
     if key == START:
         return "start"
