@@ -2,7 +2,7 @@
 
 Usage: python tools/benchmark_vote.py [--lm LM] [--crowd-kit PYTHON]
 
-PYTHON is an interpreter that has crowd-kit installed.
+PYTHON is an interpreter that has crowd-kit installed. Times are of whole processes.
 """
 
 import argparse
@@ -18,13 +18,11 @@ from fstcomb.text.segments import Segment
 from fstcomb.tuning.metrics import Wer
 
 CROWD_KIT = """
-import sys, time, pandas
+import sys, pandas
 from crowdkit.aggregation import ROVER
 rows = pandas.read_csv(sys.argv[1], sep="\\t", dtype=str, keep_default_na=False)
 rows.columns = ["task", "worker", "text"]
-start = time.process_time()
 texts = ROVER(str.split, " ".join).fit_predict(rows)
-print(time.process_time() - start)
 texts.to_csv(sys.argv[2], sep="\\t", header=False)
 """
 
@@ -59,9 +57,7 @@ def main() -> None:
                 )
                 print(f"| {name} | {label} | {error_rates(output, segments)} | {run.seconds:.1f} |")
             if arguments.crowd_kit:
-                seconds = float(
-                    measured(arguments.crowd_kit, "-c", CROWD_KIT, table, output).stdout
-                )
+                seconds = measured(arguments.crowd_kit, "-c", CROWD_KIT, table, output).seconds
                 print(f"| {name} | crowd-kit | {error_rates(output, segments)} | {seconds:.1f} |")
             sys.stdout.flush()
 

@@ -1,5 +1,6 @@
 """How commands are found, and how they end."""
 
+import gc
 import importlib
 import os
 import sys
@@ -30,6 +31,8 @@ class CommandGroup(click.Group):
             return None
         # Work is shared among processes, so BLAS threads would only spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Little that we make has cycles, and the usual threshold spends a tenth of the time here.
+        gc.set_threshold(50_000)
         module = importlib.import_module(f"fstcomb.cli.{self._prefix}{cmd_name}")
         command: click.Command = module.command
         return command

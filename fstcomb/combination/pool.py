@@ -1,7 +1,7 @@
 """One segment's hypotheses, tokenised and numbered."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -62,6 +62,11 @@ class Pool:
         lengths = np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
         return np.minimum(lengths, 25, out=lengths)
 
+    @property
+    def word_traits(self) -> NDArray[np.float32]:
+        """A row for each label: its length, and whether it is a mark and whether a number."""
+        return np.frombuffer(b"".join(map(_traits, self.symbols)), np.float32).reshape(-1, 3)
+
     def by_row(self, member_values: Sequence[float] | NDArray[np.float64]) -> NDArray[np.float64]:
         return np.bincount(self.rows, member_values).astype(np.float64, copy=False)
 
@@ -104,6 +109,12 @@ def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Member], tup
         if len(member.tokens.keys) > MOST_TOKENS:
             raise _too_long(segment, member.system)
     return kept, tuple(dict.fromkeys(members[number].system for number in sorted(runaway)))
+
+
+@lru_cache(100_000)
+def _traits(key: str) -> bytes:
+    is_mark = not any(map(str.isalnum, key))
+    return np.array([len(key), is_mark, key[:1].isdigit()], np.float32).tobytes()
 
 
 def _too_long(segment: Segment, system: str) -> InputError:

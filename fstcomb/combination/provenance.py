@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fstcomb.align.aligner import Networks
 from fstcomb.combination.search import Floats, Search
-from fstcomb.combination.spelling import START, Witness
+from fstcomb.combination.spelling import START, Witness, is_plain
 from fstcomb.text.results import Alternative, Word
 from fstcomb.text.sentences import Sentences
 from fstcomb.text.tokens import split_piece
@@ -35,7 +35,9 @@ class Output:
         """Without ``pieces``, the spelling is voted."""
         self.search, self.labels = search, labels
         self.keys = [search.pool.symbols[label] for label in labels]
-        if pieces is None:
+        if pieces is None and is_plain(search.pool):
+            pieces = [self.keys[0], *(" " + key for key in self.keys[1:])]
+        elif pieces is None:
             contexts = enumerate(zip([START, *self.keys], self.keys, strict=False))
             spell = search.speller.spell
             pieces = [

@@ -168,6 +168,14 @@ class Speller:
         return self._pair_styles[opener]
 
 
+def is_plain(pool: Pool) -> bool:
+    """Tell whether every member is just its words' keys between spaces, with nothing to vote on."""
+    pairs = ((member.tokens.keys, member.tokens.pieces) for member in pool.members)
+    if not all(" ".join(keys) == "".join(pieces) for keys, pieces in pairs):
+        return False
+    return all(_kind(key) != "unspaced" for key in pool.symbols)
+
+
 def quick_speller(speller: Speller, symbols: Sequence[str]) -> Callable[[Sequence[int]], str]:
     """Spell many candidates for tuning, by their bigrams alone and with no alignment."""
     keys = [START, *symbols[1:]]

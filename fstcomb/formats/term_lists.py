@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, warn
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.separators import records
 from fstcomb.text.files import TextFile, read_lines
@@ -23,4 +23,6 @@ def read_glossary(path: str, encoding: str | None) -> dict[str, list[str]]:
             )
         if cells:
             entries[cells[0]] += cells[1:]
+    if not entries:
+        warn(f"the glossary {path} is empty")
     return entries

@@ -3,8 +3,6 @@
 import html
 import unicodedata
 from collections.abc import Sequence
-from itertools import chain
-from operator import itemgetter
 from typing import NamedTuple
 
 import regex
@@ -33,7 +31,6 @@ _TOKEN = regex.compile(
     regex.VERBOSE | regex.VERSION1,
 )
 _IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
-_PIECES, _KEYS_OF = itemgetter(0), itemgetter(1)
 _MOST_CACHED = 25_000
 _FOLDED_MARKS = str.maketrans(
     dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-", "\xad": None}
@@ -54,9 +51,11 @@ def tokenize(line: str) -> Tokens:
     body = line.rstrip()
     if body.isprintable() and not ("<" in body or "{" in body or "  " in " " + body):
         # Most lines are words between single spaces, and most words have been seen before.
-        chunks = list(map(_CHUNKS.__getitem__, body.split(" ")))
-        pieces = list(chain.from_iterable(map(_PIECES, chunks)))
-        keys = list(chain.from_iterable(map(_KEYS_OF, chunks)))
+        pieces: list[str] = []
+        keys: list[str] = []
+        for own_pieces, own_keys in map(_CHUNKS.__getitem__, body.split(" ")):
+            pieces += own_pieces
+            keys += own_keys
         pieces[:1] = [piece[1:] for piece in pieces[:1]]
     else:
         pieces, keys = _cut(body)

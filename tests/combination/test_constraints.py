@@ -116,6 +116,11 @@ def test_a_glossary_applies_by_the_longest_source_term():
     ]
 
 
+def test_a_glossary_the_wrong_way_round_is_noticed():
+    with pytest.warns(InputWarning, match="none of the glossary's terms"):
+        one(CARS, glossary={"automobile": "Wagen"}, source=["den Wagen verkauft"])
+
+
 @BOTH_WAYS
 def test_an_acceptor_of_words(rerank):
     arcs = [

@@ -1,7 +1,7 @@
 """The n-grams that a segment's hypotheses hold, and how likely a reference is to hold each."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,8 +47,7 @@ class Ngrams:
         plain = pool.by_row([member.share for member in pool.members])
         votes = np.empty((len(plain), 2), np.float32)
         votes[:, 0], votes[:, 1] = pool.by_row(member_weights), plain / plain.sum()
-        traits = np.frombuffer(b"".join(map(_traits, pool.symbols)), np.float32).reshape(-1, 3)
-        return self.index.describe(votes, traits, float(member_weights @ member_weights))
+        return self.index.describe(votes, pool.word_traits, float(member_weights @ member_weights))
 
     def writers(self, systems: Sequence[str]) -> Features:
         """Return how much of each of these systems' vote each item has."""
@@ -80,9 +79,3 @@ class Ngrams:
             if member.system in columns:
                 votes[row, columns[member.system]] += member.share
         return votes
-
-
-@lru_cache(100_000)
-def _traits(key: str) -> bytes:
-    is_mark = not any(map(str.isalnum, key))
-    return np.array([len(key), is_mark, key[:1].isdigit()], np.float32).tobytes()

@@ -9,7 +9,7 @@ from fstcomb.combination.constraints.rules import Occurrences, Phrase, Rule
 from fstcomb.combination.constraints.terms import Glossary, Keys, Terms
 from fstcomb.combination.pool import Pool
 from fstcomb.combination.search import Search
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, warn
 from fstcomb.text.segments import Segments
 
 
@@ -60,8 +60,12 @@ class Demands:
         return bool(self.required or self.forbidden or self.glossary or self.acceptors)
 
     def check_source(self, segments: Segments) -> None:
-        if self.glossary and len(segments) and all(s.source is None for s in segments):
+        if not self.glossary or not len(segments):
+            return
+        if all(segment.source is None for segment in segments):
             raise InputError("a glossary applies by the source text\nGive it with --source.")
+        if not any(self.glossary.required_by(segment.source or "") for segment in segments):
+            warn("the source has none of the glossary's terms; its first column should hold them")
 
     def rules(self, searches: Sequence[Search], source: str | None) -> SegmentRules:
         found = SegmentRules([self._local_rules(search, len(searches) > 1) for search in searches])

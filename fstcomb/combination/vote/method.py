@@ -8,6 +8,7 @@ from fstcomb.combination.builtin import builtin_model
 from fstcomb.combination.methods import Method
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
+from fstcomb.combination.pool import Pool
 from fstcomb.combination.vote.search import VoteSearch
 from fstcomb.combination.vote.survey import reliabilities, usage
 from fstcomb.combination.weighting import normalised, sample
@@ -26,8 +27,8 @@ _LM_WEIGHTS = {"lm": 0.01, "words": 0.06}
 def estimate(segments: Segments, options: Options) -> Model:
     first = next(iter(segments), None)
     count = min(_MOST_SEGMENTS, _MOST_HYPOTHESES // (len(first.hypotheses) + 1) if first else 1)
-    sampled = sample(segments, max(count, 1), options.lowercase)
-    weights = reliabilities(sampled)
+    pools = list(map(Pool, sample(segments, max(count, 1), options.lowercase)))
+    weights = reliabilities(pools)
     return Model(
         options=options,
         system_weights=normalised(dict.fromkeys(weights, 1.0)) if options.rover else weights,
@@ -35,7 +36,7 @@ def estimate(segments: Segments, options: Options) -> Model:
         | (_ROVER_WEIGHTS if options.rover else {})
         | (_LM_WEIGHTS if options.lm else {}),
         posterior=builtin_model("vote").posterior,
-        context=usage(sampled),
+        context=usage(pools),
     )
 
 

@@ -1,68 +1,76 @@
 """What the whole corpus says about each worker, and about each spelling."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, pairwise
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fstcomb.combination.consensus.evidence import Ngrams
-from fstcomb.combination.pool import Member, Pool
+from fstcomb.combination.pool import Pool
 from fstcomb.combination.search import Floats
 from fstcomb.combination.weighting import normalised
+from fstcomb.kernels.agreement import Items
+from fstcomb.text.symbols import EPSILON
 
-_ROUNDS, _PRIOR_ERROR, _SHARPNESS = 3, 1.0, 1.5
-
-Phrase = str | tuple[str, ...]
+_ROUNDS, _PRIOR_ERROR, _SHARPNESS = 3, 1.0, 3.0
 
 
 class Usage(NamedTuple):
     """Counts over all the hypotheses of a corpus."""
 
-    phrases: Mapping[Phrase, int]
-    """Of words and bigrams."""
-    segments: Mapping[str, int]
-    """How many segments hold each word."""
+    ids: Mapping[str, int]
+    phrases: NDArray[np.int64]
+    """Words and bigrams, sorted. The upper 32 bits are the id of the word before, or 0."""
+    counts: NDArray[np.int64]
+    segments: NDArray[np.int64]
+    """By id, how many segments hold the word."""
     hypotheses: float
     """In a segment, on average."""
     size: int
 
 
-def phrases_of(members: Iterable[Member]) -> Iterator[Phrase]:
-    return chain.from_iterable(chain(m.tokens.keys, pairwise(m.tokens.keys)) for m in members)
-
-
-def usage(sampled: Sequence[Sequence[Member]]) -> Usage:
-    phrases = Counter(phrases_of(chain.from_iterable(sampled)))
-    vocabularies = (set().union(*(m.tokens.keys for m in members)) for members in sampled)
-    mean = sum(map(len, sampled)) / len(sampled) if sampled else 1
-    return Usage(phrases, Counter(chain.from_iterable(vocabularies)), mean, len(sampled))
+def usage(pools: Sequence[Pool]) -> Usage:
+    vocabularies = list(chain.from_iterable(pool.symbols for pool in pools))
+    ids = {symbol: number for number, symbol in enumerate(dict.fromkeys([EPSILON, *vocabularies]))}
+    # Epsilon stands between hypotheses, so that no bigram spans two.
+    keys = chain.from_iterable((EPSILON, *m.tokens.keys) for pool in pools for m in pool.members)
+    text = np.fromiter(map(ids.__getitem__, keys), np.int64)
+    bigrams = (text[:-1] << 32 | text[1:])[(text[:-1] > 0) & (text[1:] > 0)]
+    phrases, counts = np.unique(np.concatenate([text, bigrams]), return_counts=True)
+    segments = np.bincount(np.fromiter(map(ids.__getitem__, vocabularies), np.int64))
+    mean = sum(len(pool.members) for pool in pools) / len(pools) if pools else 1
+    return Usage(ids, phrases, counts, segments, mean, len(pools))
 
 
 def row_similarities(pool: Pool) -> Floats:
-    return Ngrams(pool).similarities(np.arange(len(pool.keys), dtype=np.int32))
+    """Return the F-measure of n-grams between each two rows."""
+    common = Items(*pool.sentences).overlaps(np.arange(len(pool.keys), dtype=np.int32))
+    sizes = common.diagonal()
+    return 2.0 * common / (sizes + sizes[:, None])
 
 
-def reliabilities(sampled: Sequence[Sequence[Member]]) -> dict[str, float]:
+def reliabilities(pools: Sequence[Pool]) -> dict[str, float]:
     """Weigh each system by how far it strays from the others, against what is usual there.
 
     Measuring against the segment keeps a hard recording from counting against its workers.
     """
-    numbers: dict[str, int] = {}
-    owners: list[int] = []
-    segments, pairs, distances = [], [], []
-    for segment, members in enumerate(sampled):
-        firsts = list({member.system: member for member in reversed(members)}.values())
-        pool, own = Pool(firsts), np.arange(len(owners), len(owners) + len(firsts))
-        owners += [numbers.setdefault(member.system, len(numbers)) for member in firsts]
-        segments += [segment] * len(firsts)
-        pairs.append((own.repeat(len(own)), np.tile(own, len(own))))
-        distances.append(1 - row_similarities(pool)[pool.rows][:, pool.rows].ravel())
-    if not owners:
+    if not pools:
         return {}
-    (judged, judges), distance = np.concatenate(pairs, axis=1), np.concatenate(distances)
-    system_of, segment_of = np.array(owners), np.array(segments)
+    numbers: dict[str, int] = {}
+    owners, sizes, similarities = [], [], []
+    for pool in pools:
+        firsts = {m.system: row for m, row in zip(pool.members[::-1], pool.rows[::-1], strict=True)}
+        owners += [numbers.setdefault(system, len(numbers)) for system in firsts]
+        rows = np.array(list(firsts.values()))
+        sizes.append(len(rows))
+        similarities.append(row_similarities(pool).take(rows, 0).take(rows, 1).ravel())
+    system_of, segment_of = np.array(owners), np.arange(len(pools)).repeat(sizes)
+    # Each pair of hypotheses in a segment, in the order of the similarities.
+    peers, first_peer = np.repeat(sizes, sizes), np.repeat(np.cumsum(sizes) - sizes, sizes)
+    judged = np.arange(len(owners)).repeat(peers)
+    judges = np.arange(len(judged)) - (peers.cumsum() - peers - first_peer).repeat(peers)
+    distance = 1 - np.concatenate(similarities)
     weights = np.ones(len(numbers))
     for _ in range(_ROUNDS):
         trust = weights[system_of[judges]] * (judged != judges)
@@ -73,5 +81,5 @@ def reliabilities(sampled: Sequence[Sequence[Member]]) -> dict[str, float]:
         ratios = (np.bincount(system_of, strayed) + _PRIOR_ERROR) / (
             np.bincount(system_of, usual) + _PRIOR_ERROR
         )
-        weights = ratios ** (-2 * _SHARPNESS)
+        weights = ratios**-_SHARPNESS
     return normalised(dict(zip(numbers, weights.tolist(), strict=True)))
