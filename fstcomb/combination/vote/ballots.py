@@ -50,5 +50,9 @@ def arc_features(network: Network, weights: Floats, centrality: Floats, usage: U
         pool.word_traits,
         letters,
         ids,
-        *usage[1:],
+        usage.phrases,
+        usage.counts,
+        usage.segments,
+        usage.hypotheses,
+        usage.size,
     )
