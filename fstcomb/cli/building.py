@@ -8,7 +8,7 @@ import click
 
 from fstcomb.cli.automata import automata_output, selected, write_automata
 from fstcomb.cli.choices import decoding_options, with_progress
-from fstcomb.cli.inputs import corpus_input
+from fstcomb.cli.inputs import alignments_input, corpus_input
 from fstcomb.combination.automata import Automata
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.model import Model
@@ -41,6 +41,7 @@ def build_command(
     @automata_output()
     @decoding_options
     @corpus_input
+    @alignments_input
     def command(
         corpus: Corpus,
         prepare: Callable[[Corpus], Model],
