@@ -2,7 +2,7 @@
 
 Usage: python tools/results.py [untuned] [tuned] [peers] [paper] [constraints] [confidence]
 
-Models and outputs are kept in $FSTCOMB_CACHE, by default a temporary folder: empty it after
+Models and outputs are kept in $FSTCOMB_RESULTS, by default a temporary folder: empty it after
 changing the code. "untuned" takes two minutes, and "paper" most of the half hour for all.
 """
 

@@ -15,7 +15,7 @@ from sacrebleu.metrics import BLEU, CHRF
 from fstcomb.text.files import read_lines
 from fstcomb.tuning.metrics import metric
 
-CACHE = Path(os.environ.get("FSTCOMB_CACHE", Path(tempfile.gettempdir(), "fstcomb-results")))
+CACHE = Path(os.environ.get("FSTCOMB_RESULTS", Path(tempfile.gettempdir(), "fstcomb-results")))
 JOBS = ("--jobs", os.environ["FSTCOMB_JOBS"]) if "FSTCOMB_JOBS" in os.environ else ()
 WMT11 = [task for task in TASKS if task.startswith("wmt11")]
 ALL_SOURCES = "wmt11-xx-en"
