@@ -2,7 +2,8 @@
 
 Usage: python tools/benchmark_vote.py [--lm LM] [--crowd-kit PYTHON]
 
-PYTHON is an interpreter that has crowd-kit installed. Times are of whole processes.
+PYTHON is an interpreter that has crowd-kit installed. Times are of whole processes; fstcomb's,
+being short, are the best of three.
 """
 
 import argparse
@@ -12,7 +13,7 @@ from pathlib import Path
 from statistics import fmean
 
 from crowd_data import SETS, is_for_fitting, recordings
-from processes import FSTCOMB, measured
+from processes import FSTCOMB, measured, quickest
 
 from fstcomb.text.segments import Segment
 from fstcomb.tuning.metrics import Wer
@@ -52,9 +53,8 @@ def main() -> None:
             rows = (f"{s.id}\t{h.system}\t{h.text}\n" for s in segments for h in s.hypotheses)
             table.write_text("id\tsystem\ttext\n" + "".join(rows), "utf-8")
             for label, options in variants.items():
-                run = measured(
-                    *FSTCOMB, "combine", table, "--method", "vote", "-qj1", "-o", output, *options
-                )
+                command = (*FSTCOMB, "combine", table, "--method", "vote", "-qj1", "-o", output)
+                (run,) = quickest((*command, *options))
                 print(f"| {name} | {label} | {error_rates(output, segments)} | {run.seconds:.1f} |")
             if arguments.crowd_kit:
                 seconds = measured(arguments.crowd_kit, "-c", CROWD_KIT, table, output).seconds

@@ -3,7 +3,7 @@
 Usage: python tools/results.py [untuned] [tuned] [peers] [paper] [constraints] [confidence]
 
 Models and outputs are kept in $FSTCOMB_RESULTS, by default a temporary folder: empty it after
-changing the code. "untuned" takes two minutes, and "paper" most of the half hour for all.
+changing the code. "untuned" takes a few minutes, and "paper" most of an hour.
 """
 
 import json
@@ -118,7 +118,11 @@ def paper() -> Iterator[str]:
 BLEU gains over the best system on WMT11, with the paper's in brackets. Our split is not the
 paper's, so only gains compare. The last column combines the systems of all four languages. Our
 language model has 1.1 million words of text, far less than the paper's Europarl and news crawl.
-The rows for `--preset jhu` are tuned on every third line of the tune split.
+The rows for `--preset jhu` are tuned on every third line of the tune split. The default's brackets
+hold the paper's best figure.
+
+The preset falls short of the paper on most tasks. It gives every system one vote, which loses where
+one system is far ahead, as in cz-en; the default method does not.
 """
     tasks, lm = [*WMT11, ALL_SOURCES], ("--lm", str(english_lm()))
 

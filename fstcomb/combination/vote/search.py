@@ -7,7 +7,7 @@ import numpy as np
 
 from fstcomb.align.aligner import NO_TIMES, Networks
 from fstcomb.combination.model import Model
-from fstcomb.combination.network import BIN, NETWORK, WORD, Network
+from fstcomb.combination.network import BIN, WORD, Network
 from fstcomb.combination.pool import Member, Pool
 from fstcomb.combination.search import Floats, Search
 from fstcomb.combination.vote.ballots import arc_features, bin_labels
@@ -112,8 +112,8 @@ class VoteSearch(Search):
         return self.scores(alpha, null)
 
     def arc_costs(self, network: Network) -> Floats:
-        costs = np.zeros(len(network.arcs))
-        costs[network.arcs[:, NETWORK] == 0] = -self._scores
+        costs = np.zeros(len(network.arcs))  # Whole hypotheses may follow the network's arcs.
+        costs[: len(self._scores)] = -self._scores
         return costs - (self.model.weights["words"] + _TIE) * (network.arcs[:, WORD] > 0)
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
