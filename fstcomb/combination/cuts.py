@@ -8,13 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from fstcomb.combination.pool import Member
-from fstcomb.text.marks import PAIRS, SENTENCE_ENDS
+from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
 from fstcomb.text.tokens import Tokens
 
 LONGEST_UNCUT = 200
 _SHORTEST_PART, _LONGEST_PART, _SNAP = 40, 120, 8
 _LONGEST_DIGRESSION = 500
-_CLOSERS = frozenset(PAIRS.values())
 
 Anchors = dict[int, int]
 """From a gap between two of the pivot's tokens to the same gap in another hypothesis."""
@@ -77,9 +76,9 @@ def _best_gaps(pivot: list[str], anchors: list[Anchors]) -> list[int]:
     for gap, key in enumerate(pivot[:-1], 1):
         if key in PAIRS:
             opened.append(gap)
-        elif key in _CLOSERS and opened:
+        elif key in OPENER_OF and opened:
             merit[max(opened.pop(), gap - _LONGEST_PART) : gap] -= 1
-        merit[gap] += 0.7 * (key in SENTENCE_ENDS and pivot[gap] not in _CLOSERS)
+        merit[gap] += 0.7 * (key in SENTENCE_ENDS and pivot[gap] not in OPENER_OF)
     gaps = [0]
     while len(pivot) - gaps[-1] > _LONGEST_PART:
         first = gaps[-1] + _SHORTEST_PART

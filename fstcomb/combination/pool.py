@@ -57,6 +57,11 @@ class Pool:
         return np.bincount(self.rows).astype(np.int32)
 
     @cached_property
+    def plain_votes(self) -> NDArray[np.float64]:
+        """Each row's votes, with every system counting alike."""
+        return self.by_row([member.share for member in self.members])
+
+    @cached_property
     def word_lengths(self) -> NDArray[np.float64]:
         """Capped, so that an endless word cannot buy its way in by its letters."""
         lengths = np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))

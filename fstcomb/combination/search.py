@@ -65,9 +65,6 @@ class Search(ABC):
         """Return the automaton that scores words in context, as far as a network reaches it."""
         return None
 
-    def lm_weight(self) -> float:
-        return self.model.weights.get("lm", 0.0)
-
     def composed(self) -> Lattice:
         """Return network ∘ agreement."""
         table = self.network.table(self.arc_costs(self.network))
@@ -76,12 +73,12 @@ class Search(ABC):
 
     def with_lm(self, lattice: Lattice, exactly: bool = False) -> Lattice:
         """Return lattice ∘ UNK ∘ LM."""
-        model = self.model.options.language_model
-        if model is None or not self.lm_weight():
+        model, weight = self.model.options.language_model, self.model.weights.get("lm", 0.0)
+        if model is None or not weight:
             return lattice
         from fstcomb.lm.automata import rescored
 
-        return rescored(lattice, model, self.lm_weight(), None if exactly else _LM_BEAM)
+        return rescored(lattice, model, weight, None if exactly else _LM_BEAM)
 
     def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
         """Return at least ``count`` candidates, if the lattice has so many."""

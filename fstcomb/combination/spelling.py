@@ -6,7 +6,7 @@ from functools import cache, cached_property, lru_cache
 from itertools import chain, pairwise
 
 from fstcomb.combination.pool import Pool
-from fstcomb.text.marks import PAIRS, SENTENCE_ENDS
+from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
 from fstcomb.text.tokens import (
     CLOSE_QUOTE,
     OPEN_QUOTE,
@@ -21,7 +21,7 @@ START = ""
 Witness = tuple[int, int]
 """A member of the pool, and the position of one of its tokens."""
 
-_OPENER_OF = {closer: opener for opener, closer in PAIRS.items()} | {mark: mark for mark in PAIRS}
+_PAIR_OF = OPENER_OF | {mark: mark for mark in PAIRS}
 _APOSTROPHES = "'’‘"
 _SAME_CONTEXT = 2  # Extra votes for a witness that has the same word before it.
 
@@ -55,11 +55,11 @@ class Speller:
     ) -> str:
         """Return the piece to write: the white space, and the word."""
         forms = self._forms[key]
-        if len(forms) == 1 and (previous, key) in self._bigrams and key not in _OPENER_OF:
+        if len(forms) == 1 and (previous, key) in self._bigrams and key not in _PAIR_OF:
             return forms[0]
         witnesses = aligned() or self._everywhere[key]
         word = self._word(previous, key, witnesses)
-        if opener := _OPENER_OF.get(key) or (previous if previous in PAIRS else None):
+        if opener := _PAIR_OF.get(key) or (previous if previous in PAIRS else None):
             # Both marks of a pair, and the spaces inside them, follow one group of systems.
             marks, group = self._pair_style(opener)
             if agreeing := [witness for witness in witnesses if witness[0] in group]:

@@ -44,7 +44,7 @@ class Ngrams:
 
     def features(self, member_weights: NDArray[np.float64]) -> Features:
         pool = self.pool
-        plain = pool.by_row([member.share for member in pool.members])
+        plain = pool.plain_votes
         votes = np.empty((len(plain), 2), np.float32)
         votes[:, 0], votes[:, 1] = pool.by_row(member_weights), plain / plain.sum()
         return self.index.describe(votes, pool.word_traits, float(member_weights @ member_weights))

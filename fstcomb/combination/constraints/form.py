@@ -10,11 +10,10 @@ import regex
 
 from fstcomb.combination.constraints.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
 from fstcomb.combination.pool import Pool
-from fstcomb.text.marks import NUMBER, PAIRS, STRAY_STARTS
+from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_placeholder
 
-_OPENER_OF = {closer: opener for opener, closer in PAIRS.items()}
 _NO_MARKS: Stack = ()
 _TAG = regex.compile(r"<(/?)([\w:.\-]+)(?:\s[^<>]*)?(?<!/)>")
 
@@ -35,7 +34,7 @@ class _Role(NamedTuple):
 def form_rules(pool: Pool, is_part: bool) -> Form:
     """``is_part`` says that the pool is cut from a longer segment, perhaps inside a bracket."""
     sentences = pool.sequences
-    votes = pool.by_row([member.share for member in pool.members]).tolist()
+    votes = pool.plain_votes.tolist()
     roles = {label: role for label, role in enumerate(map(_role, pool.symbols)) if role and label}
     firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
     form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
@@ -97,6 +96,6 @@ def _role(key: str) -> _Role | None:
         return _Role(opens="" if slash else name, closes=name if slash else "", is_placeholder=True)
     if key in PAIRS:
         return _Role(opens=key)
-    if key in _OPENER_OF:
-        return _Role(closes=_OPENER_OF[key])
+    if key in OPENER_OF:
+        return _Role(closes=OPENER_OF[key])
     return _Role(digits="".join(filter(str.isdecimal, word))) if NUMBER.search(word) else None

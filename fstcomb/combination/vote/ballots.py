@@ -37,7 +37,7 @@ def bin_labels(network: Network) -> NDArray[np.int32]:
 def arc_features(network: Network, weights: Floats, centrality: Floats, usage: Usage) -> Features:
     pool = network.pool
     voters = np.empty((len(weights), 4))
-    voters[:, 0], voters[:, 1] = weights, pool.by_row([member.share for member in pool.members])
+    voters[:, 0], voters[:, 1] = weights, pool.plain_votes
     voters[:, 2], voters[:, 3] = pool.copies, centrality
     letters = np.frombuffer("".join(pool.symbols).encode("utf-32-le"), np.int32)
     ids = np.array([usage.ids.get(symbol, -1) for symbol in pool.symbols], np.int64)
