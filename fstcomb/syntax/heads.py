@@ -28,10 +28,6 @@ def is_complement(child: Tree, phrase: Tree, *, before_head: bool) -> bool:
     return child.label in _complements(phrase.label, before_head)
 
 
-def is_punctuation(node: Tree) -> bool:
-    return node.label in _labels("punctuation")
-
-
 def is_conjunction(node: Tree) -> bool:
     return node.label in _labels("conjunctions")
 
