@@ -13,6 +13,8 @@ from fstcomb.errors import InputError
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Workers = int | None
+"""Who does the work: a number of processes, or None for all cores."""
 
 _worker_function: Callable[[Any], Any]
 
@@ -24,7 +26,7 @@ def all_cores() -> int:
 
 
 def ordered_map(
-    function: Callable[[Item], Value], items: Iterable[Item], jobs: int | None, chunk_size: int = 32
+    function: Callable[[Item], Value], items: Iterable[Item], jobs: Workers, chunk_size: int = 32
 ) -> Iterator[Value]:
     """Yield ``function(item)`` for each item, using ``jobs`` processes (None: all cores).
 
