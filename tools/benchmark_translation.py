@@ -16,8 +16,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from chinese_parser import train as train_parser
 from public_data import DATA
+from udpipe_models import train as train_parser
 
 from fstcomb.text.files import read_lines
 from fstcomb.translation.layers import PAPER_LAYERS, Layer, layers_from_json, parse_layers
@@ -39,7 +39,7 @@ def trained(work: Path) -> Model:
     """The layered translator's folder holds all that any decoder needs."""
     work.mkdir(parents=True, exist_ok=True)
     if not (parser := work / "zh.udpipe").exists():
-        train_parser(parser)
+        train_parser("zh", parser)
     if not (work / "model").exists():
         files = [FOLDER / "train.zh.gz", FOLDER / "train.en.gz", "-o", work / "model"]
         options = ["--decoder", "layered", "--parser", f"udpipe:{parser}"]

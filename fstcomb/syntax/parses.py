@@ -14,11 +14,13 @@ from fstcomb.text.files import TextFile
 _BRACKETS = re.compile(r"\s*(?:\([^\s()]*+\s*+)++[^\s()]++\)\s*[()]")
 _CONLLU = re.compile(r"(?:#.*\n)*[01](?:[-.]\d+)?(?:\t[^\t\n]*){7}")
 
+Analysis = Tree | list[Dependency]
+
 
 class Parse:
     """What a parser gave for a line, from which the other kind of tree is derived on demand."""
 
-    def __init__(self, analysis: Tree | list[Dependency]) -> None:
+    def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
 
     @cached_property

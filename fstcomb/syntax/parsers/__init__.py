@@ -1,18 +1,17 @@
 """Parsers, chosen by name, behind one interface and one cache on disk."""
 
 import importlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
-from typing import Protocol
+from typing import Protocol, TypeVar, runtime_checkable
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.conllu import Dependency
 from fstcomb.formats.penn import Tree
-from fstcomb.parallel import ordered_map
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.syntax.parsers.store import recall, remember
-from fstcomb.syntax.parses import Parse
+from fstcomb.syntax.parses import Analysis, Parse
 
 NAMES = "spacy:MODEL, link-grammar, udpipe:MODEL or trees:PATH"
 _MODULES = {"spacy": "spacy", "link-grammar": "link_grammar", "udpipe": "udpipe", "trees": "files"}
@@ -22,6 +21,8 @@ _GET_SPACY = (
     "pip install '.[grammar,spacy]' && python -m spacy download en_core_web_sm"
 )
 
+Result = TypeVar("Result")
+
 
 class Adapter(Protocol):
     """Making one checks that it is installed. Only parsing loads its model."""
@@ -29,7 +30,14 @@ class Adapter(Protocol):
     fingerprint: str | None
     """Changes whenever its parses might. None keeps them out of the cache."""
 
-    def parse(self, lines: Sequence[str], tokenised: bool) -> list[Tree | list[Dependency]]: ...
+    def parse(self, lines: Sequence[str], tokenised: bool) -> Sequence[Analysis]: ...
+
+
+@runtime_checkable
+class Ranker(Protocol):
+    """An adapter that can give several trees for a tokenised line."""
+
+    def best_trees(self, lines: Sequence[str], count: int) -> list[list[Tree]]: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,29 +50,67 @@ class Parser:
         _adapter(self.name)
 
     def parse(
-        self, lines: Iterable[str], *, tokenised: bool = False, jobs: int | None = 1
+        self, lines: Iterable[str], *, tokenised: bool = False, jobs: Workers = 1
     ) -> Iterator[Parse]:
         """Yield a parse of each line, whose words hold all of the line but its white space.
 
         If ``tokenised``, the words are exactly ``line.split()``.
         """
-        stream = iter(lines)
-        batches = iter(lambda: list(islice(stream, _BATCH)), [])
-        for parses in ordered_map(partial(self.parse_batch, tokenised=tokenised), batches, jobs, 1):
-            yield from parses
+        return _batched(partial(self.parse_batch, tokenised=tokenised), lines, jobs)
 
     def parse_batch(self, lines: Sequence[str], *, tokenised: bool = False) -> list[Parse]:
+        parse = partial(_adapter(self.name).parse, tokenised=tokenised)
+        return [Parse(found or []) for found in self._cached(parse, lines, str(tokenised))]
+
+    @property
+    def ranks(self) -> bool:
+        """Whether it can give more than one tree for a line."""
+        return isinstance(_adapter(self.name), Ranker)
+
+    def best_trees(
+        self, lines: Iterable[str], count: int = 1, jobs: Workers = 1
+    ) -> Iterator[Sequence[Tree]]:
+        """Yield up to ``count`` trees of each tokenised line, best first.
+
+        A file may have none for a line, and its trees keep their own tokenisation.
+        """
+        is_file = _adapter(self.name).fingerprint is None  # Which workers may not be able to see.
+        return _batched(partial(self._best_of_batch, count), lines, 1 if is_file else jobs)
+
+    def _best_of_batch(self, count: int, lines: Sequence[str]) -> list[Sequence[Tree]]:
         adapter = _adapter(self.name)
+        if not isinstance(adapter, Ranker):
+            return [[parse.tree] for parse in self.parse_batch(lines, tokenised=True)]
+
+        def bundled(texts: Sequence[str]) -> list[Tree]:
+            return [Tree("", tuple(trees)) for trees in adapter.best_trees(texts, count)]
+
+        bundles = self._cached(bundled, lines, f"best {count}")
+        return [bundle.children if isinstance(bundle, Tree) else () for bundle in bundles]
+
+    def _cached(
+        self, parse: Callable[[Sequence[str]], Sequence[Analysis]], lines: Sequence[str], kind: str
+    ) -> list[Analysis | None]:
+        fingerprint = _adapter(self.name).fingerprint
         texts = [" ".join(line.replace("\0", "\ufffd").split()) for line in lines]
         distinct = list(dict.fromkeys(filter(None, texts)))
-        source = adapter.fingerprint and f"{adapter.fingerprint} {tokenised}"
+        source = fingerprint and f"{fingerprint} {kind}"
         known = recall(source, distinct) if source else {}
         if missing := [text for text in distinct if text not in known]:
-            fresh = dict(zip(missing, adapter.parse(missing, tokenised), strict=True))
+            fresh = dict(zip(missing, parse(missing), strict=True))
             if source:
                 remember(source, fresh)
             known |= fresh
-        return [Parse(known[text] if text else []) for text in texts]
+        return [known.get(text) for text in texts]
+
+
+def _batched(
+    parse: Callable[[list[str]], list[Result]], lines: Iterable[str], jobs: Workers
+) -> Iterator[Result]:
+    stream = iter(lines)
+    batches = iter(lambda: list(islice(stream, _BATCH)), [])
+    for results in ordered_map(parse, batches, jobs, 1):
+        yield from results
 
 
 def english_parser() -> Parser:

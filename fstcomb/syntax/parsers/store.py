@@ -12,14 +12,15 @@ from typing import Any
 from fstcomb.errors import warn
 from fstcomb.formats.conllu import Dependency
 from fstcomb.formats.penn import Tree
+from fstcomb.syntax.parses import Analysis
 
 # Raise this when an adapter's output changes.
 _VERSION = 1
 
 
-def recall(source: str, texts: Sequence[str]) -> dict[str, Tree | list[Dependency]]:
+def recall(source: str, texts: Sequence[str]) -> dict[str, Analysis]:
     """Return the parses that ``source`` has already made of any of these texts."""
-    found: dict[str, Tree | list[Dependency]] = {}
+    found: dict[str, Analysis] = {}
     try:
         with _database() as database:
             for text in texts:
@@ -31,7 +32,7 @@ def recall(source: str, texts: Sequence[str]) -> dict[str, Tree | list[Dependenc
     return found
 
 
-def remember(source: str, parses: Mapping[str, Tree | list[Dependency]]) -> None:
+def remember(source: str, parses: Mapping[str, Analysis]) -> None:
     rows = [(_key(source, text), json.dumps(parse)) for text, parse in parses.items()]
     try:
         with _database() as database:
@@ -64,7 +65,7 @@ def _key(source: str, text: str) -> bytes:
     return hashlib.sha256(f"{source}\n{text}".encode(errors="surrogatepass")).digest()[:16]
 
 
-def _decoded(rows: list[Any]) -> Tree | list[Dependency]:
+def _decoded(rows: list[Any]) -> Analysis:
     return _tree(rows) if isinstance(rows[0], str) else [Dependency(*row) for row in rows]
 
 
