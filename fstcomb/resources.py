@@ -1,6 +1,9 @@
-"""Where the shipped grammars/ and data/ folders are."""
+"""The files that fstcomb is made of."""
 
+from functools import cache
 from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
 
 
 def resource(relative: str) -> Path:
@@ -8,5 +11,14 @@ def resource(relative: str) -> Path:
 
     A wheel holds these folders inside the package, and a checkout beside it.
     """
-    package = Path(__file__).parent
-    return (package if (package / "data").is_dir() else package.parent) / relative
+    return (_PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent) / relative
+
+
+@cache
+def edition() -> str:
+    """Return a digest of the Python code, grammars and built-in models, however installed."""
+    import hashlib
+
+    groups = [(_PACKAGE, "*.py"), (resource("grammars"), "*.toml"), (resource("data"), "*.json")]
+    files = (file for folder, pattern in groups for file in sorted(folder.rglob(pattern)))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]

@@ -1,0 +1,74 @@
+"""Map a pure function over a stream, in order and in bounded memory, on one machine or many."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from fstcomb.errors import InputError, warn
+from fstcomb.parallel.crew import Cluster, Crew
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+Workers = int | Cluster | None
+"""Who does the work: so many processes, a cluster, or None for all cores."""
+
+_CHUNKS_IN_HAND = 3
+_CLUSTER_CHUNK = 4  # A task costs more on a cluster, so it gets more to do.
+
+
+def all_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def ordered_map(
+    function: Callable[[Item], Value], items: Iterable[Item], jobs: Workers, chunk_size: int = 32
+) -> Iterator[Value]:
+    """Yield ``function(item)`` for each item.
+
+    The function, which may carry a large model, goes to each worker once.
+    """
+    if isinstance(jobs, Cluster):
+        yield from _in_order(jobs.crew(function), _chunks(items, chunk_size * _CLUSTER_CHUNK))
+        return
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}\nGive 1 or more, or None for all cores.")
+    chunks = _chunks(items, chunk_size)
+    head = list(islice(chunks, jobs or all_cores()))
+    if len(head) > 1:
+        from fstcomb.parallel.processes import crew  # Slow to import, and one job needs none.
+
+        yield from _in_order(crew(function, len(head)), chain(head, chunks))
+        return
+    # One BLAS thread, as in the workers, so that sums round alike at any number of jobs.
+    with threadpool_limits(1):
+        for chunk in chain(head, chunks):
+            yield from map(function, chunk)
+
+
+def _chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    stream = iter(items)
+    return iter(lambda: list(islice(stream, size)), [])
+
+
+def _in_order(hired: AbstractContextManager[Crew], chunks: Iterator[list[Any]]) -> Iterator[Any]:
+    pending: deque[Future[Any]] = deque()
+    with hired as crew:
+        while True:
+            room = max(_CHUNKS_IN_HAND * crew.size() - len(pending), 0)
+            pending.extend(map(crew.submit, islice(chunks, room)))
+            if not pending:
+                return
+            values, doubts = pending.popleft().result()
+            for message in doubts:
+                warn(message)
+            yield from values
