@@ -7,14 +7,18 @@
 namespace {
 
 using Ints = Vector<int32_t>;
+constexpr int kLongestHeld = 20;
 
 Unfolded build(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words, int start, int end,
                Matrix<int32_t> spans, Ints targets, Ints target_offsets, Matrix<float> features,
-               int alternatives) {
+               Matrix<float> precedence, int alternatives) {
   const Ragged offered(targets, target_offsets);
   const int length = static_cast<int>(source.size());
-  require(0 <= start && start <= end && end <= length && lm_words.size() == source.size(),
+  require(0 <= start && start <= end && end <= length && lm_words.size() >= source.size(),
           "bad span");
+  require(precedence.shape(0) == precedence.shape(1) &&
+              (!precedence.size() || precedence.shape(0) == source.size()),
+          "each pair of words needs a cost");
   require(spans.shape(0) == size_t(offered.count) && features.shape(0) == spans.shape(0) &&
               features.shape(1) == scorer.weights.size(),
           "each given phrase needs a span and features");
@@ -26,28 +30,53 @@ Unfolded build(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words, in
           {Option::kGiven, offered[n], offered.length(n), 0, n});
   Forest forest(scorer);
   const Chart chart(forest, start, end, std::move(given));
-  const int32_t goal = Stacks(forest, chart).search(start == 0, end == length);
+  const int32_t goal =
+      Stacks(forest, chart, Precedence(precedence)).search(start == 0, end == length);
   return Unfolded(forest, goal, alternatives);
+}
+
+// A row for each span that is a source side, and each rule that choose passes on for its node.
+template <typename Choose>
+Output<int32_t> matches(RuleIndex& rules, const Ints& source, Choose choose) {
+  std::vector<int32_t> rows;
+  const int length = static_cast<int>(source.size());
+  for (int start = 0; start < length; ++start)
+    for (int32_t end = start, node = 0; end < length && (node = rules.child(node, source(end++)));)
+      choose(node, [&](const Option& rule) { rows.insert(rows.end(), {start, end, rule.number}); });
+  const size_t count = rows.size() / 3;
+  return to_numpy(std::move(rows), {count, 3});
 }
 
 Output<int32_t> phrases(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words) {
   scorer.begin_sentence(walker, source, lm_words, nullptr);
-  std::vector<int32_t> rows;
-  const int length = static_cast<int>(source.size());
-  for (int start = 0; start < length; ++start)
-    for (int32_t end = start, node = 0;
-         end < length && (node = scorer.rules.child(node, source(end++)));)
-      for (const Option& option : scorer.options(node))
-        rows.insert(rows.end(), {start, end, option.number});
-  const size_t count = rows.size() / 3;
-  return to_numpy(std::move(rows), {count, 3});
+  return matches(scorer.rules, source, [&](int32_t node, auto keep) {
+    for (const Option& option : scorer.options(node)) keep(option);
+  });
+}
+
+Output<int32_t> phrases_within(RuleIndex& rules, Ints source, Ints words, Ints offsets) {
+  const Ragged texts(words, offsets);
+  Trie held;
+  for (int n = 0; n < texts.count; ++n)
+    for (int start = 0; start < texts.length(n); ++start)
+      for (int32_t at = start, node = 0; at < std::min(texts.length(n), start + kLongestHeld);)
+        node = held.add(node, texts[n][at++]);
+  rules.trim();
+  return matches(rules, source, [&](int32_t node, auto keep) {
+    for (const Option& option : rules.options(node, [](auto&) {})) {
+      int32_t at = 0, found = 0;
+      while (at < option.length && (found = held.find(found, option.target[at])) > 0) ++at;
+      if (at == option.length || !texts.count) keep(option);
+    }
+  });
 }
 
 }  // namespace
 
 NB_MODULE(decoding, module) {
   nb::class_<RuleIndex>(module, "RuleIndex")
-      .def(nb::init<Ints, Ints, Ints, Matrix<int32_t>, Matrix<float>, Ints, Ints>());
+      .def(nb::init<Ints, Ints, Ints, Matrix<int32_t>, Matrix<float>, Ints, Ints>())
+      .def("phrases", &phrases_within);
   nb::class_<Settings>(module, "Settings")
       .def("__init__",
            [](Settings* self, int style, int window, int beam, int table_limit, float threshold) {

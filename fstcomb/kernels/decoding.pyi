@@ -8,6 +8,14 @@ class RuleIndex:
     def __init__(self, *arrays: NDArray[Any]) -> None:
         """Take the fields of ``RuleArrays``, less the links."""
 
+    def phrases(
+        self, source: NDArray[np.int32], words: NDArray[np.int32], offsets: NDArray[np.int32]
+    ) -> NDArray[np.int32]:
+        """Return the start, end and rule number of each phrase pair that matches ``source``.
+
+        If any sentences are given, its target side must be up to 20 neighbouring words of one.
+        """
+
 class Settings:
     def __init__(
         self, style: int, window: int, beam: int, table_limit: int, threshold: float
@@ -36,6 +44,7 @@ class Builder:
         targets: NDArray[np.int32],
         target_offsets: NDArray[np.int32],
         features: NDArray[np.float32],
+        precedence: NDArray[np.float32],
         alternatives: int,
     ) -> Unfolded:
         """Translate ``source[start:end]``, with some given phrases beside the store's rules."""

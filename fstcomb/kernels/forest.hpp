@@ -38,6 +38,7 @@ struct Cube {
   int32_t key = -1;   // Of the results. Each option's label, if negative.
   float order = 0;    // The value of the order feature, unless the orientation model gives it.
   float outside = 0;  // A guess at the cost of the rest of the sentence.
+  float toll = 0;     // A cost that belongs to no feature.
 };
 
 inline constexpr int32_t kInOrder[] = {-1, -2}, kSwapped[] = {-2, -1};
@@ -114,7 +115,7 @@ class Forest {
   void push(const std::vector<Cube>& cubes, int32_t number, Corner corner) {
     const Cube& cube = cubes[number];
     const Option& option = cube.options[corner[0]];
-    Edge edge{&option, {-1, -1}, option.cost, 0, cube.order};
+    Edge edge{&option, {-1, -1}, option.cost + cube.toll, 0, cube.order};
     for (int k = 0; k < 2 && cube.tails[k].first >= 0; ++k) {
       edge.tails[k] = cube.tails[k].first + corner[k + 1];
       edge.cost += items[edge.tails[k]].cost;

@@ -29,7 +29,7 @@ struct Boundary {
 };
 
 // Words from 0 are the store's. After them comes a number for each position of the sentence,
-// which stands for the unknown word there.
+// which stands for the unknown word there, and then one for each new word of the given phrases.
 class Scorer {
  public:
   RuleIndex rules;

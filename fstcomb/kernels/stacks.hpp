@@ -4,11 +4,36 @@
 
 #include "chart.hpp"
 
+// What it costs to read one word before another, summed over blocks in constant time.
+class Precedence {
+ public:
+  explicit Precedence(const Matrix<float>& costs)
+      : side_(costs.shape(0) + 1), sums_(side_ * side_) {
+    for (size_t a = 1; a < side_; ++a) {
+      double row = 0;
+      for (size_t b = 1; b < side_; ++b)
+        sums_[a * side_ + b] = sums_[(a - 1) * side_ + b] + (row += costs(a - 1, b - 1));
+    }
+  }
+  bool empty() const { return side_ == 1; }
+
+  // Of the words from i up to j before the words from k up to l.
+  double cost(int i, int j, int k, int l) const {
+    return sums_[j * side_ + l] - sums_[j * side_ + k] - sums_[i * side_ + l] +
+           sums_[i * side_ + k];
+  }
+
+ private:
+  size_t side_;
+  std::vector<double> sums_;
+};
+
 class Stacks {
  public:
-  Stacks(Forest& forest, const Chart& chart)
+  Stacks(Forest& forest, const Chart& chart, const Precedence& precedence)
       : forest_(forest),
         chart_(chart),
+        precedence_(precedence),
         settings_(forest.scorer.settings),
         window_(settings_.style == Style::kPhrase ? settings_.window : 1) {}
 
@@ -29,6 +54,7 @@ class Stacks {
  private:
   Forest& forest_;
   const Chart& chart_;
+  const Precedence& precedence_;
   const Settings& settings_;
   const int window_;
   // The first untranslated position, a bit for each translated one from there, the last span's end.
@@ -62,7 +88,12 @@ class Stacks {
       int next = i == gap ? j : gap;
       uint64_t bits = i == gap ? done >> std::min(width, 32) : done | span;
       for (; bits & 1; bits >>= 1) ++next;
+      float toll = 0;
+      if (!precedence_.empty())
+        each_unread(next, bits, [&](int k, int l) { toll += precedence_.cost(i, j, k, l); });
+      if (i > gap && toll > settings_.threshold) continue;
       Cube cube{&kStraight, 1, {group}, coverages_({next, static_cast<int32_t>(bits), j})};
+      cube.toll = toll;
       if (settings_.style == Style::kHiero) cube.order = 1;
       if (settings_.style == Style::kPhrase) {
         cube.order = -std::abs(i - previous);
@@ -75,13 +106,19 @@ class Stacks {
   // The jump back to the first gap is certain, so it counts at once (Moore and Quirk 2007).
   float outside(int gap, uint64_t bits, int previous) {
     float cost = gap < chart_.end ? forest_.scorer.weights[kOrder] * std::abs(previous - gap) : 0;
-    int at = gap;
+    each_unread(gap, bits, [&](int k, int l) { cost += future(k, l); });
+    return cost;
+  }
+
+  // Visits each stretch that a coverage leaves. The last one may be empty.
+  template <typename Visit>
+  void each_unread(int at, uint64_t bits, Visit visit) const {
     while (bits) {
       const int from = at;
       for (; !(bits & 1); bits >>= 1) ++at;
-      cost += future(from, at);
+      visit(from, at);
       for (; bits & 1; bits >>= 1) ++at;
     }
-    return cost + future(at, chart_.end);
+    visit(at, chart_.end);
   }
 };

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fstcomb.align.words import align_words
 from fstcomb.errors import InputError, warn
@@ -16,6 +17,7 @@ from fstcomb.text.sentences import Sentences
 from fstcomb.translation.writing import Writing
 
 LONGEST_SENTENCE = 250
+NULL_WORD = -1
 
 
 class Bitext(NamedTuple):
@@ -61,6 +63,25 @@ class Bitext(NamedTuple):
             upper, lower, flat = (part.labels[part.span(number)].tolist() for part in self[1:])
             links = list(zip(flat[::2], flat[1::2], strict=True))
             yield [self.words[n] for n in upper], [self.words[n] for n in lower], links
+
+    def link_counts(self) -> NDArray[np.int32]:
+        """Return rows of a source word, a target word and how often the two are linked.
+
+        A word without a link counts as linked with ``NULL_WORD``.
+        """
+        pair_of_link = np.arange(len(self.links.lengths)).repeat(self.links.lengths // 2)
+        linked, loose = [], []
+        for column, side in enumerate((self.source, self.target)):
+            places = side.offsets[pair_of_link] + self.links.labels[column::2]
+            linked.append(side.labels[places])
+            loose.append(np.delete(side.labels, places))
+        nulls = [np.full(len(words), NULL_WORD) for words in loose]
+        upper = np.concatenate([linked[0], loose[0], nulls[1]]) - NULL_WORD
+        lower = np.concatenate([linked[1], nulls[0], loose[1]]) - NULL_WORD
+        width = len(self.words) + 1
+        keys, counts = np.unique(upper * width + lower, return_counts=True)
+        words = np.column_stack(np.divmod(keys, width)) + NULL_WORD
+        return np.column_stack([words, counts]).astype(np.int32)
 
     def corpus(self) -> extraction.Corpus:
         return extraction.Corpus([*self.source, *self.target, *self.links])

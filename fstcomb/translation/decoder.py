@@ -23,6 +23,7 @@ ORDER_FEATURES = {"monotone": "", "phrase": "distortion", "btg": "orientation", 
 LM, WORDS, RULES, UNKNOWN, ORDER, FIRST_SCORE = range(6)
 # Many derivations spell the same words, so a lattice needs more of them than paths are asked for.
 _ALTERNATIVES_PER_PATH = 5
+_ANY_ORDER = np.zeros((0, 0))
 
 
 class Search(NamedTuple):
@@ -67,7 +68,6 @@ class Phrase(NamedTuple):
 
     span: Span
     words: Sequence[str]
-    """Words of the store, or of the sentence."""
     features: NDArray[np.float64]
     """What it adds to each feature, besides one rule and its words."""
 
@@ -120,7 +120,7 @@ class Decoder:
         self._store, self._lm = store, lm
         orientation = orientation or Orientation()
         self._builder = decoding.Builder(
-            decoding.RuleIndex(*store.arrays[:-2]),
+            store.index(),
             decoding.Settings(list(ORDER_FEATURES).index(search.decoder), *search[1:]),
             self.weights.tolist(),
             len(store.words),
@@ -136,28 +136,40 @@ class Decoder:
         paths: int = 1,
         span: Span | None = None,
         given: Sequence[Phrase] = (),
+        precedence: NDArray[np.float64] = _ANY_ORDER,
     ) -> Translations:
-        """Return a lattice that is meant to hold the best ``paths`` translations of a span."""
-        known, numbers, size = self._store.numbers, self._numbers(words), len(self._store.words)
+        """Return a lattice that is meant to hold the best ``paths`` translations of a span.
+
+        ``precedence[a, b]`` is what the phrase decoder pays, beside its features, for reading word
+        a in an earlier phrase than word b. It makes no jump that costs more than the threshold.
+        """
+        known, size = self._store.numbers, len(self._store.words)
+        spelled = [*words, *dict.fromkeys(w for p in given for w in p.words if w not in known)]
+        numbers = self._numbers(spelled)
         unfolded = self._builder.build(
-            *self._sentence(words, numbers),
+            *self._sentence(words, spelled, numbers),
             *(span or (0, len(words))),
             np.array([phrase.span for phrase in given], np.int32).reshape(-1, 2),
             *Sentences.of(
                 [[known[w] if w in known else numbers[w] for w in p.words] for p in given]
             ),
             np.array([p.features for p in given], np.float32).reshape(-1, len(self.features)),
+            precedence.astype(np.float32),
             paths * _ALTERNATIVES_PER_PATH,
         )
         arcs, costs, finals, used = unfolded.table()
-        found = [self._store.words[n] if n < size else words[n - size] for n in used.tolist()]
+        found = [self._store.words[n] if n < size else spelled[n - size] for n in used.tolist()]
         symbols = [EPSILON, *map(escape, found)]
         lattice = from_table(ArcTable(arcs, costs, finals, symbols, symbols))
         return Translations(lattice, found, unfolded)
 
+    def matches(self, words: Sequence[str]) -> NDArray[np.int32]:
+        """Return the start, the end and the rule's number of each phrase pair that it would try."""
+        return self._builder.phrases(*self._sentence(words, words, self._numbers(words)))
+
     def phrases(self, words: Sequence[str]) -> list[Phrase]:
         """Return the store's phrase pairs for a sentence, and copies of the words without any."""
-        rows = self._builder.phrases(*self._sentence(words, self._numbers(words)))
+        rows = self.matches(words)
         features = np.zeros((len(rows), len(self.features)))
         scores = self._store.arrays.scores[rows[:, 2]]
         features[:, FIRST_SCORE : FIRST_SCORE + scores.shape[1]] = scores
@@ -181,9 +193,9 @@ class Decoder:
         return {word: known.get(word, size + at) for at, word in enumerate(words)}
 
     def _sentence(
-        self, words: Sequence[str], numbers: Mapping[str, int]
+        self, words: Sequence[str], spelled: Sequence[str], numbers: Mapping[str, int]
     ) -> tuple[object, NDArray[np.int32], NDArray[np.int32]]:
-        keys = (EPSILON if word in self._store.numbers else escape(word) for word in words)
+        keys = (EPSILON if word in self._store.numbers else escape(word) for word in spelled)
         source = np.array([numbers[word] for word in words], np.int32)
         return self._lm.walker(), source, self._lm.word_ids(keys)
 

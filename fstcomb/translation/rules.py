@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.formats.phrase_table import PLAIN_LABEL, Gap, Rule
+from fstcomb.kernels.decoding import RuleIndex
 from fstcomb.text.sentences import Sentences
 from fstcomb.translation.bitext import Bitext
 
@@ -19,6 +20,7 @@ USUAL_SCORES = ("tm0", "tm1", "tm2", "tm3")
 """In Moses's order: p(source | target), its lexical weight, p(target | source), its weight."""
 LONGEST_PHRASE = 10
 MOST_GAPS = 2
+_WORD_LINKS = "word_links.npy"
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -46,12 +48,14 @@ class RuleStore:
     labels: Sequence[str]
     features: Sequence[str]
     arrays: RuleArrays
+    word_links: NDArray[np.int32] | None = None
+    """The bitext's ``link_counts``. Imported tables and older folders have none."""
 
     @classmethod
     def extract(cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE) -> "RuleStore":
         """Return the phrase pairs, and the rules with up to ``gaps`` gaps that they give."""
         arrays = RuleArrays(*bitext.corpus().rules(longest, gaps))
-        return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays)
+        return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays, bitext.link_counts())
 
     @classmethod
     def of(cls, rules: Iterable[Rule]) -> "RuleStore":
@@ -106,7 +110,8 @@ class RuleStore:
         """Map the arrays into memory. Only the rules that an input matches are ever read."""
         names = json.loads((folder / "names.json").read_text("utf-8"))
         arrays = (np.asarray(np.load(folder / f"{field}.npy", "r")) for field in RuleArrays._fields)
-        return cls(names["words"], names["labels"], names["features"], RuleArrays(*arrays))
+        links = np.load(folder / _WORD_LINKS, "r") if (folder / _WORD_LINKS).exists() else None
+        return cls(names["words"], names["labels"], names["features"], RuleArrays(*arrays), links)
 
     def save(self, folder: Path) -> None:
         folder.mkdir()
@@ -114,6 +119,11 @@ class RuleStore:
         (folder / "names.json").write_text(json.dumps(names), "utf-8")
         for field, array in self.arrays._asdict().items():
             np.save(folder / f"{field}.npy", array)
+        if self.word_links is not None:
+            np.save(folder / _WORD_LINKS, self.word_links)
+
+    def index(self) -> RuleIndex:
+        return RuleIndex(*self.arrays[:-2])
 
     @cached_property
     def numbers(self) -> dict[str, int]:
