@@ -2,21 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import click
 
 from fstcomb.cli.choices import decoding_options, with_progress
-from fstcomb.cli.flags import output_option
+from fstcomb.cli.flags import output_option, scheduler_option
 from fstcomb.cli.inputs import alignments_input, corpus_input, output_format_option
+from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.decoder import Decoder
 from fstcomb.combination.model import Model
+from fstcomb.combination.options import FILE_OPTIONS
+from fstcomb.combination.outcome import Outcome
 from fstcomb.combination.tally import Tally
 from fstcomb.errors import warn
 from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.writing import output_format, write_results
-from fstcomb.parallel import ordered_map
+from fstcomb.parallel import Workers, ordered_map
 
 _MOST_LISTED, _USUAL_NBEST = 40, 10
 
@@ -35,6 +39,8 @@ _MOST_LISTED, _USUAL_NBEST = 40, 10
 @click.option(
     "--rerank/--no-rerank", default=True, help="Without it, give what build, compose and best give."
 )
+@resume_option
+@scheduler_option
 @decoding_options
 @corpus_input
 @alignments_input
@@ -49,7 +55,8 @@ def command(
     report: str | None,
     quiet: bool,
     rerank: bool,
-    jobs: int | None,
+    resume: bool,
+    jobs: Workers,
 ) -> None:
     """Combine several systems' outputs into one, with a result for each segment.
 
@@ -58,6 +65,7 @@ def command(
     """
     if json and to not in (None, "jsonl"):
         raise click.UsageError("--json is --to jsonl, so give only one of them")
+    check_resumable(resume, output)
     written = output_format(corpus, output, "jsonl" if json else to)
     if nbest and not written.needs_candidates and not json and not to:
         written = output_format(corpus, output, "nbest")
@@ -77,10 +85,12 @@ def command(
         candidates=nbest or _USUAL_NBEST * written.needs_candidates,
     )
     tally = Tally(demands)
-    outcomes = ordered_map(decoder, corpus, jobs)
-    if not quiet:
-        outcomes = iter(with_progress(outcomes, len(corpus)))
+    work, outputs = partial(ordered_map, decoder, jobs=jobs), [output, *filter(None, [report])]
+    files = [path for name in FILE_OPTIONS if (path := getattr(model.options, name))]
     with ExitStack() as stack:
+        outcomes = stack.enter_context(checkpointed(work, corpus, Outcome, resume, outputs, files))
+        if not quiet:
+            outcomes = iter(with_progress(outcomes, len(corpus)))
         if report:
             outcomes = stack.enter_context(page.reported(outcomes, corpus, model, report, jobs))
         write_results(corpus, map(tally.counted, outcomes), output, written.name)

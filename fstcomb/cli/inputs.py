@@ -7,22 +7,25 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import encoding_option
+from fstcomb.cli.flags import INPUT_PATH, encoding_option
 from fstcomb.formats.corpus import Corpus, ReadOptions
 from fstcomb.formats.reading import FORMATS, read_corpus
 from fstcomb.formats.writing import OUTPUT_FORMATS
 
 _SYSTEM_FORMATS = [name for name in FORMATS if name != "stm"]
 _PARAMETERS = (
-    click.argument("paths", metavar="SYSTEM...", nargs=-1, required=True),
+    click.argument("paths", type=INPUT_PATH, metavar="SYSTEM...", nargs=-1, required=True),
     click.option(
         "--ref",
         "references",
+        type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="References, in any format. Repeat it for several.",
     ),
-    click.option("--source", metavar="FILE", help="The text that the systems translated."),
+    click.option(
+        "--source", type=INPUT_PATH, metavar="FILE", help="The text that the systems translated."
+    ),
     click.option(
         "--format",
         type=click.Choice(_SYSTEM_FORMATS),
@@ -86,6 +89,7 @@ def alignments_input(command: Callable[..., None]) -> Callable[..., None]:
 
     @click.option(
         "--alignments",
+        type=INPUT_PATH,
         metavar="PATH",
         multiple=True,
         help="For --method paraphrase: a system's Pharaoh links to the source. Repeat it, or name "

@@ -3,8 +3,11 @@
 import gc
 import importlib
 import os
+import signal
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -42,7 +45,7 @@ class CommandGroup(click.Group):
             formatter.write_dl(list(self._summaries.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _tidy_termination():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = _show_warning
             try:
@@ -53,10 +56,35 @@ class CommandGroup(click.Group):
                 raise  # The reader has had enough, and click ends quietly.
             except OSError as error:
                 message = ": ".join(str(part) for part in (error.filename, error.strerror) if part)
+                message = message or str(error)
+            except MemoryError:
+                message = "out of memory\nTry fewer --jobs, or less input at once."
             except KeyboardInterrupt:
                 ctx.exit(130)
+        _abandon_stdout()
         click.echo(f"error: {message}", err=True)
         raise click.exceptions.Exit(1)
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """Let ``kill`` and batch queues end a run as Ctrl-C does, with its scratch files removed."""
+    earlier = None
+    with suppress(ValueError):  # Only the main thread may.
+        earlier = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGTERM, earlier)
+
+
+def _abandon_stdout() -> None:
+    """If stdout is a full disk, Python must not try it again on leaving, and complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

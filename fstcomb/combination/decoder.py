@@ -11,6 +11,7 @@ from fstcomb.combination.builtin import confidence_coefficients
 from fstcomb.combination.choice import Choice, choose
 from fstcomb.combination.constraints.demands import Demands, SegmentRules
 from fstcomb.combination.model import Model
+from fstcomb.combination.outcome import Outcome
 from fstcomb.combination.pool import Member, gather
 from fstcomb.combination.provenance import (
     SEGMENT_FEATURES,
@@ -22,13 +23,6 @@ from fstcomb.combination.search import Search
 from fstcomb.text.results import Candidate, Result
 from fstcomb.text.segments import Segment
 from fstcomb.tuning.perceptron import logistic
-
-
-class Outcome(NamedTuple):
-    result: Result
-    offered: Sequence[str] = ()
-    """The required terms that some system wrote."""
-    hypotheses: Sequence[AlignedHypothesis] = ()
 
 
 class Decoded(NamedTuple):

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.decoder import Outcome
+from fstcomb.combination.outcome import Outcome
 from fstcomb.errors import listed
 from fstcomb.text.results import Result
 

@@ -13,6 +13,7 @@ from fstcomb.text.blocks import file_name
 _NO_SYSTEM = re.compile(
     r"(^|[._-])(ref(erence)?s?[a-d\d]?|gold|src|sources?|readme|licen[cs]e)([._-]|$)", re.I
 )
+_LITTER = r"^\.|^~\$|~$|\.resume$|^Thumbs.db$|^desktop.ini$"
 
 
 def extension(path: str | Path) -> str:
@@ -88,7 +89,7 @@ def _listed(path: str) -> list[str]:
     files = [
         str(entry)
         for entry in entries
-        if entry.is_file() and not re.search(r"^\.|^~\$|~$|^Thumbs.db$|^desktop.ini$", entry.name)
+        if entry.is_file() and not re.search(_LITTER, entry.name)
     ]
     return files or _refuse_folder(path)
 

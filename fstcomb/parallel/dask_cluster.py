@@ -86,7 +86,7 @@ class DaskCluster(Cluster):
         return bool(self._client.status == "running")
 
 
-class _Holder(WorkerPlugin):
+class _Holder(WorkerPlugin):  # type: ignore[misc]
     """Holds a function on each worker. A task unpickles it, so that any error reaches the user."""
 
     def __init__(self, function: Function) -> None:
@@ -104,7 +104,7 @@ class _Holder(WorkerPlugin):
         return function
 
 
-class _Sweeper(SchedulerPlugin):
+class _Sweeper(SchedulerPlugin):  # type: ignore[misc]
     """Frees a function whose client was killed before it could."""
 
     def __init__(self, name: str, client: str) -> None:

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -25,7 +24,7 @@ def crew(function: Function, size: int) -> Iterator[Crew]:
     wanted = multiprocessing.RawValue(ctypes.c_bool, True)
     pool = ProcessPoolExecutor(size, initializer=_start_worker, initargs=(function, wanted))
     try:
-        yield Crew(partial(pool.submit, _run), lambda: size)
+        yield Crew(lambda chunk: pool.submit(_run, chunk), lambda: size)
     except BrokenExecutor:
         raise ChildProcessError(
             "a worker process was killed, perhaps for want of memory\nTry fewer --jobs."

@@ -8,6 +8,7 @@ from math import isnan
 from fstcomb.combination.model import Model
 from fstcomb.combination.weighting import pairwise_agreement, sample
 from fstcomb.formats.corpus import Corpus, Streamed
+from fstcomb.parallel import Workers
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.tuning.metrics import metric
 from fstcomb.tuning.scoring import reference_count, score_outputs
@@ -19,7 +20,7 @@ _COMBINATION = "\0"  # No system has this name.
 
 
 def overview(
-    corpus: Corpus, model: Model, texts: Sequence[str], jobs: int | None
+    corpus: Corpus, model: Model, texts: Sequence[str], jobs: Workers
 ) -> dict[str, object]:
     """``texts`` are the outputs, one for each segment."""
     counts = Counter(
@@ -71,7 +72,7 @@ def _agreement(corpus: Corpus, systems: Sequence[str], lowercase: bool) -> list[
 
 
 def _scores(
-    corpus: Corpus, texts: Sequence[str], lowercase: bool, jobs: int | None
+    corpus: Corpus, texts: Sequence[str], lowercase: bool, jobs: Workers
 ) -> dict[str, object]:
     """Score as ``fstcomb score`` does, with the combination as the baseline."""
 

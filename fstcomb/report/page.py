@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from string import Template
 
-from fstcomb.combination.decoder import Outcome
 from fstcomb.combination.model import Model
+from fstcomb.combination.outcome import Outcome
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus
+from fstcomb.parallel import Workers
 from fstcomb.report.overview import overview
 from fstcomb.report.records import record
 from fstcomb.text.output import check_writable, text_output
@@ -32,7 +33,7 @@ def check_destination(destination: str) -> None:
 
 @contextmanager
 def reported(
-    outcomes: Iterable[Outcome], corpus: Corpus, model: Model, destination: str, jobs: int | None
+    outcomes: Iterable[Outcome], corpus: Corpus, model: Model, destination: str, jobs: Workers
 ) -> Iterator[Iterator[Outcome]]:
     """Yield the same outcomes, and report them. They need their words and their hypotheses."""
     style, script = _asset("page.css"), "\n".join(map(_asset, _SCRIPTS))

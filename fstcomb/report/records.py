@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fstcomb.combination.decoder import Outcome
+from fstcomb.combination.outcome import Outcome
 from fstcomb.combination.provenance import AlignedHypothesis
 from fstcomb.errors import listed
 from fstcomb.text.results import Result, Word

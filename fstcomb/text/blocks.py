@@ -4,13 +4,13 @@ No descriptor stays open between blocks, so a thousand files can be read side by
 """
 
 import atexit
-import os
 import shutil
 import stat
 import sys
 import tempfile
 import zlib
 from collections.abc import Hashable, Iterator
+from contextlib import nullcontext
 from itertools import chain
 from pathlib import Path
 from typing import IO
@@ -29,23 +29,22 @@ def file_name(path: str | Path) -> str:
 
 
 def read_blocks(path: str | Path) -> Iterator[bytes]:
-    blocks = _stored_blocks(path)
+    blocks = stored_blocks(path)
     first = next(blocks, b"")
     if first.startswith(b"\x1f\x8b"):
         return _unzipped(chain([first], blocks), file_name(path))
     return chain([first], blocks)
 
 
-def _stored_blocks(path: str | Path) -> Iterator[bytes]:
+def stored_blocks(path: str | Path, size: int = BLOCK_SIZE) -> Iterator[bytes]:
+    """Yield the bytes as they are, zipped or not."""
     offset = 0
     try:
         spool = _spool(path)
         while True:
-            if spool:
-                block = os.pread(spool.fileno(), BLOCK_SIZE, offset)
-            else:
-                with Path(path).open("rb", buffering=0) as stream:
-                    block = os.pread(stream.fileno(), BLOCK_SIZE, offset)
+            with nullcontext(spool) if spool else Path(path).open("rb", buffering=0) as stream:
+                stream.seek(offset)
+                block = stream.read(size)
             if not block:
                 return
             offset += len(block)

@@ -1,11 +1,12 @@
 """Output that appears whole or not at all."""
 
+import errno
+import glob
 import gzip
 import io
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,34 +14,37 @@ from typing import IO, TextIO
 
 from fstcomb.errors import InputError
 
+_STDOUT = ("-", "/dev/stdout")
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 @contextmanager
-def staged(destination: str | Path) -> Iterator[Path]:
-    """Yield a scratch path, whose content reaches the destination if the block ends well."""
-    if _is_stream(destination):
-        with tempfile.TemporaryDirectory(prefix="fstcomb-") as folder:
-            yield Path(folder, "output")
-            with Path(folder, "output").open("rb") as source, _open_stream(destination) as sink:
-                shutil.copyfileobj(source, sink)
-        return
-    target, scratch = _scratch_beside(destination)
-    try:
-        if target.exists():
-            shutil.copymode(target, scratch)
-        yield scratch
-        scratch.replace(target)
-    finally:
-        scratch.unlink(missing_ok=True)
+def binary_output(destination: str | Path) -> Iterator[IO[bytes]]:
+    """Yield a stream to stdout for ``-``, or to a file that appears if the block ends well."""
+    if str(destination) in _STDOUT:
+        with room_for("to stdout"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+    elif is_stream(destination):
+        with room_for(destination), Path(destination).open("wb") as stream:
+            yield stream
+    else:
+        target, scratch = _scratch_beside(destination)
+        try:
+            if target.exists():
+                shutil.copymode(target, scratch)
+            with room_for(destination), scratch.open("wb") as stream:
+                yield stream
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
 
 
 @contextmanager
 def text_output(destination: str | Path) -> Iterator[TextIO]:
-    """Yield a UTF-8 stream to a file, gzipped if it is named ``.gz``, or to stdout for ``-``."""
+    """Like ``binary_output``, in UTF-8, and gzipped if the file is named ``.gz``."""
     with ExitStack() as stack:
-        if _is_stream(destination):
-            raw = stack.enter_context(_open_stream(destination))
-        else:
-            raw = stack.enter_context(stack.enter_context(staged(destination)).open("wb"))
+        raw = stack.enter_context(binary_output(destination))
         zipped = str(destination).endswith(".gz")
         sink = stack.enter_context(gzip.GzipFile("", "wb", 6, raw, mtime=0)) if zipped else raw
         stream = io.TextIOWrapper(sink, "utf-8", newline="")
@@ -50,15 +54,39 @@ def text_output(destination: str | Path) -> Iterator[TextIO]:
 
 def check_writable(destination: str | Path) -> None:
     """Fail now, and not after the work is done."""
-    if not _is_stream(destination):
+    if not is_stream(destination):
         _scratch_beside(destination)[1].unlink()
+
+
+@contextmanager
+def room_for(name: str | Path) -> Iterator[None]:
+    """Say what a full disk kept from being written, which a failed write does not."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _FULL:
+            raise
+        raise InputError(
+            f"cannot write {name}: {error.strerror}\nMake room, or write to another disk."
+        ) from None
+
+
+def discard_scratch(destination: str | Path) -> None:
+    """Remove the half-written files that killed runs left beside a destination."""
+    target = Path(destination).resolve()
+    for scratch in target.parent.glob(_scratch_name(glob.escape(target.name[:100]), "[0-9]*")):
+        scratch.unlink(missing_ok=True)
+
+
+def _scratch_name(name: str, process: object) -> str:
+    return f".{name}.{process}.part"
 
 
 def _scratch_beside(destination: str | Path) -> tuple[Path, Path]:
     target = Path(destination).resolve()
     if target.is_dir():
         raise InputError(f"cannot write {destination}: it is a folder\nName a file.")
-    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    scratch = target.with_name(_scratch_name(target.name[:100], os.getpid()))
     try:
         scratch.touch()
     except OSError as error:
@@ -69,18 +97,8 @@ def _scratch_beside(destination: str | Path) -> tuple[Path, Path]:
     return target, scratch
 
 
-def _is_stream(destination: str | Path) -> bool:
+def is_stream(destination: str | Path) -> bool:
     """Tell stdout, pipes and devices from files, since renaming would destroy them."""
     path = Path(destination)
     special = path.exists() and not path.is_file() and not path.is_dir()
-    return str(destination) in ("-", "/dev/stdout") or special
-
-
-@contextmanager
-def _open_stream(destination: str | Path) -> Iterator[IO[bytes]]:
-    if str(destination) in ("-", "/dev/stdout"):
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    else:
-        with Path(destination).open("wb") as stream:
-            yield stream
+    return str(destination) in _STDOUT or special

@@ -8,7 +8,7 @@ import numpy as np
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus
-from fstcomb.parallel import ordered_map
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.segments import Segment
 from fstcomb.tuning.metrics import Floats, Metric
 from fstcomb.tuning.oracle import best_selection, oracle_candidates
@@ -37,7 +37,7 @@ def reference_count(corpus: Corpus) -> int | None:
     return max(counts) if len(set(counts) - {0}) == 1 else None
 
 
-def score_outputs(corpus: Corpus, metrics: Sequence[Metric], jobs: int | None) -> list[Scores]:
+def score_outputs(corpus: Corpus, metrics: Sequence[Metric], jobs: Workers) -> list[Scores]:
     """Score each system on the segments that it covers. Of an n-best list, the first counts."""
     covered: dict[str, list[int]] = {system: [] for system in corpus.systems}
     rows: dict[str, list[Floats]] = {system: [] for system in corpus.systems}
@@ -65,9 +65,7 @@ def score_outputs(corpus: Corpus, metrics: Sequence[Metric], jobs: int | None) -
     ]
 
 
-def score_oracle(
-    archive: str, corpus: Corpus, metrics: Sequence[Metric], jobs: int | None
-) -> Scores:
+def score_oracle(archive: str, corpus: Corpus, metrics: Sequence[Metric], jobs: Workers) -> Scores:
     """Score the lattices' best paths by the references, chosen anew for each metric."""
     work = partial(_oracle_statistics, metrics, archive)
     candidates = list(ordered_map(work, _with_references(archive, corpus), jobs, chunk_size=8))

@@ -3,8 +3,10 @@
 import os
 import re
 import shutil
+import struct
 import sys
 import tempfile
+from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,7 +15,7 @@ from urllib.parse import quote, unquote
 import pywrapfst
 
 from fstcomb.errors import InputError
-from fstcomb.text.output import staged
+from fstcomb.text.output import binary_output
 from fstcomb.wfst.lattice import Lattice, to_openfst
 
 Entry = tuple[str, Lattice]
@@ -67,27 +69,29 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
 
 
 def write_archive(entries: Iterable[Entry], destination: str | Path) -> None:
-    """Write an archive, or a single FST if the only key is ``SINGLE``."""
-    with staged(destination) as scratch:
-        writer = None
-        try:
-            for key, lattice in entries:
-                if key == SINGLE:
-                    scratch.write_bytes(to_openfst(lattice).write_to_string())
-                    return
-                writer = writer or pywrapfst.FarWriter.create(str(scratch), far_type="sttable")
-                writer.add(key, to_openfst(lattice))
-            writer = writer or pywrapfst.FarWriter.create(str(scratch), far_type="sttable")
-            del writer  # Its destructor writes the index, and reports no failure.
-            with _quiet():
-                pywrapfst.FarReader.open(str(scratch))
-        except pywrapfst.FstError:
-            if _has_entries(scratch):
-                raise InputError(f"cannot write {destination}\nIs the disk full?") from None
+    """Write an archive, whose keys must rise, or a single FST if the only key is ``SINGLE``.
 
-
-def _has_entries(archive: Path) -> bool:
-    return archive.stat().st_size != 16  # OpenFst cannot open an archive of a header alone.
+    OpenFst's own writer cannot write to a pipe, and carries on when the disk is full.
+    """
+    with binary_output(destination) as stream:
+        pending, places = struct.pack("=ii", _ARCHIVE_MAGICS[0], 1), array("q")
+        written, last = len(pending), b""
+        for key, lattice in entries:
+            fst, name = to_openfst(lattice).write_to_string(), key.encode()
+            if key == SINGLE:
+                stream.write(fst)
+                return
+            if name < last:
+                raise InputError(
+                    f"cannot write {destination}: the key {key} follows {last.decode()}\n"
+                    "Sort the input archive's keys."
+                )
+            entry = struct.pack("=i", len(name)) + name + fst
+            stream.write(pending + entry)
+            places.append(written)
+            pending, written, last = b"", written + len(entry), name
+        count = struct.pack("=q", len(places))
+        stream.write(pending + count + places.tobytes() + count)
 
 
 def _stored(file: Path) -> Iterator[tuple[str, object]]:
@@ -95,7 +99,7 @@ def _stored(file: Path) -> Iterator[tuple[str, object]]:
         with _quiet():
             fst = pywrapfst.Fst.read(str(file))
         yield SINGLE, fst
-    elif _has_entries(file):
+    else:
         with _quiet():
             reader = pywrapfst.FarReader.open(str(file))
         while not reader.error() and not reader.done():

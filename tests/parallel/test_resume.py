@@ -1,0 +1,143 @@
+import json
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from fstcomb.formats import checkpoint
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+
+
+def test_a_run_that_is_stopped_twice_gives_the_same_bytes(long_input, midway, run, tmp_path):
+    folder, whole = long_input
+    output = tmp_path / "out.txt"
+    for number, more in ((signal.SIGKILL, []), (signal.SIGINT, ["--resume"])):
+        process = midway("combine", folder, "-j1", *more, output=output)
+        process.send_signal(number)
+        process.communicate()
+    assert not output.exists()
+    resumed = run("combine", folder, "-o", output, "--resume", "-j2")
+    assert "resuming after" in resumed.stderr
+    assert "segments: 2,400" in resumed.stderr
+    assert output.read_bytes() == whole
+    assert list(tmp_path.iterdir()) == [output]
+
+
+@pytest.fixture
+def interrupt(run, monkeypatch, tmp_path, demo):
+    """Work in a folder with the demo, and stop a run at its sixth segment."""
+    shutil.copytree(demo[0].parent, tmp_path / "run" / "systems")
+    monkeypatch.chdir(tmp_path / "run")
+    add = checkpoint.Checkpoint.add
+
+    def add_five(self, value):
+        if self.count == 5:
+            raise KeyboardInterrupt
+        add(self, value)
+
+    def stopped(*arguments, stdin=None):
+        with monkeypatch.context() as patch:
+            patch.setattr(checkpoint, "_BATCH_SECONDS", 0)
+            patch.setattr(checkpoint.Checkpoint, "add", add_five)
+            run(*arguments, status=130, stdin=stdin)
+
+    return stopped
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--json", "--report", "page.html"],
+        ["-n", "3"],
+        ["--to", "wmt-xml"],
+        ["--method", "vote", "--to", "jsonl"],
+        ["--require", "terms"],
+    ],
+)
+def test_every_output_and_the_summary_are_the_same(interrupt, run, options):
+    def written():
+        return {path: path.read_bytes() for path in Path().iterdir() if path.is_file()}
+
+    Path("terms").write_text("dough\nunheard\n")
+    command = ("combine", "systems", "-o", "out.gz", *options)
+    interrupt(*command)
+    resumed, files = run(*command, "--resume"), written()
+    assert resumed.stderr == "resuming after 5 segments\n" + run(*command).stderr
+    assert files == written()
+
+
+def test_kept_results_are_used_and_a_torn_line_is_redone(interrupt, run):
+    whole = run("combine", "systems").stdout.splitlines()
+    interrupt("combine", "systems", "-o", "out")
+    kept = Path("out.resume").read_text()
+    Path("out.resume").write_text(kept.replace(whole[0], "recalled")[:-9])
+    assert "after 4 segments" in run("combine", "systems", "-o", "out", "--resume").stderr
+    assert Path("out").read_text().splitlines() == ["recalled", *whole[1:]]
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "complaint"),
+    [
+        ("systems/birch.txt", [], "these inputs have changed: systems/birch.txt"),
+        ("terms", [], "these inputs have changed: terms"),
+        (None, ["--lowercase"], "these options differ: --lowercase"),
+        (None, ["--cost", "shift=3"], "these options differ: --cost"),
+        (None, ["systems/alder.txt"], "these options differ: SYSTEM..."),
+    ],
+)
+def test_a_changed_run_is_refused(interrupt, run, change, options, complaint):
+    Path("terms").write_text("the end\n")
+    command = ("combine", "systems", "--forbid", "terms", "-o", "out")
+    interrupt(*command)
+    kept = Path("out.resume").read_bytes()
+    if change:
+        Path(change).write_text(Path(change).read_text().replace("the", "The"))
+    assert complaint in run(*command, *options, "--resume", status=1).stderr
+    assert Path("out.resume").read_bytes() == kept
+    assert not Path("out").exists()
+
+
+def test_stdin_is_compared_by_content(interrupt, run):
+    text = Path("systems/alder.txt").read_text()
+    command = ("combine", "-", "systems/birch.txt", "systems/cedar.txt", "-o", "out", "--resume")
+    interrupt(*command, stdin=text)
+    assert "have changed: -" in run(*command, stdin=text.upper(), status=1).stderr
+    assert "resuming after 5" in run(*command, stdin=text).stderr
+
+
+def test_a_moved_run_resumes_from_another_folder(interrupt, run, monkeypatch, tmp_path):
+    interrupt("combine", "systems", "-o", "systems/out")
+    monkeypatch.chdir(tmp_path)
+    Path("run").rename("moved")
+    resumed = run("combine", "moved/systems", "-o", "moved/systems/out", "--resume", "-q")
+    assert resumed.stderr == "resuming after 5 segments\n"
+
+
+def test_without_resume_it_starts_afresh_and_says_so(interrupt, run):
+    interrupt("combine", "systems", "-o", "out")
+    assert "starting afresh" in run("combine", "systems", "-o", "out", "--lowercase").stderr
+    assert Path("out").read_text().islower()
+    assert not Path("out.resume").exists()
+
+
+def test_what_cannot_be_resumed(run, demo, tmp_path):
+    assert "needs -o FILE" in run("combine", *demo, "--resume", status=2).stderr
+    stranger = tmp_path / "out.resume"
+    stranger.write_text("my own notes\n")
+    assert "in the way" in run("combine", *demo, "-o", tmp_path / "out", status=1).stderr
+    stranger.write_text(json.dumps({"format": "fstcomb checkpoint", "version": 99}) + "\n")
+    refusal = run("combine", *demo, "-o", tmp_path / "out", "--resume", status=1).stderr
+    assert "format version 99" in refusal
+
+
+def test_a_checkpoint_of_version_1_opens(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SAMPLES / "checkpoint-v1", tmp_path / "run"))
+    options = ("--json", "-n", "2", "--report", "page.html", "--resume")
+    resumed = run("combine", "a.txt", "b.txt", "c.txt", "-o", "out", *options)
+    assert "another version of fstcomb" in resumed.stderr
+    assert "resuming after 1 segments" in resumed.stderr
+    first, second = map(json.loads, Path("out").read_text().splitlines())
+    assert (first["text"], second["text"]) == ("the cat sat", "it rains today")
+    assert first["words"][0]["alternatives"][0]["text"] == "a"
