@@ -1,20 +1,16 @@
 """``fstcomb build network``."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
 from fstcomb.cli.automata import automata_output, chosen_format, selected, write_automata
-from fstcomb.cli.building import built
+from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
-from fstcomb.cli.inputs import corpus_input
 from fstcomb.combination.automata import Automata
 from fstcomb.combination.consensus.estimation import VOTE_WEIGHT
-from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.model import Model
-from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.plf import format_lattice
 from fstcomb.formats.text_network import is_text_network, read_networks, write_networks
 from fstcomb.text.output import text_output
@@ -41,29 +37,17 @@ def _or_text_networks(command: Command) -> Command:
 @automata_output(cn="text, with a bin a line", plf="Python lattice format")
 @decoding_options
 @_or_text_networks
-@corpus_input
-def command(
-    corpus: Corpus,
-    prepare: Callable[[Corpus], Model],
-    demands: Demands,
-    output: str,
-    to: str | None,
-    segment: str | None,
-    jobs: int | None,
-) -> None:
+@builder_input
+def command(build: Build, output: str, to: str | None, segment: str | None) -> None:
     """Align the systems' outputs into a union of confusion networks for each segment.
 
     The input side has the voted case and spacing, and the output side the keys that other automata
     read. SYSTEM may also be one file of text networks (.cn).
     """
     if chosen_format(output, to) == "cn":
-        write_networks(
-            built(Automata.text_networks, corpus, prepare, demands, segment, jobs), output
-        )
+        write_networks(build(Automata.text_networks), output)
     else:
-        _write(
-            built(Automata.network, corpus, prepare, demands, segment, jobs), output, to, segment
-        )
+        _write(build(Automata.network), output, to, segment)
 
 
 def _write(entries: Iterable[Entry], output: str, to: str | None, segment: str | None) -> None:

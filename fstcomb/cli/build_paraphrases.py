@@ -1,21 +1,17 @@
 """``fstcomb build paraphrases``."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import click
 
 from fstcomb.cli.automata import automata_output, chosen_format, write_automata
-from fstcomb.cli.building import built
+from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
-from fstcomb.cli.inputs import alignments_input, corpus_input
 from fstcomb.combination.automata import Automata
-from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.model import Model
 from fstcomb.combination.paraphrase.search import ParaphraseSearch
 from fstcomb.combination.paraphrase.table import Table
-from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.phrase_table import escape_word, format_phrase_pair
 from fstcomb.text.output import text_output
 from fstcomb.text.symbols import unescape
@@ -35,27 +31,18 @@ def _by_paraphrase(command: Command) -> Command:
 @automata_output(moses="a Moses phrase table", backbones="that table's input, a backbone a line")
 @_by_paraphrase
 @decoding_options
-@corpus_input
-@alignments_input
-def command(
-    corpus: Corpus,
-    prepare: Callable[[Corpus], Model],
-    demands: Demands,
-    output: str,
-    to: str | None,
-    segment: str | None,
-    jobs: int | None,
-) -> None:
+@builder_input
+def command(build: Build, output: str, to: str | None, segment: str | None) -> None:
     """Build, for each segment, the union over all backbones of backbone ∘ paraphrase table.
 
     The lattices have no costs: compose them with `build agreement --method paraphrase`.
     """
     form = chosen_format(output, to)
     if form not in ("moses", "backbones"):
-        lattices = built(Automata.network, corpus, prepare, demands, segment, jobs)
+        lattices = build(Automata.network)
         write_automata(lattices, output, to, segment)
         return
-    segments = built(_tables, corpus, prepare, demands, segment, jobs)
+    segments = build(_tables)
     with text_output(output) as stream:
         for line in _lines((table for _, tables in segments for table in tables), form):
             print(line, file=stream)

@@ -1,62 +1,66 @@
-"""What build network, build agreement and build constraints have in common."""
+"""What the commands that build a combination's automata have in common."""
 
+import functools
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import TypeVar
+from typing import Any
 
 import click
 
 from fstcomb.cli.automata import automata_output, selected, write_automata
-from fstcomb.cli.choices import decoding_options, with_progress
+from fstcomb.cli.choices import Command, decoding_options, with_progress
 from fstcomb.cli.inputs import alignments_input, corpus_input
 from fstcomb.combination.automata import Automata
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.model import Model
 from fstcomb.formats.corpus import Corpus
-from fstcomb.parallel import ordered_map
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.segments import Segment
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
 
-Built = TypeVar("Built")
+Part = Callable[[Automata], Any]
+Build = Callable[[Part], Iterator[tuple[str, Any]]]
+"""Yields each segment's key, with that part of its automata."""
 
 
-def built(
-    what: Callable[[Automata], Built],
-    corpus: Corpus,
-    prepare: Callable[[Corpus], Model],
-    demands: Demands,
-    segment: str | None,
-    jobs: int | None,
-) -> Iterator[tuple[str, Built]]:
-    keyed = ((segment_key(n, s.id if corpus.has_ids else None), s) for n, s in enumerate(corpus, 1))
-    task = partial(_build, what, prepare(corpus), demands)
-    return iter(with_progress(ordered_map(task, selected(keyed, segment), jobs), len(corpus)))
+def builder_input(command: Command) -> Command:
+    """Below ``decoding_options``, read the systems, and pass the command a ``build``."""
 
-
-def build_command(
-    name: str, what: Callable[[Automata], Lattice], description: str
-) -> click.Command:
-    @click.command(name, help=description)
-    @automata_output()
-    @decoding_options
     @corpus_input
     @alignments_input
-    def command(
+    @functools.wraps(command)
+    def with_builder(
+        *,
         corpus: Corpus,
         prepare: Callable[[Corpus], Model],
         demands: Demands,
-        output: str,
-        to: str | None,
-        segment: str | None,
-        jobs: int | None,
+        jobs: Workers,
+        **rest: Any,
     ) -> None:
-        write_automata(built(what, corpus, prepare, demands, segment, jobs), output, to, segment)
+        def build(part: Part) -> Iterator[tuple[str, Any]]:
+            numbered = enumerate(corpus, 1)
+            keyed = ((segment_key(n, s.id if corpus.has_ids else None), s) for n, s in numbered)
+            task = functools.partial(_build, part, prepare(corpus), demands)
+            built = ordered_map(task, selected(keyed, rest["segment"]), jobs)
+            return iter(with_progress(built, len(corpus)))
+
+        command(build=build, **rest)
+
+    return with_builder
+
+
+def build_command(name: str, part: Callable[[Automata], Lattice], summary: str) -> click.Command:
+    @click.command(name, help=summary)
+    @automata_output()
+    @decoding_options
+    @builder_input
+    def command(build: Build, output: str, to: str | None, segment: str | None) -> None:
+        write_automata(build(part), output, to, segment)
 
     return command
 
 
 def _build(
-    what: Callable[[Automata], Built], model: Model, demands: Demands, keyed: tuple[str, Segment]
-) -> tuple[str, Built]:
-    return keyed[0], what(Automata.of(keyed[1], model, demands))
+    part: Part, model: Model, demands: Demands, keyed: tuple[str, Segment]
+) -> tuple[str, Any]:
+    return keyed[0], part(Automata.of(keyed[1], model, demands))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstcomb.combination.consensus.evidence import Ngrams
 from fstcomb.combination.cuts import cut
 from fstcomb.combination.pool import Member, Pool, gather
 from fstcomb.combination.search import Floats
+from fstcomb.kernels.agreement import Items
 from fstcomb.text.segments import Segment, Segments
 
 _MOST_COMPARED = 200
@@ -38,6 +38,13 @@ def sample(segments: Segments, count: int, lowercase: bool) -> list[Sequence[Mem
     return [part for members in gathered if members for part in cut(members)[:each]]
 
 
+def row_similarities(pool: Pool) -> Floats:
+    """Return the F-measure of n-grams between each two rows."""
+    common = Items(*pool.sentences).overlaps(np.arange(len(pool.keys), dtype=np.int32))
+    sizes = common.diagonal()
+    return 2.0 * common / (sizes + sizes[:, None])
+
+
 def pairwise_agreement(sampled: Sequence[Sequence[Member]]) -> Agreement:
     """Compare the systems that occur most, each by its first hypothesis."""
     counts = Counter(
@@ -52,7 +59,7 @@ def pairwise_agreement(sampled: Sequence[Sequence[Member]]) -> Agreement:
             continue
         pool = Pool(list(firsts.values()))
         present = np.array([numbers[system] for system in firsts])
-        measures = Ngrams(pool).similarities(np.array(pool.rows, np.int32))[:, pool.rows]
+        measures = row_similarities(pool)[pool.rows][:, pool.rows]
         # A long segment says more than a heading on which all agree.
         size = median(map(len, pool.keys)) ** 0.5
         totals[present[:, None], present] += size * measures

@@ -6,6 +6,7 @@ from typing import Any
 from fstcomb.combination.constraints.demands import Rules
 from fstcomb.combination.constraints.rules import StepRule
 from fstcomb.combination.search import Search
+from fstcomb.errors import warn
 from fstcomb.wfst.arcs import ArcTable, chain, union
 from fstcomb.wfst.lattice import Lattice, from_table, to_table
 
@@ -59,6 +60,11 @@ def _product(rules: Sequence[StepRule[Any]], along: ArcTable) -> Lattice:
             if (target, following) not in seen:
                 seen.add((target, following))
                 pending.append((target, following))
+    if pending:
+        warn(
+            f"a segment's constraints need over {_MOST_STATES:,} states, so their acceptor lacks "
+            "some paths that obey them; reranking, as `combine` does, has no such limit"
+        )
     finals = [all(r.is_final(s) for r, s in zip(rules, states, strict=True)) for states in numbers]
     return from_table(ArcTable.unweighted(list(arcs), finals, along.output_symbols))
 

@@ -11,7 +11,7 @@ from fstcomb.combination.network import BIN, WORD, Network
 from fstcomb.combination.pool import Member, Pool
 from fstcomb.combination.search import Floats, Search
 from fstcomb.combination.vote.ballots import arc_features, bin_labels
-from fstcomb.combination.vote.survey import row_similarities
+from fstcomb.combination.weighting import row_similarities
 from fstcomb.tuning.perceptron import Features
 from fstcomb.wfst.arcs import INPUT, chain
 from fstcomb.wfst.foreign import Numbers

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.combination.pool import Pool
-from fstcomb.combination.search import Floats
-from fstcomb.combination.weighting import normalised
-from fstcomb.kernels.agreement import Items
+from fstcomb.combination.weighting import normalised, row_similarities
 from fstcomb.text.symbols import EPSILON
 
 _ROUNDS, _PRIOR_ERROR, _SHARPNESS = 3, 1.0, 3.0
@@ -41,13 +39,6 @@ def usage(pools: Sequence[Pool]) -> Usage:
     segments = np.bincount(np.fromiter(map(ids.__getitem__, vocabularies), np.int64))
     mean = sum(len(pool.members) for pool in pools) / len(pools) if pools else 1
     return Usage(ids, phrases, counts, segments, mean, len(pools))
-
-
-def row_similarities(pool: Pool) -> Floats:
-    """Return the F-measure of n-grams between each two rows."""
-    common = Items(*pool.sentences).overlaps(np.arange(len(pool.keys), dtype=np.int32))
-    sizes = common.diagonal()
-    return 2.0 * common / (sizes + sizes[:, None])
 
 
 def reliabilities(pools: Sequence[Pool]) -> dict[str, float]:
