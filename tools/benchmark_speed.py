@@ -1,11 +1,12 @@
 """The speed and memory of combine and tune, each as a ratio within one run.
 
-Usage: python tools/benchmark_speed.py [selection] [start] [jobs] [lines] [hypotheses] [length]
-[constraints] [tuning]
+Usage: python tools/benchmark_speed.py [selection] [start] [jobs] [lines] [tables] [hypotheses]
+[length] [constraints] [tuning]
 
 Every figure is of a whole process, and the best of three. Times are processor time, but for jobs.
 """
 
+import json
 import random
 import sys
 import tempfile
@@ -76,6 +77,21 @@ def lines(folder: Path) -> Iterator[Row]:
     yield "the same, in memory", many.megabytes / few.megabytes, f"against {few.megabytes:.0f} MB"
 
 
+def tables(folder: Path) -> Iterator[Row]:
+    segments = list(zip(*MAIN.systems().values(), strict=True))
+
+    def table(count: int) -> Path:
+        rows = (
+            {"id": n, "samples": texts} for n, texts in enumerate(islice(cycle(segments), count))
+        )
+        (path := folder / f"{count}.jsonl").write_text("".join(json.dumps(r) + "\n" for r in rows))
+        return path
+
+    many, few = (measured(*combine(table(count))) for count in (20_000, 2000))
+    yield times("20,000 rows of JSON Lines against 2,000", many, few)
+    yield "the same, in memory", many.megabytes / few.megabytes, f"against {few.megabytes:.0f} MB"
+
+
 def hypotheses(folder: Path) -> Iterator[Row]:
     """Made-up samples: each takes a real line's start and another's end."""
     chance, segments = random.Random(0), list(zip(*MAIN.systems().values(), strict=True))[:600]
@@ -134,7 +150,7 @@ def tuning(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    parts = [selection, start, jobs, lines, hypotheses, length, constraints, tuning]
+    parts = [selection, start, jobs, lines, tables, hypotheses, length, constraints, tuning]
     chosen = [part for part in parts if part.__name__ in sys.argv[1:] or not sys.argv[1:]]
     if len(chosen) < len(sys.argv[1:]):
         raise SystemExit(__doc__)

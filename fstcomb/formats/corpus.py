@@ -1,8 +1,8 @@
 """What readers return, and the options that steer them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
 
 from fstcomb.text.segments import Segment, Segments
 
@@ -109,3 +109,7 @@ class Corpus:
 
     def __iter__(self) -> Iterator[Segment]:
         return iter(self.segments)
+
+    def mapped(self, change: Callable[[Segment], Segment], **fields: Any) -> "Corpus":
+        """Change each segment as it is read, and these fields."""
+        return replace(self, segments=Streamed(len(self), lambda: map(change, self)), **fields)

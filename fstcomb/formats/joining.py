@@ -11,7 +11,7 @@ from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Role, Streamed
 from fstcomb.formats.plain import Lines
 from fstcomb.formats.shifts import warn_of_shifts
-from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.text.segments import Hypothesis, Segment, Segments
 
 
 class Part(NamedTuple):
@@ -33,9 +33,8 @@ def join(parts: Sequence[Part]) -> Corpus:
     leaders = [part for part in parts if part.role == "system" and part.is_keyed]
     keyed = [part for part in parts if part.is_keyed]
     ids = _all_ids(leaders or keyed[:1])
-    parts = [
-        _ordered(part, ids, (leaders or keyed)[0]) if part.is_keyed else part for part in parts
-    ]
+    if len(keyed) > 1:
+        parts = [_ordered(p, ids, (leaders or keyed)[0]) if p.is_keyed else p for p in parts]
     count = _common_length(parts)
     idless = [part.name for part in parts if part.role == "system" and not part.is_keyed]
     if len(keyed) < len(parts) and any(part.corpus.is_long for part in keyed):
@@ -68,18 +67,20 @@ def _in_its_role(part: Part) -> Part:
     """Leave a file of references with only references, and a source with only the source."""
     if part.role == "system" or isinstance(part.corpus.segments, Lines):
         return part
+    corpus = part.corpus
+    only = partial(corpus.mapped, systems=(), is_long=False)
     if part.role == "reference":
-        own = any(segment.references for segment in part.corpus)
-        kept = [Segment(s.id, (), s.references if own else _texts(s)) for s in part.corpus]
-    elif any(segment.source is not None for segment in part.corpus):
-        kept = [Segment(s.id, (), (), s.source) for s in part.corpus]
-    elif len(part.corpus.systems) == 1:
-        kept = [Segment(s.id, (), (), "".join(_texts(s)[:1])) for s in part.corpus]
+        own = any(segment.references for segment in corpus)
+        kept = only(lambda s: Segment(s.id, (), s.references if own else _texts(s)))
+    elif any(segment.source is not None for segment in corpus):
+        kept = only(lambda s: Segment(s.id, (), (), s.source))
+    elif len(corpus.systems) == 1:
+        kept = only(lambda s: Segment(s.id, (), (), "".join(_texts(s)[:1])))
     else:
         raise InputError(f"{part.name} does not say which text is the source\nUse --source-column.")
     if not any(segment.references or segment.source is not None for segment in kept):
         raise InputError(f"{part.name} holds no {part.role}\nName a file that does.")
-    return part._replace(corpus=replace(part.corpus, segments=kept, systems=(), is_long=False))
+    return part._replace(corpus=kept)
 
 
 def _texts(segment: Segment) -> tuple[str, ...]:
@@ -99,12 +100,12 @@ def _with_distinct_systems(parts: list[Part]) -> list[Part]:
             return part
         several = len(corpus.systems) > 1
         names = {old: f"{part.system}/{old}" if several else part.system for old in corpus.systems}
-        segments = [
-            s._replace(hypotheses=tuple(h._replace(system=names[h.system]) for h in s.hypotheses))
-            for s in corpus
-        ]
-        corpus = replace(corpus, segments=segments, systems=tuple(names.values()))
-        return part._replace(corpus=corpus)
+
+        def named_anew(segment: Segment) -> Segment:
+            hypotheses = (each._replace(system=names[each.system]) for each in segment.hypotheses)
+            return segment._replace(hypotheses=tuple(hypotheses))
+
+        return part._replace(corpus=corpus.mapped(named_anew, systems=tuple(names.values())))
 
     return list(map(renamed, parts))
 
@@ -117,8 +118,8 @@ def _all_ids(parts: Sequence[Part]) -> list[str]:
 
 
 def _ordered(part: Part, ids: list[str], leader: Part) -> Part:
-    """Return the part with exactly these segments."""
-    found = {segment.id: segment for segment in part.corpus}
+    """Return the part with exactly these segments. It stays on disk if they are in order."""
+    found = dict.fromkeys(segment.id for segment in part.corpus)
     missing = [id for id in ids if id not in found]
     lack = f"{part.name} lacks {len(missing):,} of the {len(ids):,} segments, such as"
     if part.role != "system":
@@ -138,7 +139,17 @@ def _ordered(part: Part, ids: list[str], leader: Part) -> Part:
             )
         warn(f"{lack} {missing[0]!r}; it abstains there")
     silent = () if part.corpus.is_long else tuple(Hypothesis(s, "") for s in part.corpus.systems)
-    segments = [found.get(id) or Segment(id, silent) for id in ids]
+    is_in_order = [id for id in ids if id in found] == list(found)
+    lacking = set(missing)
+
+    def filled() -> Iterator[Segment]:
+        own = iter(part.corpus)
+        return (Segment(id, silent) if id in lacking else next(own) for id in ids)
+
+    segments: Segments = Streamed(len(ids), filled)
+    if not is_in_order:
+        by_id = {segment.id: segment for segment in part.corpus}
+        segments = [by_id.get(id) or Segment(id, silent) for id in ids]
     return part._replace(corpus=replace(part.corpus, segments=segments))
 
 

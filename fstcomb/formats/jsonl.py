@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from fstcomb.formats.corpus import Corpus, Request
@@ -16,6 +17,10 @@ from fstcomb.formats.tables.table import NESTING, Cell, Table
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
+# Numbers stay as they were written, since they may be ids.
+_DECODER = json.JSONDecoder(
+    strict=False, parse_int=str, parse_float=str, parse_constant=lambda _: None
+)
 _NEXT_VALUE = re.compile(r"[^\s\ufeff]")
 _WRAPPERS = ("message", "content", "generated_text", "translation_text")
 # JSON allows these in a string, but many programs would end the line at them.
@@ -23,24 +28,21 @@ _LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
 
 
 def read(file: TextFile, request: Request) -> Corpus:
-    rows, lines = [], []
-    for line, value in _records(file):
-        try:
-            rows.append(_row(value))
-            json.dumps(rows[-1], ensure_ascii=False).encode()
-        except UnicodeError:
-            fix = "Complete the \\ud800-like escape, or remove it."
-            raise file.error(line, "this record holds half of a character", fix) from None
-        except (TypeError, RecursionError):
-            fix = 'Write each as {"id": "1", "text": "..."}, or as a list of texts.'
-            raise file.error(line, "this record is neither an object nor text", fix) from None
-        lines.append(line)
-    lists = {key for row in rows for key, cell in row.items() if isinstance(cell, list)}
-    headings = list(dict.fromkeys(key for row in rows for key in row))
-    cells: list[list[Cell]] = [
-        [row.get(key) or ([] if key in lists else "") for key in headings] for row in rows
-    ]
-    return table_corpus(Table(file.name, headings, cells, lines), request, "jsonl")
+    has_one_a_line = file.is_large and _has_a_value_on_each_line(file)
+    values = file.repeatable(partial(_lines, file)) if has_one_a_line else _records(file)
+    records = file.repeatable(lambda: ((line, _checked(v, line, file)) for line, v in values))
+    holds_lists: dict[str, bool] = {}
+    for _, record in records:
+        holds_lists |= {
+            k: isinstance(v, list) or holds_lists.get(k, False) for k, v in record.items()
+        }
+    rows = file.repeatable(
+        lambda: (
+            (line, [record.get(key) or ([] if lists else "") for key, lists in holds_lists.items()])
+            for line, record in records
+        )
+    )
+    return table_corpus(Table(file.name, list(holds_lists)), rows, request, "jsonl")
 
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
@@ -58,18 +60,39 @@ def _present(fields: list[tuple[str, Any]]) -> dict[str, Any]:
     return {name: value for name, value in fields if value is not None}
 
 
+def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
+    try:
+        row = _row(value)
+        for key, cell in row.items():
+            "".join([key, *cell] if isinstance(cell, list) else [key, cell]).encode()
+    except UnicodeError:
+        fix = "Complete the \\ud800-like escape, or remove it."
+        raise file.error(line, "this record holds half of a character", fix) from None
+    except (TypeError, RecursionError):
+        fix = 'Write each as {"id": "1", "text": "..."}, or as a list of texts.'
+        raise file.error(line, "this record is neither an object nor text", fix) from None
+    return row
+
+
+def _lines(file: TextFile) -> Iterator[tuple[int, Any]]:
+    return ((number, _DECODER.decode(line)) for number, line in file.numbered())
+
+
+def _has_a_value_on_each_line(file: TextFile) -> bool:
+    try:
+        return sum(1 for _ in _lines(file)) > 1
+    except (json.JSONDecodeError, RecursionError):
+        return False
+
+
 def _records(file: TextFile) -> list[tuple[int, Any]]:
     """Return the values of a file, whether each has a line or several, or all are in one list."""
-    # Numbers stay as they were written, since they may be ids.
-    decoder = json.JSONDecoder(
-        strict=False, parse_int=str, parse_float=str, parse_constant=lambda _: None
-    )
-    text, position, line = "\n".join(unfenced(list(file))), 0, 1
+    text, position, line = "\n".join(unfenced(file)), 0, 1
     values = []
     while start := _NEXT_VALUE.search(text, position):
         line += text.count("\n", position, start.start())
         try:
-            value, position = decoder.raw_decode(text, start.start())
+            value, position = _DECODER.raw_decode(text, start.start())
         except (json.JSONDecodeError, RecursionError) as error:
             raise file.error(
                 getattr(error, "lineno", line),

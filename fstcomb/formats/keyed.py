@@ -1,15 +1,16 @@
 """A line for each segment, with its id: Kaldi's ``id text``, trn's ``text (id)``, and TSV."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
 from fstcomb.errors import InputError
-from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.plain import one_line
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
-from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.text.segments import Hypothesis, Segment, Segments
 
 LINES = {
     "tsv": re.compile(r"(?P<id>[^\t]+)(?:\t(?P<text>[^\t]*))?"),
@@ -31,26 +32,36 @@ def shape(id: str) -> str:
 
 
 def _read(format: str, file: TextFile, request: Request) -> Corpus:
-    found: dict[str, list[Hypothesis]] = {}
+    lines = file.repeatable(partial(_lines, format, file, request.system))
+    counts: Counter[str] = Counter()
+    for number, id, _ in lines:
+        if id in counts and request.role != "reference":
+            raise file.error(
+                number,
+                f"the id {id!r} is used for a second time",
+                "Give each segment one line or, if these are not ids, use --format text.",
+            )
+        counts[id] += 1
+    segments: Segments = Streamed(len(counts), lambda: (Segment(id, (h,)) for _, id, h in lines))
+    if len(counts) < counts.total():
+        found: dict[str, list[Hypothesis]] = {id: [] for id in counts}
+        for _, id, hypothesis in lines:
+            found[id].append(hypothesis)
+        segments = [Segment(id, tuple(hypotheses)) for id, hypotheses in found.items()]
+    return Corpus(segments=segments, systems=(request.system,), format=format, has_ids=True)
+
+
+def _lines(format: str, file: TextFile, system: str) -> Iterator[tuple[int, str, Hypothesis]]:
     for number, line in file.numbered():
-        if not (match := LINES[format].fullmatch(line)):
-            if line.startswith(";;"):
-                continue
+        if match := LINES[format].fullmatch(line):
+            text = match["text"].rstrip(" \t") if format == "trn" else match["text"]
+            yield number, match["id"], Hypothesis(system, text)
+        elif not line.startswith(";;"):
             raise file.error(
                 number,
                 "this line does not end with an id in brackets",
                 "Write it as 'some words (utt1)', or name the file's --format.",
             )
-        if match["id"] in found and request.role != "reference":
-            raise file.error(
-                number,
-                f"the id {match['id']!r} is used for a second time",
-                "Give each segment one line or, if these are not ids, use --format text.",
-            )
-        text = match["text"].rstrip(" \t") if format == "trn" else match["text"]
-        found.setdefault(match["id"], []).append(Hypothesis(request.system, text))
-    segments = [Segment(id, tuple(hypotheses)) for id, hypotheses in found.items()]
-    return Corpus(segments=segments, systems=(request.system,), format=format, has_ids=True)
 
 
 read_kaldi = partial(_read, "kaldi")

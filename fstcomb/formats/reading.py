@@ -64,7 +64,7 @@ def read_corpus(
             item.format = guess.format if guess and guess.ids & known else "text"
         corpus = _reader(item.format)(item.file, Request(item.system, item.role, options, known))
         item.part = Part(item.file.name, item.system, _role(item, corpus), corpus)
-        if corpus.has_ids and not known:
+        if corpus.has_ids and not known and len(inputs) > 1:
             known = frozenset(segment.id for segment in corpus)
     parts += [item.part for item in others if item.part]
     parts.sort(key=lambda part: ("system", "reference", "source").index(part.role))

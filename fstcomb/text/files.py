@@ -1,13 +1,26 @@
 """Text files as people save them: zipped or not, in any common encoding, with any line ends."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from fstcomb.errors import InputError
 from fstcomb.text.blocks import file_name, read_blocks
 from fstcomb.text.encodings import decoded, find_encoding, undecodable
+
+Item = TypeVar("Item")
+_LARGE_BYTES = 4 << 20
+
+
+@dataclass(frozen=True, slots=True)
+class _Reread(Generic[Item]):
+    read: Callable[[], Iterable[Item]]
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.read())
 
 
 class TextFile:
@@ -27,6 +40,14 @@ class TextFile:
     def numbered(self) -> Iterator[tuple[int, str]]:
         """Yield the lines that are not blank, with their numbers."""
         return ((number, line) for number, line in enumerate(self, 1) if line.strip())
+
+    @cached_property
+    def is_large(self) -> bool:
+        return any(size > _LARGE_BYTES for size in accumulate(map(len, read_blocks(self.path))))
+
+    def repeatable(self, read: Callable[[], Iterable[Item]]) -> Iterable[Item]:
+        """Return what is read of this file as a list, or if it is large, read it each time."""
+        return _Reread(read) if self.is_large else list(read())
 
     def head(self, count: int) -> list[str]:
         """Return the first lines that are not blank."""

@@ -12,12 +12,12 @@ from fstcomb.text.files import TextFile
 _TITLE_ROWS = 10
 
 
-def header_position(rows: list[Record], file: TextFile, request: Request) -> int | None:
-    """Look below any title, and return None if the rows, none of them empty, are all data."""
+def header_of(rows: list[Record], file: TextFile, request: Request) -> Record | None:
+    """Look below any title, and return None if these first rows, none empty, are all data."""
     stated = request.options.header if request.role == "system" else None
     if stated is False or not rows:
         return None
-    sizes = sorted(len(row.filled) for row in rows[:200])
+    sizes = sorted(len(row.filled) for row in rows)
     usual = sizes[len(sizes) * 3 // 4]
     top = [row.filled for row in rows[:_TITLE_ROWS]]
     start = next((n for n, cells in enumerate(top) if len(cells) >= min(usual, 2)), 0)
@@ -28,14 +28,14 @@ def header_position(rows: list[Record], file: TextFile, request: Request) -> int
         below_title = position == start or all(len(above) < len(cells) for above in top[:position])
         named = stated or wanted & set(map(str.casefold, cells)) or _has_known_names(cells)
         if position >= start and below_title and len(cells) >= usual - 1 and named:
-            return position
+            return rows[position]
     if stated:
-        return start
+        return rows[start]
     cells, below = top[start], [row.filled for row in rows[start + 1 : start + 50]]
     if len(cells) < 2 or _is_data(rows[start], below):
         return None
     if _is_set_apart(cells, below):
-        return start
+        return rows[start]
     if request.role != "system" or (request.options.columns and not wanted):
         return None
     raise file.error(

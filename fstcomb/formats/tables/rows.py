@@ -3,95 +3,158 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import groupby, islice
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.paths import distinct
 from fstcomb.formats.tables.columns import choose_columns
-from fstcomb.formats.tables.table import Cell, Columns, Table
-from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.formats.tables.table import Cell, Columns, Table, first_text
+from fstcomb.text.segments import Hypothesis, Segment, Segments
 
 Row = list[Cell]
+Rows = Iterable[tuple[int, Row]]
+"""Each with the line where it starts. They can be read more than once."""
+_BLOCK, _MOST_BLOCKS = 100, 40
 
 
-def table_corpus(table: Table, request: Request, format: str) -> Corpus:
-    if not table.rows:
+def table_corpus(table: Table, rows: Rows, request: Request, format: str) -> Corpus:
+    """Rows that are no list stay on disk, if each segment's rows stand together."""
+    if not isinstance(rows, list):
+        # Whatever a sample cannot settle, the whole table gets to.
+        with suppress(InputError):
+            layout = _Layout(table, _sample(rows, len(table.headings)), request)
+            if corpus := layout.streamed(rows, format):
+                return corpus
+        rows = list(rows)
+    if not rows:
         raise InputError(f"{table.name} has no rows of text\nGive a row for each segment.")
-    columns = choose_columns(table, request)
-    for column in columns.ids if columns.system is None else [*columns.ids, columns.system]:
-        _tidy_labels(table, column)
-    groups = _grouped(table, columns)
-    if columns.system is None and len(groups) < len(table.rows):
-        _refuse_repeats(table, columns)
-    names = _system_names(table, columns, request, len(groups))
-    segments = []
-    for id, rows in groups.items():
+    return _Layout(table, rows, request).whole(format)
+
+
+def _sample(rows: Rows, width: int) -> list[tuple[int, Row]]:
+    """Take evenly spaced blocks, and each block that is the first to fill some column."""
+    stream, step, empty = iter(rows), 1, set(range(width))
+    spaced, needed = {}, {}
+    for number, block in enumerate(iter(lambda: list(islice(stream, _BLOCK)), [])):
+        if filled := {column for column in empty if any(row[column] for _, row in block)}:
+            needed[number], empty = block, empty - filled
+        if number % step == 0:
+            spaced[number] = block
+        if len(spaced) > _MOST_BLOCKS:
+            spaced, step = dict(list(spaced.items())[::2]), step * 2
+    return [row for _, block in sorted((spaced | needed).items()) for row in block]
+
+
+class _Layout:
+    """How a table's rows make segments, as judged from some of them."""
+
+    def __init__(self, table: Table, rows: Sequence[tuple[int, Row]], request: Request) -> None:
+        self._table = table = table._replace(rows=[row for _, row in rows])
+        self._columns = columns = choose_columns(table, request)
+        self._is_long = columns.system is not None
+        labels = columns.ids if columns.system is None else [*columns.ids, columns.system]
+        self._tidiers = {column: _tidier(table, column) for column in labels}
+        self._groups: dict[str, list[Row]] = {}
+        for id, line, row in self._identified(rows):
+            if id in self._groups and not self._is_long:
+                self._refuse_repeat(id, line, rows)
+            self._groups.setdefault(id, []).append(row)
+        self._names = _system_names(table, columns, request, len(self._groups))
+        self._repeats = len(self._groups) < len(rows)
+
+    def whole(self, format: str) -> Corpus:
+        segments = [self._segment(id, rows) for id, rows in self._groups.items()]
+        return self._corpus(segments, (h.system for s in segments for h in s.hypotheses), format)
+
+    def streamed(self, rows: Rows, format: str) -> Corpus | None:
+        """Return None if the rows belie the sample, or a segment's rows stand apart."""
+
+        def groups() -> Iterator[tuple[str, list[Row]]]:
+            for id, group in groupby(self._identified(rows), lambda found: found[0]):
+                yield id, [row for _, _, row in group]
+
+        ids: set[str] = set()
+        systems: dict[str, None] = {}
+        for id, own in groups():
+            if id in ids or (len(own) > 1 and not self._repeats):
+                return None
+            ids.add(id)
+            systems |= {each.system: None for each in self._segment(id, own).hypotheses}
+        if self._is_long and not self._repeats:
+            return None
+        segments = Streamed(len(ids), lambda: (self._segment(*group) for group in groups()))
+        return self._corpus(segments, systems, format)
+
+    def _corpus(self, segments: Segments, systems: Iterable[str], format: str) -> Corpus:
+        return Corpus(
+            segments=segments,
+            systems=tuple(sorted(set(systems)) if self._is_long else dict.fromkeys(systems)),
+            format=format,
+            has_ids=bool(self._columns.ids),
+            is_long=self._is_long,
+        )
+
+    def _segment(self, id: str, rows: list[Row]) -> Segment:
+        columns = self._columns
         if columns.system is None:
-            hypotheses = tuple(_wide(rows, names, repeats=len(groups) < len(table.rows)))
+            hypotheses = tuple(_wide(rows, self._names, repeats=self._repeats))
         else:
             hypotheses = tuple(_long(rows, columns.system, columns.texts))
         references = (text for c in columns.references for text in _first_filled(rows, c))
         sources = [] if columns.source is None else _first_filled(rows, columns.source)
-        segments.append(Segment(id, hypotheses, tuple(references), next(iter(sources), None)))
-    systems = (hypothesis.system for segment in segments for hypothesis in segment.hypotheses)
-    return Corpus(
-        segments=segments,
-        systems=tuple(dict.fromkeys(systems) if columns.system is None else sorted(set(systems))),
-        format=format,
-        has_ids=bool(columns.ids),
-        is_long=columns.system is not None,
-    )
+        return Segment(id, hypotheses, tuple(references), next(iter(sources), None))
 
-
-def _tidy_labels(table: Table, column: int) -> None:
-    """Undo what spreadsheets do to ids and names, and point out those that look like slips."""
-    labels = [unicodedata.normalize("NFC", text.strip()) for text in table.texts(column)]
-    if all(re.fullmatch(r"[0-9]+(\.0)?", label) for label in labels):
-        labels = [label.removesuffix(".0") for label in labels]
-    for row, label in zip(table.rows, labels, strict=True):
-        row[column] = label
-    spellings: dict[str, str] = {}
-    for label in dict.fromkeys(labels):
-        first = spellings.setdefault(
-            unicodedata.normalize("NFKC", label).lower().rstrip("."), label
-        )
-        if first != label:
-            warn(f"{table.name}: {first!r} and {label!r} are kept apart in {table.title(column)}")
-            return
-
-
-def _grouped(table: Table, columns: Columns) -> dict[str, list[Row]]:
-    if columns.ids:
-        parts = zip(*map(table.texts, columns.ids), strict=True)
-        ids = [":".join(id) if id[-1] else "" for id in parts]
-    elif columns.system is not None and columns.source is not None:
+    def _identified(self, rows: Rows) -> Iterator[tuple[str, int, Row]]:
+        """Yield each row's segment and line, and the row with its labels tidied."""
+        table, columns = self._table, self._columns
+        is_anonymous = columns.system is not None and not columns.ids and columns.source is None
+        if is_anonymous and len(set(table.texts(columns.system or 0))) > 1:
+            raise table.refusal("it has a column of systems, but none of segment ids")
         numbers: dict[str, int] = {}
-        ids = [str(numbers.setdefault(s, len(numbers) + 1)) for s in table.texts(columns.source)]
-    elif columns.system is not None and len(set(table.texts(columns.system))) > 1:
-        raise table.refusal("it has a column of systems, but none of segment ids")
-    else:
-        ids = [str(number) for number in range(1, len(table.rows) + 1)]
-    systems = ids if columns.system is None else table.texts(columns.system)
-    groups: dict[str, list[Row]] = {}
-    for id, system, row, line in zip(ids, systems, table.rows, table.lines, strict=True):
-        if not id or not system:
-            raise InputError(
-                f"{table.name}, line {line}: this row has no {'system' if id else 'id'}\n"
-                "Fill it in, or remove the row."
-            )
-        groups.setdefault(id, []).append(row)
-    return groups
+        for number, (line, row) in enumerate(rows, 1):
+            row = row.copy()
+            for column, tidy in self._tidiers.items():
+                row[column] = tidy(first_text(row[column]))
+            if columns.ids:
+                id = ":".join([str(row[c]) for c in columns.ids]) if row[columns.ids[-1]] else ""
+            elif self._is_long and columns.source is not None:
+                id = str(numbers.setdefault(first_text(row[columns.source]), len(numbers) + 1))
+            else:
+                id = str(number)
+            if not id or (columns.system is not None and not row[columns.system]):
+                raise InputError(
+                    f"{table.name}, line {line}: this row has no {'system' if id else 'id'}\n"
+                    "Fill it in, or remove the row."
+                )
+            yield id, line, row
+
+    def _refuse_repeat(self, id: str, line: int, rows: Rows) -> None:
+        """Rows that share an id are samples, unless they look like a long table without flags."""
+        table, columns = self._table, self._columns
+        has_spare_column = not table.has_header and len(columns.used) < len(table.headings)
+        if len(columns.texts) > 1 or has_spare_column:
+            first = next(line for other, line, _ in self._identified(rows) if other == id)
+            raise table.refusal(f"lines {first} and {line} have the same id, {id!r}")
 
 
-def _refuse_repeats(table: Table, columns: Columns) -> None:
-    """Rows that share an id are samples, unless they look like a long table without its flags."""
-    if len(columns.texts) > 1 or (not table.has_header and len(columns.used) < len(table.headings)):
-        first: dict[tuple[str, ...], int] = {}
-        ids = zip(*map(table.texts, columns.ids), strict=True)
-        for id, line in zip(ids, table.lines, strict=True):
-            if first.setdefault(id, line) != line:
-                raise table.refusal(f"lines {first[id]} and {line} have the same id, {id[-1]!r}")
+def _tidier(table: Table, column: int) -> Callable[[str], str]:
+    """Undo what spreadsheets do to ids and names, and point out those that look like slips."""
+    texts = dict.fromkeys(table.texts(column))
+    suffix = ".0" * all(re.fullmatch(r"[0-9]+(\.0)?", text.strip()) for text in texts)
+
+    def tidy(text: str) -> str:
+        return unicodedata.normalize("NFC", text.strip()).removesuffix(suffix)
+
+    spellings: dict[str, str] = {}
+    for label in map(tidy, texts):
+        folded = unicodedata.normalize("NFKC", label).lower().rstrip(".")
+        if (first := spellings.setdefault(folded, label)) != label:
+            warn(f"{table.name}: {first!r} and {label!r} are kept apart in {table.title(column)}")
+            break
+    return tidy
 
 
 def _system_names(

@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 from fstcomb.text.files import TextFile
@@ -23,41 +24,48 @@ class Record(NamedTuple):
         return list(filter(None, map(str.strip, self.cells)))
 
 
-def records(file: TextFile, expected: str) -> list[Record]:
-    lines = unfenced(list(file))
-    if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0])) and stated[1] not in '"\r':
-        separator, lines[0] = stated[1], ""
+def records(file: TextFile, expected: str) -> Iterable[Record]:
+    lines = unfenced(file)
+    if (stated := re.fullmatch(r'"?sep=(.)"?', next(iter(lines), ""))) and stated[1] not in '"\r':
+        separator, whole = stated[1], lines
+        lines = file.repeatable(lambda: chain([""], islice(whole, 1, None)))
     else:
-        separator = max([expected, *"\t,;|"], key=lambda mark: _evenness(lines, mark, expected))
-    if separator == "\t":
-        return _tab_records(lines)
-    try:
-        return list(_quoted_records(lines, separator))
-    except csv.Error as error:
-        raise file.error(
-            error.args[0],
-            "a quoted cell in this row does not end where it should",
-            'Close the quote, and write a quote within a cell as "".',
-        ) from None
+        head = list(islice(filter(str.strip, lines), 200))
+        separator = max([expected, *"\t,;|"], key=lambda mark: _evenness(head, mark, expected))
+
+    def read() -> Iterator[Record]:
+        try:
+            yield from _quoted_records(lines, separator)
+        except csv.Error as error:
+            raise file.error(
+                error.args[0],
+                "a quoted cell in this row does not end where it should",
+                'Close the quote, and write a quote within a cell as "".',
+            ) from None
+
+    is_literal = separator == "\t" and not _has_quoting(lines)
+    return file.repeatable(partial(_literal_records, lines) if is_literal else read)
 
 
-def unfenced(lines: list[str]) -> list[str]:
+def unfenced(file: TextFile) -> Iterable[str]:
     """Blank the Markdown fence around a table that was copied from a chat or a page."""
+    if file.is_large:
+        return file
+    lines = list(file)
     filled = [position for position, line in enumerate(lines) if line.strip()]
     if filled and re.fullmatch(r"```\w*", lines[filled[0]]) and lines[filled[-1]] == "```":
         lines[filled[0]] = lines[filled[-1]] = ""
     return lines
 
 
-def _evenness(lines: list[str], separator: str, expected: str) -> float:
+def _evenness(head: list[str], separator: str, expected: str) -> float:
     """Return the share of rows that this separator cuts into the usual number of cells."""
-    filled = list(islice(filter(str.strip, lines), 200))
-    if separator == "\t":
-        widths = [len(record.cells) for record in _tab_records(filled)]
-        if expected == "\t" and widths.count(1) * 2 <= len(widths):
-            return 2
+    if separator == "\t" and not _has_quoting(head):
+        widths = [len(record.cells) for record in _literal_records(head)]
     else:
-        widths = [len(record.cells) for record in _quoted_records(filled, separator, strict=False)]
+        widths = [len(record.cells) for record in _quoted_records(head, separator, strict=False)]
+    if separator == expected == "\t" and widths.count(1) * 2 <= len(widths):
+        return 2
     usual = Counter(width for width in widths if width > 1).most_common(1)
     share = usual[0][1] / len(widths) if usual else 0
     if separator == expected:
@@ -66,31 +74,38 @@ def _evenness(lines: list[str], separator: str, expected: str) -> float:
     return share + min(usual[0][0], 9) / 1000 - 0.002 if share > 0.6 else 0
 
 
-def _tab_records(lines: list[str]) -> list[Record]:
+def _literal_records(lines: Iterable[str]) -> Iterator[Record]:
+    return (Record(number, line.split("\t")) for number, line in enumerate(lines, 1))
+
+
+def _has_quoting(lines: Iterable[str]) -> bool:
     """Take quotes as text, as most TSV means them, unless they are plainly a spreadsheet's."""
-    literal = [Record(number, line.split("\t")) for number, line in enumerate(lines, 1)]
-    quoted = [cell for record in literal for cell in record.cells if '"' in cell]
-    if not quoted:
-        return literal
-    if all(map(_QUOTED.fullmatch, quoted)):
-        first = next(record for record in literal if any(record.cells))
-        wrapped = sum(record.cells[0].startswith('"') for record in literal)
-        doubled = any('""' in cell[1:-1] for cell in quoted)
-        every = wrapped * 10 > len(literal) * 9 and all(cell[:1] == '"' for cell in first.cells)
-        return list(_quoted_records(lines, "\t")) if doubled or every else literal
+
+    def quoted() -> Iterator[str]:
+        return (cell for line in lines if '"' in line for cell in line.split("\t") if '"' in cell)
+
+    if not any(quoted()):
+        return False
+    if all(map(_QUOTED.fullmatch, quoted())):
+        first = next(record for record in _literal_records(lines) if any(record.cells))
+        wrapped = Counter(line.startswith('"') for line in lines)
+        every = wrapped[True] > wrapped[False] * 9 and all(cell[:1] == '"' for cell in first.cells)
+        return every or any('""' in cell[1:-1] for cell in quoted())
+    uneven = _uneven(_literal_records(lines))
     try:
-        parsed = list(_quoted_records(lines, "\t"))
+        return uneven > 0 and _uneven(_quoted_records(lines, "\t")) < uneven
     except csv.Error:
-        return literal
-    return parsed if _uneven(parsed) < _uneven(literal) else literal
+        return False
 
 
-def _uneven(found: list[Record]) -> int:
+def _uneven(found: Iterable[Record]) -> int:
     widths = Counter(len(record.cells) for record in found if any(record.cells))
     return widths.total() - max(widths.values(), default=0)
 
 
-def _quoted_records(lines: list[str], separator: str, *, strict: bool = True) -> Iterator[Record]:
+def _quoted_records(
+    lines: Iterable[str], separator: str, *, strict: bool = True
+) -> Iterator[Record]:
     csv.field_size_limit(2**31 - 1)
     first = next((line for line in lines if separator in line), "")
     padded = separator != "\t" and first.count(separator) == first.count(separator + " ") > 0

@@ -1,5 +1,6 @@
 """A table's cells, and the part that each column plays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,18 +14,20 @@ NESTING = "\t"
 """What joins JSON's nested keys in a heading. No key holds it."""
 
 
+def first_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else "".join(cell[:1])
+
+
 class Table(NamedTuple):
     name: str
     headings: list[str]
-    rows: list[list[Cell]]
-    lines: list[int]
-    """Where each row starts."""
+    rows: Sequence[list[Cell]] = ()
+    """All of them, or a sample from all over a large table."""
     has_header: bool = True
 
     def texts(self, column: int) -> list[str]:
         """Return a column, with the first of each list of samples."""
-        cells = (row[column] for row in self.rows)
-        return [cell if isinstance(cell, str) else "".join(cell[:1]) for cell in cells]
+        return [first_text(row[column]) for row in self.rows]
 
     def title(self, column: int) -> str:
         return self.headings[column].replace(NESTING, ".")
