@@ -27,4 +27,7 @@ for method in network vote; do
     venv/bin/fstcomb combine demo/systems --quiet --method $method --report report.html |
         diff - demo/reference.txt
 done
+venv/bin/fstcomb train translator demo/source.txt demo/reference.txt --decoder layered -o model 2>/dev/null
+venv/bin/fstcomb translate model demo/source.txt | wc -l | grep -qx 8
+diff -r "$checkout/grammars" venv/lib/*/site-packages/fstcomb/grammars
 echo "the $1 installs, and combines the demo"

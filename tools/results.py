@@ -41,7 +41,7 @@ PAPERS_GAINS = {
 INTRODUCTION = """# Results
 
 `python tools/results.py` writes this page, from the public data named in
-[development.md](development.md). Everything is tuned on a task's tune split and scored on its test
+[CONTRIBUTING.md](../CONTRIBUTING.md). Everything is tuned on a task's tune split and scored on its test
 split, as written to a file. Pairs are BLEU / chrF by sacreBLEU with all references: cased, except
 on WMT11, and with the `zh` tokeniser for Chinese. The best system is the one with the highest BLEU
 on the tune split. The outputs are real submissions to the WMT tasks of 2010 to 2024.

@@ -5,7 +5,8 @@
 
 #include "arrays.hpp"
 
-// An open-addressed map from a pair of small numbers to another.
+// An open-addressed map from a pair of small numbers to another. Unlike a Trie, it lets the caller
+// choose the values: repeats are numbered among the n-grams, but have no entry.
 class PairTable {
  public:
   explicit PairTable(size_t expected) {
