@@ -49,7 +49,7 @@ def records(file: TextFile, expected: str) -> Iterable[Record]:
 
 def unfenced(file: TextFile) -> Iterable[str]:
     """Blank the Markdown fence around a table that was copied from a chat or a page."""
-    if file.is_large:
+    if file.is_large and not "".join(file.head(1)).startswith("```"):
         return file
     lines = list(file)
     filled = [position for position, line in enumerate(lines) if line.strip()]
