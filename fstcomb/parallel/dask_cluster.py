@@ -13,7 +13,8 @@ from functools import cached_property
 from typing import Any
 
 from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
-from distributed.comm import CommClosedError
+from distributed.comm import CommClosedError, connect
+from distributed.security import Security
 from threadpoolctl import threadpool_limits
 
 from fstcomb.errors import InputError, warn
@@ -31,11 +32,13 @@ class DaskCluster(Cluster):
         for name in ("distributed", "tornado"):  # They would add tracebacks to our errors.
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         try:
+            asyncio.run(_knock(address))
             self._client = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(
                 f"cannot reach a Dask scheduler at {address}: {error}\n"
-                "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
+                "Give the address that `dask scheduler` printed, such as tcp://HOST:8786, and "
+                "for tls:// configure Dask's certificates."
             ) from None
         if not self._client.nthreads():
             warn(f"the cluster at {address} has no workers yet, so the run waits for one")
@@ -116,6 +119,12 @@ class _Sweeper(SchedulerPlugin):  # type: ignore[misc]
             if self.name in scheduler.worker_plugins:
                 freeing = scheduler.unregister_worker_plugin(None, self.name)
                 self._task = asyncio.create_task(freeing)
+
+
+async def _knock(address: str) -> None:
+    """Try the address first, since a client that fails to start can hang on leaving."""
+    arguments = Security().get_connection_args("client")
+    await (await connect(address, timeout=_CONNECTING_SECONDS, **arguments)).close()
 
 
 def _run(name: str, chunk: bytes) -> Done:

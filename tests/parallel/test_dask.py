@@ -145,4 +145,5 @@ def test_an_address_where_nothing_listens(run, demo, monkeypatch):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         refusal = run("combine", *demo, "--scheduler", address, status=1).stderr
     assert f"cannot reach a Dask scheduler at {address}" in refusal
+    assert "missing port" in run("combine", *demo, "--scheduler", "127.0.0.1", status=1).stderr
     assert "needs an address" in run("combine", *demo, "--scheduler", " ", status=2).stderr
