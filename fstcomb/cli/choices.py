@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from fstcomb.align.aligner import ALIGNERS
-from fstcomb.cli.flags import jobs_option
+from fstcomb.cli.flags import INPUT_PATH, jobs_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.constraints.foreign import ForeignAcceptor
@@ -46,6 +46,12 @@ _METHOD_OPTIONS = (
         "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
     ),
     click.option("--lm", metavar="FILE", help="A language model: ARPA, or a KenLM binary."),
+    click.option(
+        "--mixed-lm",
+        type=INPUT_PATH,
+        metavar="FILE",
+        help="For select: a model from `train lm --mixed`, whose tags come from --parser.",
+    ),
     click.option("--lowercase", is_flag=True, help="Write, and score, in lower case."),
     parser_option,
     click.option(

@@ -10,8 +10,10 @@ command = CommandGroup(
         "lm": "Estimate a Kneser-Ney language model.",
         "translator": "Train a translator on a bitext.",
         "weights": "Tune a translator's weights by MERT.",
+        "redecoder": "Tune glass-box combination, for translate --trace.",
+        "subsample": "Keep the part of a bitext that covers an input.",
         "alignment": "Align the words of a bitext.",
         "phrases": "Extract a phrase table.",
-        "rules": "Extract a hierarchical grammar.",
+        "rules": "Extract a hierarchical or string-to-tree grammar.",
     },
 )

@@ -1,20 +1,26 @@
 """``fstcomb translate``."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import click
 from tqdm import tqdm
 
-from fstcomb.cli.flags import encoding_option, jobs_option, output_option
+from fstcomb.cli.flags import INPUT_PATH, encoding_option, jobs_option, output_option
+from fstcomb.cli.glass_box import GlassBox, glass_box_options
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import open_model
-from fstcomb.formats.phrase_table import escape_word
-from fstcomb.parallel import ordered_map
+from fstcomb.combination.glass_box.tracing import Engine, Request, Tracer
+from fstcomb.formats.nbest import entry_line
+from fstcomb.formats.trace import segment_xml, spelled_number, trace_output
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
-from fstcomb.translation.translator import Source, Translator, read_sources
+from fstcomb.translation.translator import Translator, read_sources
 from fstcomb.wfst.archive import Entry, segment_key, write_archive
 from fstcomb.wfst.lattice import Lattice
 
@@ -40,6 +46,11 @@ _SURPLUS = 4  # A list that a user asks for should seldom come short.
     metavar="N",
     help="The most hypotheses for a span or a stack, in every layer.  [default: the translator's]",
 )
+@click.option("--write-trace", metavar="A.xml", help="Also write the phrases used, for --trace.")
+@glass_box_options
+@click.option(
+    "--model", "weights", type=INPUT_PATH, metavar="M.json", help="From `fstcomb train redecoder`."
+)
 @parser_option
 @encoding_option
 @jobs_option
@@ -50,49 +61,82 @@ def command(
     output: str,
     lattices: str | None,
     beam: int | None,
+    write_trace: str | None,
+    glass_box: GlassBox | None,
+    weights: str | None,
     parser: str | None,
     encoding: str | None,
-    jobs: int | None,
+    jobs: Workers,
 ) -> None:
-    """Translate each line of INPUT (- for standard input) with the translator in DIR."""
-    if lattices == output:
-        raise click.UsageError("--lattices and --output need different files")
-    model = open_model(folder, parser)
+    """Translate each line of INPUT (- for standard input) with the translator in DIR.
+
+    With --trace, its phrase decoder translates them again, guided by what other engines did.
+    """
+    outputs = [Path(path).resolve() for path in (output, lattices, write_trace) if path]
+    if len(set(outputs)) < len(outputs):
+        raise click.UsageError("--lattices, --write-trace and --output need different files")
+    if weights and not glass_box:
+        raise click.UsageError("--model goes with --trace")
+    model = open_model(folder, None if glass_box else parser)
     if beam:
         layers = [layer._replace(search=layer.search._replace(beam=beam)) for layer in model.layers]
         model = replace(model, layers=layers)
-    sources = enumerate(read_sources(model, read_lines(text, encoding), jobs))
-    results = ordered_map(
-        partial(_translate, Translator(model), nbest, bool(lattices)), sources, jobs
-    )
-    with text_output(output) as stream:
+    lines = read_lines(text, encoding)
+    engine: Engine
+    segments: Iterable[Any]
+    if glass_box:
+        material = glass_box.material(folder, model, list(lines), encoding)
+        engine = glass_box.combiner(material, weights, parser, bool(nbest or outputs[1:]))
+        segments = material.corpus
+    else:
+        engine, segments = Tracer(Translator(model)), read_sources(model, lines, jobs)
+    task = partial(_written, engine, nbest, bool(lattices), bool(write_trace))
+    results = ordered_map(task, enumerate(segments), jobs)
+    with ExitStack() as stack:
+        stream = stack.enter_context(text_output(output))
+        name = Path(folder).resolve().name
+        trace = write_trace and stack.enter_context(
+            trace_output(write_trace, name, engine.features)
+        )
         shown = tqdm(results, unit=" lines", delay=2, leave=False, disable=stream.isatty() or None)
 
-        def written() -> Iterator[Entry]:
-            for number, (lines, lattice) in enumerate(shown, 1):
-                stream.write(lines)
-                if lattice:
-                    yield segment_key(number), lattice
+        def entries() -> Iterator[Entry]:
+            for number, written in enumerate(shown, 1):
+                stream.write(written.lines)
+                if trace:
+                    trace.write(written.trace)
+                if written.lattice:
+                    yield segment_key(number), written.lattice
 
         if lattices:
-            write_archive(written(), lattices)
+            write_archive(entries(), lattices)
         else:
-            stream.writelines(lines for lines, _ in shown)
+            list(entries())
 
 
-def _translate(
-    translator: Translator, count: int | None, keep_lattice: bool, numbered: tuple[int, Source]
-) -> tuple[str, Lattice | None]:
-    number, source = numbered
-    paths = max(_SURPLUS * count if count else 1, _LATTICE_PATHS * keep_lattice)
-    translations = translator.translations(source, paths)
+class _Written(NamedTuple):
+    """One segment's part of each output."""
+
+    lines: str
+    trace: str
+    lattice: Lattice | None
+
+
+def _written(
+    engine: Engine,
+    nbest: int | None,
+    with_lattice: bool,
+    with_trace: bool,
+    numbered: tuple[int, Any],
+) -> _Written:
+    number, segment = numbered
+    paths = max(_SURPLUS * nbest if nbest else 1, _LATTICE_PATHS * with_lattice)
+    source, hypotheses, lattice = engine(segment, Request(nbest or 1, paths, with_trace))
     lines = []
-    for found in translations.best(count or 1):
-        line = translator.model.target.write(found.words)
-        if count:
-            values = zip(translator.decoders[-1].features, found.features.round(4) + 0, strict=True)
-            features = " ".join(f"{name}= {value:.8g}" for name, value in values if name)
-            line = line.replace("|||", escape_word("|||"))
-            line = f"{number} ||| {line} ||| {features} ||| {found.score + 0:.4f}"
-        lines.append(line + "\n")
-    return "".join(lines), translations.lattice if keep_lattice else None
+    for text, _, cost, scores in hypotheses:
+        features = zip(engine.features, map(spelled_number, scores), strict=True)
+        lines.append(
+            entry_line(number, text, features, f"{0 - (cost or 0):.4f}") if nbest else text + "\n"
+        )
+    trace = segment_xml(number, source, hypotheses) if with_trace else ""
+    return _Written("".join(lines), trace, lattice if with_lattice else None)

@@ -3,7 +3,8 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,42 @@ FORMAT, VERSION = "fstcomb model", 1
 
 
 def write_model(model: Model, path: str | Path) -> None:
+    write_versioned(path, FORMAT, VERSION, model_content(model, path))
+
+
+def read_model(path: str | Path) -> Model:
+    with versioned(path, FORMAT, VERSION, "tune") as content:
+        return model_of(content, path)
+
+
+def write_versioned(path: str | Path, format: str, version: int, content: dict[str, Any]) -> None:
+    with text_output(path) as stream:
+        stream.write(_indented({"format": format, "version": version} | content) + "\n")
+
+
+@contextmanager
+def versioned(path: str | Path, format: str, version: int, command: str) -> Iterator[Any]:
+    """Yield the JSON that a command wrote. If the block cannot use it, the file is damaged."""
+    fix = f"Give a file that `fstcomb {command}` wrote."
+    try:
+        content = json.loads("\n".join(read_lines(path)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not JSON ({error.msg})\n{fix}") from None
+    if not isinstance(content, dict) or content.get("format") != format:
+        raise InputError(f"{path} is not an {format}\n{fix}")
+    if content.get("version") != version:
+        raise InputError(
+            f"{path} has format version {content.get('version')}, and this fstcomb reads "
+            f"version {version}\nUpgrade fstcomb, or tune again."
+        )
+    try:
+        yield content
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        problem = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
+        raise InputError(f"{path} is damaged: {problem}\nRestore it, or tune again.") from None
+
+
+def model_content(model: Model, path: str | Path) -> dict[str, Any]:
     defaults = Options()
     options = {
         option.name: value
@@ -30,9 +67,7 @@ def write_model(model: Model, path: str | Path) -> None:
     # Relative to the model, so that a folder with both can be moved.
     for name in set(FILE_OPTIONS) & set(options):
         options[name] = os.path.relpath(options[name], Path(path).absolute().parent)
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
+    return {
         "options": {"method": model.options.method} | options,
         "passthrough": model.passthrough,
         "evaluation": model.evaluation and asdict(model.evaluation),
@@ -42,33 +77,10 @@ def write_model(model: Model, path: str | Path) -> None:
         "confidence": model.confidence,
         "posterior": model.posterior and _posterior_content(model.posterior),
     }
-    with text_output(path) as stream:
-        stream.write(_indented(content) + "\n")
 
 
-def read_model(path: str | Path) -> Model:
-    try:
-        content = json.loads("\n".join(read_lines(path)))
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: not JSON ({error.msg})\n"
-            "Give a file that `fstcomb tune` wrote."
-        ) from None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not an fstcomb model\nGive a file that `fstcomb tune` wrote.")
-    if content.get("version") != VERSION:
-        raise InputError(
-            f"{path} has format version {content.get('version')}, and this fstcomb reads "
-            f"version {VERSION}\nUpgrade fstcomb, or tune again."
-        )
-    try:
-        return _model(content, Path(path).absolute().parent)
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        problem = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
-        raise InputError(f"{path} is damaged: {problem}\nRestore it, or tune again.") from None
-
-
-def _model(content: dict[str, Any], folder: Path) -> Model:
+def model_of(content: dict[str, Any], path: str | Path) -> Model:
+    folder = Path(path).absolute().parent
     given = content["options"]
     files = {
         name: os.path.normpath(folder / given[name]) for name in FILE_OPTIONS if given.get(name)
@@ -78,11 +90,13 @@ def _model(content: dict[str, Any], folder: Path) -> Model:
     evaluation = content["evaluation"]
     return Model(
         options=Options().updated(given | files),
-        system_weights=_numbers(content["system_weights"], least=0),
-        weights=_numbers(content["weights"]),
+        system_weights=checked_numbers(content["system_weights"], least=0),
+        weights=checked_numbers(content["weights"]),
         posterior=content["posterior"] and _posterior(content["posterior"]),
-        confidence={name: _numbers(values) for name, values in content["confidence"].items()},
-        style=_numbers(content["style"], least=0),
+        confidence={
+            name: checked_numbers(values) for name, values in content["confidence"].items()
+        },
+        style=checked_numbers(content["style"], least=0),
         passthrough=content["passthrough"],
         evaluation=evaluation
         and Evaluation(**evaluation | {"interval": tuple(evaluation["interval"])}),
@@ -105,7 +119,9 @@ def _posterior(content: dict[str, Any]) -> Posterior:
     inputs = _array(list(content["inputs"].values()))
     systems = {system: _array(values) for system, values in content["systems"].items()}
     perceptron = Perceptron(inputs, _array(content["outputs"]))
-    return Posterior(tuple(content["inputs"]), perceptron, systems, _numbers(content["phrases"]))
+    return Posterior(
+        tuple(content["inputs"]), perceptron, systems, checked_numbers(content["phrases"])
+    )
 
 
 def _array(values: Any) -> Features:
@@ -115,7 +131,7 @@ def _array(values: Any) -> Features:
     return array
 
 
-def _numbers(values: Mapping[str, Any], least: float = -math.inf) -> dict[str, float]:
+def checked_numbers(values: Mapping[str, Any], least: float = -math.inf) -> dict[str, float]:
     for name, value in values.items():
         if not isinstance(value, int | float) or not math.isfinite(value) or value < least:
             raise ValueError(f"{name!r} has the value {value!r}")

@@ -10,13 +10,14 @@ from fstcomb.align.aligner import Aligner, Costs
 from fstcomb.errors import InputError
 
 if TYPE_CHECKING:
+    from fstcomb.combination.consensus.mixed import MixedModel
     from fstcomb.lm.model import LanguageModel
     from fstcomb.syntax.parsers import Parser
 
 METHODS = ("network", "select", "vote", "paraphrase")
 PRESETS = ("jhu",)
 ROVER_METHODS = ("meth1", "avgconf", "maxconf")
-FILE_OPTIONS = ("wordnet", "lm")
+FILE_OPTIONS = ("wordnet", "lm", "mixed_lm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,7 @@ class Options:
     lang: str | None = None
     wordnet: str | None = None
     lm: str | None = None
+    mixed_lm: str | None = None
     lowercase: bool = False
     parser: str | None = None
     grammar: bool | None = None
@@ -47,8 +49,13 @@ class Options:
             raise InputError(
                 f"{self.preset or self.method} has no candidates to filter\nLeave --grammar out."
             )
-        if self.parser and self.grammar is None and self.method != "paraphrase":
-            raise InputError("nothing here uses --parser\nAdd --grammar, or --method paraphrase.")
+        if self.mixed_lm and self.method != "select":
+            raise InputError("--mixed-lm scores whole hypotheses\nAdd --method select.")
+        parses = self.grammar is not None or self.mixed_lm or self.method == "paraphrase"
+        if self.parser and not parses:
+            raise InputError(
+                "nothing here uses --parser\nAdd --grammar, --mixed-lm, or --method paraphrase."
+            )
         for name in ("rover", "alpha", "null_confidence"):
             if (value := getattr(self, name)) is not None and self.method != "vote":
                 raise InputError(f"{_flag(name)} is for voting\nAdd --method vote.")
@@ -69,7 +76,7 @@ class Options:
 
     def load(self) -> None:
         """Read the files now: a wrong one fails before any work, and workers share the rest."""
-        _ = self.alignment, self.language_model, self.parsing
+        _ = self.alignment, self.language_model, self.parsing, self.mixed_model
 
     @cached_property
     def alignment(self) -> Aligner:
@@ -85,26 +92,40 @@ class Options:
 
     @cached_property
     def parsing(self) -> "Parser | None":
-        if not (self.parser or self.filters):
+        if not (self.parser or self.filters or self.mixed_lm):
             return None
-        from fstcomb.syntax.checker import english_checker
         from fstcomb.syntax.parsers import Parser, english_parser
 
         parser = Parser(self.parser) if self.parser else english_parser()
         if self.filters:
+            from fstcomb.syntax.checker import english_checker
+
             english_checker()
         return parser
 
     @cached_property
     def language_model(self) -> "LanguageModel | None":
-        if self.lm is None:
+        return None if self.lm is None else _language_model(self.lm, "lm")
+
+    @cached_property
+    def mixed_model(self) -> "MixedModel | None":
+        if self.mixed_lm is None:
             return None
-        if not Path(self.lm).exists():
-            raise InputError(f"the language model {self.lm} does not exist\nName it with --lm.")
-        return _loaded(self.lm, Path(self.lm).stat().st_mtime_ns)
+        from fstcomb.combination.consensus.mixed import MixedModel
+
+        assert self.parsing
+        model = MixedModel(_language_model(self.mixed_lm, "mixed_lm"), self.parsing)
+        model.check(self.mixed_lm)
+        return model
 
 
-@lru_cache(1)
+def _language_model(path: str, option: str) -> "LanguageModel":
+    if not Path(path).exists():
+        raise InputError(f"the language model {path} does not exist\nName it with {_flag(option)}.")
+    return _loaded(path, Path(path).stat().st_mtime_ns)
+
+
+@lru_cache(2)
 def _loaded(path: str, _modified: int) -> "LanguageModel":
     from fstcomb.lm.sources import load_lm
 

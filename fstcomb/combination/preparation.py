@@ -25,7 +25,7 @@ def prepared(
     if method.adapt:
         model = method.adapt(segments, model)
     else:
-        _check_systems(systems, model)
+        check_systems(systems, model)
     _check_complete(model)
     return model
 
@@ -33,9 +33,9 @@ def prepared(
 def _check_complete(model: Model) -> None:
     """Combine one line, so that a weight lost in editing the file shows before any output."""
     segment = Segment("1", (Hypothesis("a", "one two"), Hypothesis("b", "one three")))
-    model = replace(model, options=replace(model.options, parser=None, grammar=False))
+    options = replace(model.options, parser=None, grammar=False, mixed_lm=None)
     try:
-        Decoder(model, with_words=True)(segment)
+        Decoder(replace(model, options=options), with_words=True)(segment)
     except InputError:
         raise
     except (KeyError, ValueError, AssertionError) as error:
@@ -53,9 +53,13 @@ def _check_options(tuned: Options, wanted: Options) -> None:
         )
     if wanted.lm and not tuned.lm:
         raise InputError("the model has no weight for a language model\nTune it again with --lm.")
+    if wanted.mixed_lm and not tuned.mixed_lm:
+        raise InputError(
+            "the model has no weight for a mixed language model\nTune it again with --mixed-lm."
+        )
 
 
-def _check_systems(systems: Sequence[str], model: Model) -> None:
+def check_systems(systems: Sequence[str], model: Model) -> None:
     if unknown := [system for system in systems if system not in model.system_weights]:
         raise InputError(
             f"the model does not know the system {listed(unknown)}\n"

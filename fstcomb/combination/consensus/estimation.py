@@ -7,7 +7,13 @@ import numpy as np
 
 from fstcomb.combination.builtin import builtin_model
 from fstcomb.combination.consensus.evidence import ORDER
-from fstcomb.combination.consensus.search import MATCHES, SCORES, ConsensusSearch, weight_vector
+from fstcomb.combination.consensus.search import (
+    MATCHES,
+    MIXED_LM,
+    SCORES,
+    ConsensusSearch,
+    weight_vector,
+)
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
 from fstcomb.combination.pool import Member
@@ -27,6 +33,7 @@ _FIXED = {
     "votes": VOTE_WEIGHT,
 }
 _WITH_LM = {"lm": 0.03, "unknown words": 0.0}
+_WITH_MIXED_LM = {MIXED_LM: 0.03}
 _WORD_COST_OF_GAIN = 0.45
 """A first guess at the cost of a word, as a part of what a typical word gains."""
 
@@ -51,6 +58,7 @@ def balanced(
         search(members, model) for members in sampled[:: len(sampled) // _DECODED_SAMPLE + 1]
     ]
     weights = _FIXED | (_WITH_LM if model.options.lm else {}) | _order_weights(searches)
+    weights |= _WITH_MIXED_LM if model.options.mixed_lm else {}
     # The mean hypothesis of each segment, summed.
     usual = sum((s.row_weights @ s.whole_features for s in searches), np.zeros(len(SCORES)))
     by_letters = usual * weight_vector(weights) / max(usual[_WORDS], 1)

@@ -20,7 +20,7 @@ from fstcomb.wfst.lattice import Lattice, from_table
 
 MATCHES = ("1-grams", "2-grams", "3-grams", "4-grams", "1-gram letters", "2-gram letters")
 """Expected matches with a reference: n-grams for BLEU, and their last words' letters for chrF."""
-TER_CONSENSUS = "TER consensus"
+TER_CONSENSUS, MIXED_LM = "TER consensus", "mixed lm"
 SCORES = (
     *MATCHES,
     "words",
@@ -31,6 +31,7 @@ SCORES = (
     "unknown words",
     "majority",
     TER_CONSENSUS,
+    MIXED_LM,
 )
 """A candidate's features. Its score is their sum, each times the model's weight of that name."""
 
@@ -170,6 +171,22 @@ class SelectSearch(ConsensusSearch):
 
     paths = 1
     splices = False
+
+    def features(self, sentences: Sentences) -> Floats:
+        table = super().features(sentences)
+        if self.model.options.mixed_lm:
+            costs = [self._mixed_costs[tuple(labels)] for labels in sentences.sequences()]
+            table[:, SCORES.index(MIXED_LM)] -= costs
+        return table
+
+    @cached_property
+    def _mixed_costs(self) -> dict[tuple[int, ...], float]:
+        """Tag each row as its first writer spelled it, since case tells names from nouns."""
+        pool, model = self.pool, self.model.options.mixed_model
+        assert model
+        written = [pool.members[pool.rows.index(row)].tokens for row in range(len(pool.keys))]
+        costs = model.lm.costs(model.streams(written)).tolist()
+        return dict(zip(map(tuple, pool.sequences), costs, strict=True))
 
     @cached_property
     def network(self) -> Network:

@@ -9,6 +9,7 @@ import numpy as np
 from fstcomb.combination.consensus.estimation import balanced
 from fstcomb.combination.consensus.posterior import LabelledNgrams
 from fstcomb.combination.consensus.search import (
+    MIXED_LM,
     SCORES,
     TER_CONSENSUS,
     ConsensusSearch,
@@ -25,9 +26,10 @@ from fstcomb.parallel import ordered_map
 from fstcomb.tuning.mert import KBestLists, Mert
 
 _SCOUTED = 200
-_LENGTH = ("words", "lm", "unknown words")
+_LENGTH = ("words", "lm", "unknown words", MIXED_LM)
 _FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", TER_CONSENSUS)
-_MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=[SCORES.index("lm")])
+_LMS = [SCORES.index("lm"), SCORES.index(MIXED_LM)]
+_MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_LMS)
 
 
 def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) -> list[Model]:

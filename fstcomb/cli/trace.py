@@ -1,0 +1,30 @@
+"""``fstcomb trace``."""
+
+import click
+
+from fstcomb.cli.flags import encoding_option, output_option
+from fstcomb.combination.glass_box.conversion import load_traces
+from fstcomb.combination.glass_box.counts import StoredCounts
+from fstcomb.combination.glass_box.lexicon import link_counts
+from fstcomb.formats.trace import segment_xml, trace_output
+from fstcomb.text.files import read_lines
+from fstcomb.translation.model import Model
+
+
+@click.command("trace")
+@click.argument("folder", metavar="DIR")
+@click.argument("text", metavar="INPUT")
+@click.argument("translation", metavar="OUTPUT", type=click.Path(dir_okay=False, allow_dash=True))
+@output_option
+@encoding_option
+def command(folder: str, text: str, translation: str, output: str, encoding: str | None) -> None:
+    """Convert an engine's OUTPUT for INPUT, a Moses n-best list or plain text, to an XML trace.
+
+    Where it has no phrase spans, it is aligned with the help of the translator in DIR.
+    """
+    model, lines = Model.open(folder), list(read_lines(text, encoding))
+    links = link_counts(StoredCounts(model.store, folder))
+    [(engine, segments)] = load_traces([translation], lines, model, links, encoding)
+    with trace_output(output, engine) as stream:
+        for number, segment in enumerate(segments):
+            stream.write(segment_xml(number, segment.words, segment.hypotheses))

@@ -1,0 +1,56 @@
+"""``fstcomb train redecoder``."""
+
+from functools import partial
+
+import click
+
+from fstcomb.cli.flags import encoding_option, jobs_option
+from fstcomb.cli.glass_box import GlassBox, glass_box_options
+from fstcomb.cli.parser_option import parser_option
+from fstcomb.combination.glass_box import STAGES
+from fstcomb.combination.glass_box.tuning import tuned_settings
+from fstcomb.combination.options import Options
+from fstcomb.parallel import Workers
+from fstcomb.text.output import check_writable
+from fstcomb.translation.bitext import read_parallel
+from fstcomb.translation.model import Model
+from fstcomb.tuning.metrics import METRICS
+
+
+@click.command("redecoder")
+@click.argument("folder", metavar="DIR")
+@click.argument("source", metavar="SRC")
+@click.argument("references", metavar="REF...", nargs=-1, required=True)
+@click.option("-o", "--output", required=True, metavar="M.json", help="The model file to write.")
+@glass_box_options
+@parser_option
+@click.option(
+    "--metric",
+    type=click.Choice(list(METRICS), case_sensitive=False),
+    default="bleu",
+    show_default=True,
+    help="What to optimise.",
+)
+@encoding_option
+@jobs_option
+def command(
+    folder: str,
+    source: str,
+    references: tuple[str, ...],
+    output: str,
+    glass_box: GlassBox | None,
+    parser: str | None,
+    metric: str,
+    encoding: str | None,
+    jobs: Workers,
+) -> None:
+    """Tune glass-box combination on the engines' traces of SRC, for `translate --trace --model`."""
+    if glass_box is None:
+        raise click.UsageError("give each engine's translation of SRC with --trace")
+    check_writable(output)
+    selection = Options(method="select").updated(glass_box.selection(parser))
+    selection.load()
+    lines, *streams = read_parallel(source, *references, encoding=encoding)
+    material = glass_box.material(folder, Model.open(folder), lines, encoding)
+    stages, report = frozenset(STAGES).difference(glass_box.without), partial(click.echo, err=True)
+    tuned_settings(material, streams, stages, selection, metric, report, jobs).save(output)
