@@ -11,7 +11,8 @@ from fstcomb.combination.glass_box import STAGES
 from fstcomb.translation.model import Model
 
 if TYPE_CHECKING:
-    from fstcomb.combination.glass_box.combiner import Combiner, Material
+    from fstcomb.combination.glass_box.combiner import Combiner
+    from fstcomb.combination.glass_box.material import Material
 
 Command = Callable[..., None]
 
@@ -69,7 +70,7 @@ class GlassBox(NamedTuple):
     def material(
         self, folder: str, model: Model, lines: Sequence[str], encoding: str | None
     ) -> "Material":
-        from fstcomb.combination.glass_box.combiner import Material
+        from fstcomb.combination.glass_box.material import Material
 
         return Material.read(folder, model, lines, self.traces, self.tables, encoding)
 

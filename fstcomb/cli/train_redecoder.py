@@ -8,7 +8,7 @@ from fstcomb.cli.flags import encoding_option, jobs_option
 from fstcomb.cli.glass_box import GlassBox, glass_box_options
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.combination.glass_box import STAGES
-from fstcomb.combination.glass_box.tuning import tuned_settings
+from fstcomb.combination.glass_box.tuning import Tuner
 from fstcomb.combination.options import Options
 from fstcomb.parallel import Workers
 from fstcomb.text.output import check_writable
@@ -52,5 +52,5 @@ def command(
     selection.load()
     lines, *streams = read_parallel(source, *references, encoding=encoding)
     material = glass_box.material(folder, Model.open(folder), lines, encoding)
-    stages, report = frozenset(STAGES).difference(glass_box.without), partial(click.echo, err=True)
-    tuned_settings(material, streams, stages, selection, metric, report, jobs).save(output)
+    tuner = Tuner(material, streams, metric, partial(click.echo, err=True), jobs)
+    tuner.tuned(frozenset(STAGES).difference(glass_box.without), selection).save(output)

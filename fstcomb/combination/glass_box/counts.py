@@ -61,7 +61,7 @@ class StoredCounts:
     def matches(
         self, words: Sequence[str], outputs: Sequence[Words], spare: int
     ) -> tuple[Matches, NDArray[np.float32]]:
-        """Return the pairs that the outputs hold, and each span's ``spare`` best; then the scores."""
+        """Return the pairs that the outputs hold, and each span's ``spare`` best, with scores."""
         arrays, sides = self.store.arrays, self._sides(words)
         rows = self._indexes[0].phrases(*self._numbered(words, outputs)).tolist() if outputs else []
         if spare:
@@ -149,14 +149,7 @@ class TracedCounts:
                 if row := self._pairs.get(words[start:end]):
                     found.sources[start, end] = self._sources[words[start:end]]
                     frequent = nlargest(spare, row, key=row.__getitem__) if spare else []
-                    for target in (
-                        *sorted(
-                            held.intersection(row)
-                            if len(row) < len(held)
-                            else filter(row.get, held)
-                        ),
-                        *frequent,
-                    ):
+                    for target in (*sorted(row.keys() & held), *frequent):
                         found.pairs[(start, end), target] = row[target]
                         found.targets[target] = self._targets[target]
         return found

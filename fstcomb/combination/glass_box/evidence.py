@@ -1,6 +1,7 @@
 """What the systems did with each segment, in the translator's words."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 from fstcomb.combination.glass_box.blocks import Block, covering, joined
@@ -41,6 +42,9 @@ class Evidence(NamedTuple):
     @property
     def is_too_long(self) -> bool:
         return len(self.words) > LONGEST_SENTENCE
+
+    def usual_length(self) -> float:
+        return median(len(output.words) for output in self.outputs)
 
     def members(self) -> list[Member]:
         return [

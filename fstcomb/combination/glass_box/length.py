@@ -2,31 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
 from fstcomb.combination.glass_box.evidence import Evidence
-from fstcomb.combination.glass_box.redecoder import Redecoder, starting_weights
+from fstcomb.combination.glass_box.redecoder import Redecoder, feature_weights
 from fstcomb.combination.glass_box.settings import Settings
 from fstcomb.combination.glass_box.tables import Tables
 from fstcomb.translation.model import Model
 
-_SAMPLE, _STEPS, _NEAR_ENOUGH = 80, 5, 0.005
-_USUAL_SLOPE, _LONGEST_STEP = 0.06, 2.0
+_SAMPLE, _STEPS, _NEAR_ENOUGH = 80, 4, 0.005
+_USUAL_SLOPE, _LONGEST_STEP = 0.05, 2.0
 
 
 def at_systems_length(
-    model: Model, tables: Tables, corpus: Sequence[Evidence], settings: Settings
+    model: Model, tables: Tables, corpus: Sequence[Evidence], settings: Settings, ratio: float = 1
 ) -> Settings:
-    """Return starting weights with which a sample comes out as long as the systems made it.
+    """Return weights with which a sample comes out ``ratio`` times as long as the systems made it.
 
     Every stage changes what a word costs, so the translator's own weight no longer fits.
     """
     usable = [evidence for evidence in corpus if evidence.outputs]
     sample = [(each, tables.table(each)) for each in usable[:: len(usable) // _SAMPLE + 1]]
-    wanted = sum(median(len(output.words) for output in each.outputs) for each, _ in sample)
-    weights = starting_weights(model, settings.stages)
+    wanted = ratio * sum(each.usual_length() for each, _ in sample)
+    weights = feature_weights(model, settings)
     errors: dict[float, float] = {}
     for _ in range(_STEPS if sample and settings.stages - {"selection"} else 0):
         redecoder = Redecoder(model, tables.lexicon, replace(settings, weights=weights))

@@ -27,32 +27,33 @@ from fstcomb.translation.rules import RuleStore
 from fstcomb.wfst.lattice import Lattice
 
 PATH, REVERSALS, VOTES = "path", "reversals", "votes"
-_STARTING_WEIGHTS = {
-    PATH: 30.0,
-    REVERSALS: 0.1,
-    VOTES: 0.5,
-    **dict(zip(AGREEMENT, (1.0, 1.0, 1.0, 1.0, -0.5, -1.0), strict=True)),
-}
+_PATH_START = {PATH: 50.0}
+_CONSENSUS_START = {VOTES: 0.5} | dict(zip(AGREEMENT, (1.6, 2.4, 3.6, 5, -1.5, -3), strict=True))
+_REVERSALS_START, _WORD_GAIN, _DISTORTION_LEFT = 0.2, 0.7, 0.3
+_UNSCALED = ("unknown", "tm0", "tm2")
 _WIDEST_WINDOW, _RESCORED = 20, 20
 _NO_RULES = RuleStore.of([])
 
 
-def starting_weights(model: Model, stages: frozenset[str]) -> dict[str, float]:
-    """Return a weight for each feature of these stages: the translator's own, where it has one."""
-    [layer] = parse_layers("phrase")
+def feature_weights(model: Model, settings: Settings) -> dict[str, float]:
+    """Return a weight for each feature that the stages have: the settings', or a starting value."""
+    stages, [layer] = settings.stages, parse_layers("phrase")
     layer = layer._replace(weights=model.layers[-1].weights)
-    weights = layer.starting_weights(feature_names("phrase", model.store))
-    added = [PATH] * ("path" in stages)
+    start = layer.starting_weights(feature_names("phrase", model.store))
+    if stages & {"phrases", "consensus"}:
+        start |= {n: w * settings.mixture.trust for n, w in start.items() if n not in _UNSCALED}
+    if "path" in stages:
+        start |= _PATH_START | {"distortion": _DISTORTION_LEFT * start["distortion"]}
     if "consensus" in stages:
-        added += [REVERSALS] * ("path" in stages) + [VOTES, *AGREEMENT]
-    return weights | {name: _STARTING_WEIGHTS[name] for name in added}
+        start |= _CONSENSUS_START | {"words": start["words"] - _WORD_GAIN}
+        start |= {REVERSALS: _REVERSALS_START} if "path" in stages else {}
+    return {name: settings.weights.get(name, weight) for name, weight in start.items()}
 
 
 class Redecoder:
     def __init__(self, model: Model, lexicon: Lexicon, settings: Settings) -> None:
         self._model, self._lexicon, self._settings = model, lexicon, settings
-        start = starting_weights(model, settings.stages)
-        self.weights = {name: settings.weights.get(name, value) for name, value in start.items()}
+        self.weights = feature_weights(model, settings)
         last, [usual] = model.layers[-1], parse_layers("phrase")
         search = (last if last.search.decoder == "phrase" else usual).search
         self._search = search._replace(beam=last.search.beam)

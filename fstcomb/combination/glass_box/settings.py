@@ -29,6 +29,8 @@ class Mixture(NamedTuple):
     """The same, in a whole table."""
     beta: float = 0.7
     """The factor on the cost of a pair that a system used (eq. 7)."""
+    trust: float = 0.3
+    """The factor on the translator's own weights, among the starting weights."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +38,7 @@ class Settings:
     stages: frozenset[str]
     systems: Model
     """The systems' weights, and the posterior of their n-grams."""
-    selection: Model | None
+    selection: Model | None = None
     mixture: Mixture = field(default_factory=Mixture)
     weights: Mapping[str, float] = field(default_factory=dict)
     """Of the re-decoder's features. One that is not here has its starting value."""
@@ -60,9 +62,11 @@ class Settings:
                 raise ValueError(f"there is no stage {min(strangers)!r}")
             if max(mixture.gamma, mixture.beta) > 1 or not min(mixture[1:]):
                 raise ValueError("gamma and beta must be at most 1, and all but gamma above 0")
+            if not (systems := model_of(content["systems"], path)).posterior:
+                raise KeyError("posterior")
             return cls(
                 stages=stages,
-                systems=model_of(content["systems"], path),
+                systems=systems,
                 selection=model_of(content["selection"], path) if "selection" in stages else None,
                 mixture=mixture,
                 weights=checked_numbers(content["weights"]),

@@ -1,18 +1,22 @@
 """Tune the stages on a dev set, one after another."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
+from statistics import fmean
 
 import numpy as np
 
 from fstcomb.combination.consensus.posterior import LabelledNgrams
-from fstcomb.combination.glass_box.combiner import Material, with_redecoded
+from fstcomb.combination.glass_box.combiner import with_redecoded
 from fstcomb.combination.glass_box.evidence import Evidence
+from fstcomb.combination.glass_box.length import at_systems_length
+from fstcomb.combination.glass_box.material import Material
 from fstcomb.combination.glass_box.redecoder import PATH, REVERSALS, Redecoder
 from fstcomb.combination.glass_box.settings import Mixture, Settings
 from fstcomb.combination.glass_box.spelling import spelled
 from fstcomb.combination.glass_box.tables import Table, Tables
+from fstcomb.combination.glass_box.wording import Wording
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
 from fstcomb.combination.search import Floats
@@ -26,41 +30,140 @@ from fstcomb.tuning.decoding import KBest, tune_decoder
 from fstcomb.tuning.mert import Mert
 from fstcomb.tuning.metrics import metric
 
-_ROUNDS, _LIST_LENGTH, _PULL = 5, 60, 2.0
-_RIVALS = {"alpha": (2.0, 50.0), "table_alpha": (0.25, 4.0), "beta": (0.4, 1.0)}
+_ROUNDS, _LIST_LENGTH, _PULL = 4, 60, 4.0
+_RIVALS = {
+    "trust": (0.1, 0.7),
+    "alpha": (2.0, 50.0),
+    "table_alpha": (0.25, 4.0),
+    "beta": (0.4, 1.0),
+}
 _CLEAR_GAIN = 0.1
 
 
-def tuned_settings(
-    material: Material,
-    references: Sequence[Sequence[str]],
-    stages: frozenset[str],
-    selection: Options,
-    metric_name: str,
-    report: Report,
-    jobs: Workers = 1,
-) -> Settings:
+class Tuner:
     """``references`` is a list of streams."""
-    corpus = _usable(material.corpus, references)
-    measure = metric(metric_name, references=references[0])
-    tuning = TuningSet([evidence.segment for evidence in corpus], measure, False, jobs)
-    for system, score in tuning.system_scores.items():
-        report(f"{system}: {measure.label} {score:.2f}")
-    tuner = _Tuner(material, corpus, tuning, _system_models(tuning, stages), report)
-    settings = Settings(stages=stages, systems=tuner.by_fold[-1], selection=None)
-    settings = tuner.with_mixture(settings)
-    tables = tuner.tables(settings)
-    settings = tuner.with_weights(settings, tables)
-    if "selection" not in stages:
-        return settings
-    segments = list(map(with_redecoded, corpus, tuner.firsts(settings, tables)))
-    model = tuned_model(segments, material.selection_options(selection), metric_name, jobs)
-    assert model.evaluation
-    outcome = f"; it keeps to {model.passthrough}" if model.passthrough else ""
-    report(f"selection, cross-validated: {measure.label} {model.evaluation.score:.2f}{outcome}")
-    # The translator's own language model is found wherever the translator then is.
-    options = replace(model.options, lm=selection.lm)
-    return replace(settings, selection=replace(model, options=options))
+
+    def __init__(
+        self,
+        material: Material,
+        references: Sequence[Sequence[str]],
+        metric_name: str,
+        report: Report,
+        jobs: Workers = 1,
+    ) -> None:
+        self._material, self._metric_name, self._report = material, metric_name, report
+        self._corpus = _usable(material.corpus, references)
+        self._metric = metric(metric_name, references=references[0])
+        self._set = TuningSet([each.segment for each in self._corpus], self._metric, False, jobs)
+        for system, score in self._set.system_scores.items():
+            self._tell(system, score)
+        labelled, self._by_fold = LabelledNgrams(self._set), []
+        for mask in self._set.training_masks:
+            weights = labelled.system_weights(mask)
+            posterior = labelled.posterior(mask, weights)
+            self._by_fold.append(
+                Model(options=Options(), system_weights=weights, posterior=posterior)
+            )
+        lengths = (
+            fmean(
+                len(Wording.of_target(material.model, line).words)
+                for line in each.segment.references
+            )
+            for each in self._corpus
+        )
+        self._length_ratio = sum(lengths) / sum(each.usual_length() for each in self._corpus)
+
+    def tuned(self, stages: frozenset[str], selection: Options) -> Settings:
+        settings = self.with_weights(stages, self.mixture(stages))
+        return self.with_selection(settings, selection) if "selection" in stages else settings
+
+    def mixture(self, stages: frozenset[str]) -> Mixture:
+        """Try other values of each constant in turn, and move only for a clear gain."""
+        matters = {
+            "trust": stages & {"phrases", "consensus"},
+            "alpha": "phrases" in stages,
+            "table_alpha": "phrases" in stages and self._material.knowledge.whole_tables,
+            "beta": "boost" in stages,
+        }
+        objective, best = cache(partial(self._objective, stages)), Mixture()
+        for name in filter(matters.get, _RIVALS):
+            for value in _RIVALS[name]:
+                rival = best._replace(**{name: value})
+                if objective(rival) > objective(best) + _CLEAR_GAIN:
+                    best = rival
+                    break
+            self._report(f"{name}: {getattr(best, name):g}")
+        return best
+
+    def with_weights(self, stages: frozenset[str], mixture: Mixture) -> Settings:
+        start, tables = self._start(stages, mixture)
+        names = list(start.weights)
+
+        def weighted(weights: Floats) -> Settings:
+            return replace(start, weights=dict(zip(names, weights.round(4).tolist(), strict=True)))
+
+        fixed, nonnegative = (
+            [place for place, name in enumerate(names) if name in some]
+            for some in (("lm", "unknown"), (PATH, REVERSALS))
+        )
+        optimum = tune_decoder(
+            lambda weights: self._lists(weighted(weights), tables, _LIST_LENGTH),
+            [evidence.segment.references for evidence in self._corpus],
+            self._metric,
+            list(start.weights.values()),
+            Mert(fixed=fixed, nonnegative=nonnegative, restarts=1, pull=_PULL),
+            _ROUNDS,
+            lambda number, score: self._tell(f"re-decoding, round {number}", score),
+        )
+        return weighted(optimum.weights)
+
+    def with_selection(self, settings: Settings, selection: Options) -> Settings:
+        tables = self._tables(Tables(self._material.knowledge, self._material.corpus, settings))
+        segments = list(map(with_redecoded, self._corpus, self._firsts(settings, tables)))
+        options = self._material.with_lm(selection)
+        model = tuned_model(segments, options, self._metric_name, self._set.jobs)
+        assert model.evaluation
+        self._tell("selection, cross-validated", model.evaluation.score)
+        if model.passthrough:
+            self._report(
+                f"Selecting did not clearly beat {model.passthrough}, which passes through."
+            )
+        # The translator's own language model is found wherever the translator then is.
+        model = replace(model, options=selection)
+        return replace(settings, stages=settings.stages | {"selection"}, selection=model)
+
+    def _start(self, stages: frozenset[str], mixture: Mixture) -> tuple[Settings, list[Table]]:
+        model, _, knowledge, _, corpus = self._material
+        settings = Settings(
+            stages=stages - {"selection"}, systems=self._by_fold[-1], mixture=mixture
+        )
+        tables = Tables(knowledge, corpus, settings)
+        settings = at_systems_length(model, tables, corpus, settings, self._length_ratio)
+        return settings, self._tables(tables)
+
+    def _tables(self, tables: Tables) -> list[Table]:
+        return list(ordered_map(tables.table, self._corpus, self._set.jobs))
+
+    def _objective(self, stages: frozenset[str], mixture: Mixture) -> float:
+        pairs = zip(self._firsts(*self._start(stages, mixture)), self._corpus, strict=True)
+        rows = [self._metric.statistics([text], each.segment.references) for text, each in pairs]
+        return float(self._metric.objective(np.vstack(rows).sum(axis=0)))
+
+    def _firsts(self, settings: Settings, tables: Sequence[Table]) -> list[str]:
+        return [kbest[0][0] for kbest in self._lists(settings, tables, 1)]
+
+    def _lists(self, settings: Settings, tables: Sequence[Table], count: int) -> Iterator[KBest]:
+        """Each segment is decoded with the posterior that has not seen it."""
+        model, lexicon = self._material.model, self._material.knowledge.lexicon
+        redecoders = [
+            Redecoder(model, lexicon, replace(settings, systems=m)) for m in self._by_fold
+        ]
+        task = partial(_kbest, redecoders, model.target, settings.systems, count)
+        sentences = zip(self._set.folds.tolist(), self._corpus, tables, strict=True)
+        return ordered_map(task, sentences, self._set.jobs)
+
+    def _tell(self, name: str, score: float) -> None:
+        self._report(f"{name}: {self._metric.label} {score:.2f}")
 
 
 def _usable(corpus: Sequence[Evidence], references: Sequence[Sequence[str]]) -> list[Evidence]:
@@ -76,89 +179,6 @@ def _usable(corpus: Sequence[Evidence], references: Sequence[Sequence[str]]) -> 
             "Give a few hundred."
         )
     return usable
-
-
-def _system_models(tuning: TuningSet, stages: frozenset[str]) -> list[Model]:
-    """Return the systems' weights and their n-grams' posterior without each fold, then with all."""
-    labelled, models = LabelledNgrams(tuning), []
-    for mask in tuning.training_masks:
-        weights = labelled.system_weights(mask)
-        posterior = labelled.posterior(mask, weights) if "consensus" in stages else None
-        models.append(Model(options=Options(), system_weights=weights, posterior=posterior))
-    return models
-
-
-@dataclass(frozen=True)
-class _Tuner:
-    material: Material
-    corpus: Sequence[Evidence]
-    tuning: TuningSet
-    by_fold: Sequence[Model]
-    report: Report
-
-    def with_mixture(self, settings: Settings) -> Settings:
-        """Try other values of α and β, and move only for a clear gain."""
-        names = ["alpha"] * ("phrases" in settings.stages)
-        names += ["table_alpha"] * bool(names and self.material.knowledge.whole_tables)
-        names += ["beta"] * ("boost" in settings.stages)
-        best = self._objective(settings) if names else 0.0
-        for name in names:
-            for value in _RIVALS[name]:
-                mixture = Mixture(**settings.mixture._asdict() | {name: value})
-                rival = replace(settings, mixture=mixture)
-                if (objective := self._objective(rival)) > best + _CLEAR_GAIN:
-                    settings, best = rival, objective
-            self.report(f"{name}: {getattr(settings.mixture, name):g}")
-        return settings
-
-    def with_weights(self, settings: Settings, tables: Sequence[Table]) -> Settings:
-        start = settings.weights
-        names, measure = list(start), self.tuning.metric
-
-        def weighted(weights: Floats) -> Settings:
-            return replace(
-                settings, weights=dict(zip(names, weights.round(4).tolist(), strict=True))
-            )
-
-        def places(*features: str) -> list[int]:
-            return [names.index(name) for name in features if name in names]
-
-        optimum = tune_decoder(
-            lambda weights: self._lists(weighted(weights), tables, _LIST_LENGTH),
-            [evidence.segment.references for evidence in self.corpus],
-            measure,
-            list(start.values()),
-            Mert(
-                fixed=places("lm", "unknown"),
-                nonnegative=places(PATH, REVERSALS),
-                restarts=1,
-                pull=_PULL,
-            ),
-            _ROUNDS,
-            lambda n, score: self.report(f"re-decoding, round {n}: {measure.label} {score:.2f}"),
-        )
-        return weighted(optimum.weights)
-
-    def tables(self, settings: Settings) -> list[Table]:
-        tables = Tables(self.material.knowledge, self.material.corpus, settings)
-        return list(ordered_map(tables.table, self.corpus, self.tuning.jobs))
-
-    def firsts(self, settings: Settings, tables: Sequence[Table]) -> list[str]:
-        return [kbest[0][0] for kbest in self._lists(settings, tables, 1)]
-
-    def _objective(self, settings: Settings) -> float:
-        measure, texts = self.tuning.metric, self.firsts(settings, self.tables(settings))
-        pairs = zip(texts, self.corpus, strict=True)
-        totals = sum(measure.statistics([t], e.segment.references)[0] for t, e in pairs)
-        return float(measure.objective(np.asarray(totals)))
-
-    def _lists(self, settings: Settings, tables: Sequence[Table], count: int) -> Iterator[KBest]:
-        """Each segment is decoded with the posterior that has not seen it."""
-        model, lexicon = self.material.model, self.material.knowledge.lexicon
-        redecoders = [Redecoder(model, lexicon, replace(settings, systems=m)) for m in self.by_fold]
-        task = partial(_kbest, redecoders, model.target, settings.systems, count)
-        sentences = zip(self.tuning.folds.tolist(), self.corpus, tables, strict=True)
-        return ordered_map(task, sentences, self.tuning.jobs)
 
 
 def _kbest(
