@@ -16,6 +16,8 @@ _COMMANDS = {
     "check": "Find faults of grammar in English text.",
     "train": "Train a language model or a translator.",
     "translate": "Translate with a trained translator.",
+    "trace": "Convert an engine's output to a trace, for translate.",
+    "analyze": "Compare parsers, and the tree rules that they give.",
 }
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import click
 
 from fstcomb.cli.flags import encoding_option, jobs_option
-from fstcomb.cli.parser_option import parser_option
+from fstcomb.cli.target_parsers import chosen_parsing, parsing_options
 from fstcomb.cli.translators import (
     alignment_option,
     lasting_parser,
@@ -43,7 +43,7 @@ from fstcomb.translation.tuning import tuned
     help="Use this phrase table or grammar. With --lm too, SRC and TGT may be left out.",
 )
 @alignment_option
-@parser_option
+@parsing_options
 @click.option(
     "--anchor-threshold",
     type=click.IntRange(min=0),
@@ -65,27 +65,42 @@ def command(
     lm: str | None,
     table: str | None,
     alignment: str | None,
-    parser: str | None,
+    parsers: tuple[str, ...],
+    trees: tuple[str, ...],
+    kbest: int | None,
     anchor_threshold: int,
     max_length: int,
     tokenized: bool | None,
     encoding: str | None,
     jobs: int | None,
 ) -> None:
-    """Train a translator on SRC and TGT, whose lines translate each other."""
+    """Train a translator on SRC and TGT, whose lines translate each other.
+
+    The tree decoder learns from parses of TGT. The layered decoder takes one parser, of its input.
+    """
     if len(bitext) != 2 and (bitext or not (table and lm)):
         raise click.UsageError("give the two files SRC and TGT, or else both --table and --lm")
     if layers and decoder not in (None, "layered"):
         raise click.UsageError("--layers goes with --decoder layered")
-    if parser and not (layers or decoder == "layered"):
-        raise click.UsageError("only --decoder layered uses --parser")
     chosen = parse_layers(layers or (PAPER_LAYERS if decoder == "layered" else decoder or "phrase"))
-    recipe = Recipe(chosen, lm, table, alignment, tokenized, encoding, max_length, anchor_threshold)
-    parser = lasting_parser(parser)
+    parser, parsing = None, None
+    if any(layer.search.decoder == "tree" for layer in chosen):
+        if bool(parsers or trees) == bool(table):
+            raise click.UsageError("--decoder tree needs --parser or --trees, or else --table")
+        parsing = chosen_parsing(parsers, trees, kbest)
+    elif trees or kbest or len(parsers) > 1:
+        raise click.UsageError("only --decoder tree uses --trees, --kbest or several parsers")
+    elif parsers:
+        if not (layers or decoder == "layered"):
+            raise click.UsageError("only --decoder layered and --decoder tree use --parser")
+        parser = lasting_parser(parsers[0])
+    recipe = Recipe(
+        chosen, lm, table, alignment, tokenized, encoding, max_length, anchor_threshold, parsing
+    )
     tuning = read_parallel(*dev, encoding=encoding) if dev else None
     report = partial(click.echo, err=True)
     with staged_folder(output) as folder:
-        model = replace(recipe.train(bitext, folder, report), parser=parser)
+        model = replace(recipe.train(bitext, folder, report, jobs), parser=parser)
         if tuning:
             model = tuned(model, tuning[0], tuning[1:], report, jobs)
         model.save(folder)

@@ -44,6 +44,15 @@ def write_rules(rules: Iterable[Rule], destination: str | Path, style: str) -> N
         stream.writelines(STYLES[style](rule) + "\n" for rule in rules)
 
 
+def glue_rules(labels: Iterable[str]) -> Iterator[Rule]:
+    """Yield the rules by which Moses and Joshua string phrases with these labels together."""
+    goal = Gap("GOAL", 0)
+    for gap in (Gap(label, 1) for label in labels):
+        yield Rule((goal, gap), (goal, gap), {"glue": 1.0}, (), goal.label)
+    for side in [("<s>",), (goal, "</s>")]:
+        yield Rule(side, side, {"glue": 0.0}, ((len(side) - 1,) * 2,), goal.label)
+
+
 def _parser_for(fields: list[str]) -> Callable[[str, str], Rule]:
     if len(fields) > 2 and _LABEL.fullmatch(fields[0]):
         return _parse_indexed

@@ -80,7 +80,9 @@ NB_MODULE(decoding, module) {
   nb::class_<Settings>(module, "Settings")
       .def("__init__",
            [](Settings* self, int style, int window, int beam, int table_limit, float threshold) {
-             new (self) Settings{static_cast<Style>(style), window, beam, table_limit, threshold};
+             const Style known = std::min(static_cast<Style>(style), Style::kHiero);
+             const bool trees = style > static_cast<int>(known);
+             new (self) Settings{known, window, beam, table_limit, threshold, trees};
            });
   nb::class_<Scorer>(module, "Builder")
       .def(nb::init<RuleIndex, Settings, std::vector<float>, int, int, nb::callable, Matrix<float>,
@@ -89,5 +91,6 @@ NB_MODULE(decoding, module) {
       .def("phrases", &phrases);
   nb::class_<Unfolded>(module, "Unfolded")
       .def("table", &Unfolded::table)
+      .def("applied", &Unfolded::applied)
       .def("explain", &Unfolded::explain);
 }

@@ -60,6 +60,9 @@ class Unfolded:
     ) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
         """Return the fields of an ``ArcTable``, then the word of each label from 1."""
 
+    def applied(self) -> NDArray[np.int32]:
+        """Return the number of the stored rule at each edge that the search kept."""
+
     def explain(
         self, labels: NDArray[np.int32], offsets: NDArray[np.int32]
     ) -> tuple[NDArray[np.float64], NDArray[np.int32], NDArray[np.int32]]:

@@ -62,12 +62,13 @@ class Forest {
   }
 
   // Makes the best items that the cubes hold, over one span.
-  std::vector<Group> fill(const std::vector<Cube>& cubes, int start, int end) {
+  std::vector<Group> fill(const std::vector<Cube>& cubes, int start, int end,
+                          std::optional<int> own_beam = {}) {
+    const int beam = own_beam.value_or(scorer.settings.beam);
     candidates_.clear(), heap_.clear(), popped_.clear();
     limit_ = INFINITY;
     for (size_t cube = 0; cube < cubes.size(); ++cube) push(cubes, cube, {});
-    while (!heap_.empty() && static_cast<int>(popped_.size()) < scorer.settings.beam &&
-           heap_[0].first <= limit_) {
+    while (!heap_.empty() && static_cast<int>(popped_.size()) < beam && heap_[0].first <= limit_) {
       std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
       popped_.push_back(heap_.back().second);
       heap_.pop_back();

@@ -13,7 +13,7 @@ enum Feature { kLm, kWords, kRules, kUnknown, kOrder, kOwnFeatures };
 
 // A rule, ready for use.
 struct Option {
-  enum Kind { kStored, kGiven, kCopied, kJoin } kind;
+  enum Kind { kStored, kGiven, kCopied, kVirtual, kJoin } kind;
   const int32_t* target;  // Words from 0; gap number k is -1 - k.
   int length;
   int32_t label = 0, number = -1;
@@ -26,7 +26,9 @@ class RuleIndex {
   // The source sides that share a prefix.
   struct Node {
     int32_t low, high, depth;
-    std::vector<Option> options;  // Of the side that is the prefix itself, once ranked.
+    bool unranked, goes_on;
+    std::vector<Option> options = {};  // Of the side that is the prefix itself.
+    std::vector<int32_t> gap_children = {};
   };
   const Matrix<float> scores;
 
@@ -57,16 +59,36 @@ class RuleIndex {
     const int32_t id = trie_.add(parent, symbol);
     if (id == static_cast<int32_t>(nodes_.size())) {
       const Node& node = nodes_[parent];
-      nodes_.push_back({bound(node, symbol), bound(node, symbol + 1), node.depth + 1, {}});
+      const int32_t low = bound(node, symbol), high = bound(node, symbol + 1);
+      const int32_t depth = node.depth + 1;
+      nodes_.push_back({low, high, depth, low < high && length(low) == depth,
+                        low < high && length(high - 1) > depth});
     }
     return nodes_[id].low < nodes_[id].high ? id : 0;
+  }
+
+  // Whether any source side is longer than this prefix.
+  bool goes_on(int32_t id) const { return nodes_[id].goes_on; }
+
+  // The child for a gap with each label, or 0. Those after the last child are left out.
+  const std::vector<int32_t>& gap_children(int32_t id) {
+    Node& node = nodes_[id];
+    if (node.gap_children.empty()) {
+      node.gap_children.resize(1);
+      for (int32_t side = bound(node, INT32_MIN), end = bound(node, 0); side < end;) {
+        const int32_t symbol = sources_(source_offsets_(side) + node.depth), label = -1 - symbol;
+        node.gap_children.resize(std::max<size_t>(node.gap_children.size(), label + 1));
+        side = nodes_[node.gap_children[label] = child(id, symbol)].high;
+      }
+    }
+    return node.gap_children;
   }
 
   // The rules whose source side ends at this node, as rank leaves them on first use.
   template <typename Rank>
   const std::vector<Option>& options(int32_t id, Rank rank) {
     Node& node = nodes_[id];
-    if (node.options.empty() && length(node.low) == node.depth) {
+    if (std::exchange(node.unranked, false)) {
       for (int32_t rule = first_(node.low); rule < first_(node.low + 1); ++rule) {
         const int32_t* bounds = &target_offsets_(rules_(rule, 1));
         node.options.push_back({Option::kStored, targets_.data() + bounds[0], bounds[1] - bounds[0],
@@ -86,7 +108,7 @@ class RuleIndex {
 
   void clear() {
     trie_ = {};
-    nodes_.assign(1, {0, static_cast<int32_t>(first_.size()) - 1, 0, {}});
+    nodes_.assign(1, {0, static_cast<int32_t>(first_.size()) - 1, 0, false, true});
   }
   int length(int32_t side) const { return source_offsets_(side + 1) - source_offsets_(side); }
 

@@ -14,6 +14,7 @@ struct Settings {
   Style style;
   int window, beam, table_limit;
   float threshold;
+  bool trees;  // Hiero's search, fitted to many labels and to rules with more than two gaps.
 };
 
 constexpr int kLongestHistory = 9;
@@ -76,7 +77,7 @@ class Scorer {
   template <typename Visit>
   void each_feature(const Option& option, Visit visit) const {
     if (option.kind == Option::kJoin) return;
-    visit(kRules, 1);
+    visit(kRules, option.kind != Option::kVirtual);
     visit(kWords, std::count_if(option.target, option.target + option.length,
                                 [](int32_t s) { return s >= 0; }));
     if (option.kind == Option::kCopied) visit(kUnknown, 1);

@@ -10,6 +10,8 @@ class Unfolded {
  public:
   Unfolded(const Forest& forest, int32_t goal, int alternatives)
       : width_(forest.scorer.weights.size()), best_(forest.items[goal].cost) {
+    for (const Edge& edge : forest.edges)
+      if (edge.option->kind == Option::kStored) applied_.push_back(edge.option->number);
     Builder builder{forest, *this};
     final_ = builder.reach(goal, new_state(), 0);
     for (; alternatives > 0 && !builder.waiting.empty(); --alternatives) {
@@ -45,6 +47,9 @@ class Unfolded {
                           to_numpy(std::move(finals)), to_numpy(std::move(words)));
   }
 
+  // The stored rule of each edge of the forest.
+  Output<int32_t> applied() const { return to_numpy(applied_); }
+
   // Recovers the features and the steps of the paths whose labels OpenFst chose.
   nb::tuple explain(Vector<int32_t> labels, Vector<int32_t> offsets) const {
     const Ragged paths(labels, offsets);
@@ -64,7 +69,7 @@ class Unfolded {
         int length = use.words;
         for (int k = 0; k < use.parts; ++k) length += lengths.back(), lengths.pop_back();
         lengths.push_back(length);
-        if (use.kind != Option::kJoin)
+        if (use.kind < Option::kVirtual)
           steps.insert(steps.end(),
                        {use.kind, use.number, use.span[0], use.span[1], at - length, at});
       }
@@ -89,6 +94,7 @@ class Unfolded {
   size_t width_;
   float best_;
   int32_t final_;
+  std::vector<int32_t> applied_;
   std::vector<Arc> arcs_;
   std::vector<int32_t> last_arcs_;  // Of each state.
   std::vector<Use> uses_;

@@ -69,19 +69,41 @@ class Bitext(NamedTuple):
 
         A word without a link counts as linked with ``NULL_WORD``.
         """
-        pair_of_link = np.arange(len(self.links.lengths)).repeat(self.links.lengths // 2)
-        linked, loose = [], []
-        for column, side in enumerate((self.source, self.target)):
-            places = side.offsets[pair_of_link] + self.links.labels[column::2]
-            linked.append(side.labels[places])
-            loose.append(np.delete(side.labels, places))
-        nulls = [np.full(len(words), NULL_WORD) for words in loose]
-        upper = np.concatenate([linked[0], loose[0], nulls[1]]) - NULL_WORD
-        lower = np.concatenate([linked[1], nulls[0], loose[1]]) - NULL_WORD
         width = len(self.words) + 1
+        _, (upper, lower) = self._link_ends()
         keys, counts = np.unique(upper * width + lower, return_counts=True)
         words = np.column_stack(np.divmod(keys, width)) + NULL_WORD
         return np.column_stack([words, counts]).astype(np.int32)
+
+    def word_weights(self) -> list[NDArray[np.float32]]:
+        """Return for each side the term that each of its words adds to a lexical weight."""
+        ends, words = self._link_ends()
+        keys = words[0] * (len(self.words) + 1) + words[1]
+        _, pairs, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        weights = []
+        for places, given in zip(ends, words[::-1], strict=True):
+            real = places >= 0
+            chances = counts[pairs[real]] / np.bincount(given[real])[given[real]]
+            means = np.bincount(places[real], chances) / np.bincount(places[real])
+            weights.append(np.log(means).astype(np.float32))
+        return weights
+
+    def _link_ends(self) -> tuple[list[NDArray[np.int64]], list[NDArray[np.int64]]]:
+        """Return each link's place in each side, and its words there, less ``NULL_WORD``.
+
+        A word without a link has one to the place -1.
+        """
+        sides = self.source, self.target
+        pair_of_link = np.arange(len(self.links.lengths)).repeat(self.links.lengths // 2)
+        linked = [s.offsets[pair_of_link] + self.links.labels[n::2] for n, s in enumerate(sides)]
+        loose = [np.delete(np.arange(len(s.labels)), linked[n]) for n, s in enumerate(sides)]
+        nowhere = [np.full(len(places), -1) for places in loose]
+        ends = [
+            np.concatenate([linked[0], loose[0], nowhere[1]]),
+            np.concatenate([linked[1], nowhere[0], loose[1]]),
+        ]
+        words = [np.append(s.labels, NULL_WORD)[ends[n]] - NULL_WORD for n, s in enumerate(sides)]
+        return ends, words
 
     def corpus(self) -> extraction.Corpus:
         return extraction.Corpus([*self.source, *self.target, *self.links])

@@ -18,7 +18,13 @@ from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
 
 Span = tuple[int, int]
 
-ORDER_FEATURES = {"monotone": "", "phrase": "distortion", "btg": "orientation", "hiero": "glue"}
+ORDER_FEATURES = {
+    "monotone": "",
+    "phrase": "distortion",
+    "btg": "orientation",
+    "hiero": "glue",
+    "tree": "glue",
+}
 """Each decoder, in the kernel's order, with the feature by which it scores the order of spans."""
 LM, WORDS, RULES, UNKNOWN, ORDER, FIRST_SCORE = range(6)
 # Many derivations spell the same words, so a lattice needs more of them than paths are asked for.

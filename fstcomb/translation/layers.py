@@ -10,11 +10,13 @@ from fstcomb.translation.decoder import ORDER_FEATURES, Search
 from fstcomb.translation.segmentation import SENTENCE, UNITS
 
 PAPER_LAYERS = "hiero:chunk,btg:subsentence,monotone:sentence"
-_WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10}
+_WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10, "tree": 12}
 _WIDEST_PHRASE_WINDOW = 31
-_INNER_BEAM = 30
+_NARROW_BEAM = 30
 _START = {"lm": 1.0, "words": 2.4, "unknown": -5.0, "distortion": 0.6, "orientation": 1.0}
 _SCORE_START = 0.4
+_TREE_START = {"rules": 0.4, "glue": -1.3, "tm1": 0.3, "tm3": 0.2, "rare": -3.0, "abstract": -0.15}
+_TREE_SCORE_START = 0.1
 
 
 class Layer(NamedTuple):
@@ -29,11 +31,16 @@ class Layer(NamedTuple):
 
     def starting_weights(self, features: Sequence[str]) -> dict[str, float]:
         """Return its weight for each feature, or a usual value where it has none."""
-        usual = {
-            n: _SCORE_START if re.fullmatch(r"tm\d+|layer\d+_margin", n) else _START.get(n, 0.0)
-            for n in features
-        }
-        return {name: self.weights.get(name, value) for name, value in usual.items() if name}
+        return {name: self.weights.get(name, self._usual_weight(name)) for name in features if name}
+
+    def _usual_weight(self, name: str) -> float:
+        if self.search.decoder == "tree" and name in _TREE_START:
+            return _TREE_START[name]
+        if self.search.decoder == "tree" and re.fullmatch(r"given_\w+|parser\d+", name):
+            return _TREE_SCORE_START
+        return (
+            _SCORE_START if re.fullmatch(r"tm\d+|layer\d+_margin", name) else _START.get(name, 0.0)
+        )
 
     def to_json(self) -> dict[str, Any]:
         fields = self._asdict()
@@ -77,8 +84,8 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
     check("weights", all(finite), "Give each feature a finite number.")
     check("ignores", isinstance(entry.get("ignores", []), list), "List the numbers of layers.")
     usual = Search(entry["decoder"], _WINDOWS[entry["decoder"]])
-    if unit != SENTENCE:
-        usual = usual._replace(beam=_INNER_BEAM)
+    if unit != SENTENCE or decoder == "tree":
+        usual = usual._replace(beam=_NARROW_BEAM)
     search = usual._replace(**{field: entry[field] for field in Search._fields if field in entry})
     fits = decoder != "phrase" or search.window <= _WIDEST_PHRASE_WINDOW
     check("window", fits, f"The phrase decoder's is at most {_WIDEST_PHRASE_WINDOW}.")

@@ -19,7 +19,7 @@ from fstcomb.translation.rules import RuleStore
 from fstcomb.translation.writing import Writing
 
 FORMAT, VERSION = "fstcomb translator", 1
-CONFIGURATION, LM_FILE, _WORDS, _RULES = "translator.json", "lm", "words.json", "rules"
+CONFIGURATION, LM_FILE, _WORDS, RULES_FOLDER = "translator.json", "lm", "words.json", "rules"
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Model:
             layers = layers_from_json(settings["layers"], str(folder / CONFIGURATION))
             words = _read_json(folder / _WORDS)
             return cls(
-                RuleStore.open(folder / _RULES),
+                RuleStore.open(folder / RULES_FOLDER),
                 load_lm(folder / LM_FILE),
                 layers,
                 Writing(**words["source"]),
@@ -71,7 +71,7 @@ class Model:
 
     def save(self, folder: Path) -> None:
         """Write all but the language model, which cannot write itself."""
-        self.store.save(folder / _RULES)
+        self.store.save(folder / RULES_FOLDER)
         words = {"source": self.source._asdict(), "target": self.target._asdict()}
         words["orientation"] = self.orientation._asdict()
         (folder / _WORDS).write_text(json.dumps(words), "utf-8")

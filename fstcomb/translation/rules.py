@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,18 @@ class RuleArrays(NamedTuple):
     link_offsets: NDArray[np.int32]
 
 
+class RuleShapes(NamedTuple):
+    """The target trees of string-to-tree rules, as ``trees.shapes`` spells them."""
+
+    rule_shapes: NDArray[np.int32]
+    shapes: NDArray[np.int32]
+    shape_offsets: NDArray[np.int32]
+
+    def of(self, rule: int) -> list[int]:
+        span = Sentences(self.shapes, self.shape_offsets).span(self.rule_shapes[rule])
+        return list(map(int, self.shapes[span]))
+
+
 @dataclass(frozen=True)
 class RuleStore:
     words: Sequence[str]
@@ -50,6 +62,7 @@ class RuleStore:
     arrays: RuleArrays
     word_links: NDArray[np.int32] | None = None
     """The bitext's ``link_counts``. Imported tables and older folders have none."""
+    shapes: RuleShapes | None = None
 
     @classmethod
     def extract(cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE) -> "RuleStore":
@@ -109,16 +122,22 @@ class RuleStore:
     def open(cls, folder: Path) -> "RuleStore":
         """Map the arrays into memory. Only the rules that an input matches are ever read."""
         names = json.loads((folder / "names.json").read_text("utf-8"))
-        arrays = (np.asarray(np.load(folder / f"{field}.npy", "r")) for field in RuleArrays._fields)
+        arrays = RuleArrays(*mapped(folder, RuleArrays))
+        shapes = (
+            RuleShapes(*mapped(folder, RuleShapes)) if (folder / "shapes.npy").exists() else None
+        )
         links = np.load(folder / _WORD_LINKS, "r") if (folder / _WORD_LINKS).exists() else None
-        return cls(names["words"], names["labels"], names["features"], RuleArrays(*arrays), links)
+        return cls(names["words"], names["labels"], names["features"], arrays, links, shapes)
 
     def save(self, folder: Path) -> None:
-        folder.mkdir()
+        """Write what the folder lacks. A store too large for memory has its arrays there."""
+        folder.mkdir(exist_ok=True)
         names = {"features": self.features, "labels": self.labels, "words": self.words}
         (folder / "names.json").write_text(json.dumps(names), "utf-8")
-        for field, array in self.arrays._asdict().items():
-            np.save(folder / f"{field}.npy", array)
+        arrays = self.arrays._asdict() | (self.shapes._asdict() if self.shapes else {})
+        for field, array in arrays.items():
+            if not (path := folder / f"{field}.npy").exists():
+                np.save(path, array)
         if self.word_links is not None:
             np.save(folder / _WORD_LINKS, self.word_links)
 
@@ -162,6 +181,10 @@ class RuleStore:
                 tuple(zip(flat[::2], flat[1::2], strict=True)),
                 self.labels[label],
             )
+
+
+def mapped(folder: Path, kind: type[RuleArrays | RuleShapes]) -> list[NDArray[Any]]:
+    return [np.asarray(np.load(folder / f"{field}.npy", "r")) for field in kind._fields]
 
 
 def _number(numbers: dict[Key, int], key: Key) -> int:

@@ -14,18 +14,22 @@ from fstcomb.formats.scfg import read_rules
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.model import ArrayModel, LanguageModel
 from fstcomb.lm.sources import load_lm
+from fstcomb.parallel import Workers
 from fstcomb.text.symbols import escape
 from fstcomb.translation.bitext import Bitext, read_bitext
 from fstcomb.translation.decoder import FIRST_SCORE, ORDER_FEATURES, feature_names
 from fstcomb.translation.layers import Layer
-from fstcomb.translation.model import LM_FILE, Model
+from fstcomb.translation.model import LM_FILE, RULES_FOLDER, Model
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import LONGEST_PHRASE, MOST_GAPS, RuleStore
 from fstcomb.translation.segmentation import ANCHOR_THRESHOLD, anchor_words
 from fstcomb.translation.translator import layer_weights
+from fstcomb.translation.trees.extraction import Limits
+from fstcomb.translation.trees.parsing import Parsing
 from fstcomb.translation.tuning import Report
 
 _LM_ORDER = 4
+_GAPS = {"hiero": MOST_GAPS, "tree": Limits().gaps}
 
 
 class Recipe(NamedTuple):
@@ -37,16 +41,20 @@ class Recipe(NamedTuple):
     encoding: str | None = None
     max_length: int = LONGEST_PHRASE
     anchor_threshold: int = ANCHOR_THRESHOLD
+    parsing: Parsing | None = None
+    """How the target side gets trees, for string-to-tree rules."""
 
-    def train(self, files: Sequence[str | Path], folder: Path, report: Report) -> Model:
-        """Return the model, having put its language model in ``folder``.
+    def train(
+        self, files: Sequence[str | Path], folder: Path, report: Report, jobs: Workers = 1
+    ) -> Model:
+        """Return the model, having put its language model and any tree rules in ``folder``.
 
         ``files`` are the source and the target text, or none if a table and an LM are given.
         Orientations and anchors are always learnt, so that the layers can be changed later.
         """
-        gaps = MOST_GAPS * any(layer.search.decoder == "hiero" for layer in self.layers)
+        gaps = max(_GAPS.get(layer.search.decoder, 0) for layer in self.layers)
         lm = _copied_lm(self.lm, folder) if self.lm else None
-        store = _imported(self.table, gaps) if self.table else None
+        store = _imported(self.table, gaps, self.layers[-1]) if self.table else None
         if store and lm and not files:
             return _with_weights(Model(store, lm, self.layers))
         report("reading the bitext" if self.alignment else "aligning words")
@@ -57,6 +65,9 @@ class Recipe(NamedTuple):
             "tokenised" if side.tokenized else "as people write it" for side in (source, target)
         )
         report("{:,} pairs; source {}, target {}".format(len(bitext.links.lengths), *kinds))
+        if self.parsing:
+            limits = Limits(self.max_length)
+            store = self.parsing.rules(bitext, target, limits, folder / RULES_FOLDER, report, jobs)
         store = store or RuleStore.extract(bitext, gaps, self.max_length)
         if not store:
             raise InputError(
@@ -92,7 +103,7 @@ def _estimated_lm(bitext: Bitext, folder: Path) -> LanguageModel:
     return ArrayModel(ngrams)
 
 
-def _imported(path: str | Path, usable_gaps: int) -> RuleStore:
+def _imported(path: str | Path, usable_gaps: int, layer: Layer) -> RuleStore:
     """Store a phrase table or a grammar, and say what the decoders cannot use of it."""
     store = RuleStore.of(read_rules(path))
     if not len(store):
@@ -105,8 +116,8 @@ def _imported(path: str | Path, usable_gaps: int) -> RuleStore:
     sources, offsets, first_rules, *_ = store.arrays
     gaps = np.add.reduceat(sources < 0, offsets[:-1], dtype=int)
     if unused := int(np.diff(first_rules)[gaps > usable_gaps].sum()):
-        advice = "binarise them" if usable_gaps == MOST_GAPS else "they need --decoder hiero"
+        advice = "binarise them" if usable_gaps else "they need --decoder hiero"
         warn(f"{path}: {unused} rules have over {usable_gaps} nonterminals and go unused; {advice}")
-    if unweighted := [name for name in store.features if not name.startswith("tm")]:
+    if unweighted := [name for name, w in layer.starting_weights(store.features).items() if not w]:
         warn(f"{path}: until they are tuned, these scores weigh 0: {', '.join(unweighted[:10])}")
     return store

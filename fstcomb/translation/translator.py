@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fstcomb.errors import warn
+from fstcomb.formats.penn import Tree
+from fstcomb.parallel import Workers
 from fstcomb.syntax.parsers import Parser
 from fstcomb.translation.decoder import (
     FIRST_SCORE,
@@ -20,6 +22,7 @@ from fstcomb.translation.decoder import (
 )
 from fstcomb.translation.model import Model
 from fstcomb.translation.segmentation import SENTENCE, segment
+from fstcomb.translation.trees.shapes import target_tree
 
 
 class Source(NamedTuple):
@@ -32,7 +35,7 @@ Tables = list[dict[Span, list[Translation]]]
 """The best translations that each layer so far has made of its spans of one sentence."""
 
 
-def read_sources(model: Model, lines: Iterable[str], jobs: int | None = 1) -> Iterator[Source]:
+def read_sources(model: Model, lines: Iterable[str], jobs: Workers = 1) -> Iterator[Source]:
     """Cut lines into the model's words, and into the spans that its layers translate."""
     sentences, copies = tee(model.source.read(line, model.store.numbers) for line in lines)
     parses: Iterable[Any] = repeat(None)
@@ -79,6 +82,10 @@ class Translator:
         """Run the last layer on the whole sentence, and the others unless ``tables`` is given."""
         given = self.offered(self.tables(source) if tables is None else tables)
         return self.decoders[-1].translations(source.words, paths, given=given)
+
+    def tree(self, translation: Translation) -> Tree:
+        """Return the target tree that the last layer built, over the translation's words."""
+        return target_tree(self.model.store, translation)
 
     def tables(self, source: Source) -> Tables:
         """Run every layer but the last."""

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fstcomb.parallel import ordered_map
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.translation.decoder import LM, UNKNOWN
 from fstcomb.translation.model import Model
 from fstcomb.translation.translator import Source, Tables, Translator, layer_weights, read_sources
@@ -25,8 +25,9 @@ def tuned(
     lines: Sequence[str],
     references: Sequence[Sequence[str]],
     report: Report,
-    jobs: int | None = 1,
+    jobs: Workers = 1,
     first_layer: int = 0,
+    rounds: int = _ROUNDS,
 ) -> Model:
     """Tune each layer in turn for BLEU on whole sentences, over the layers before it.
 
@@ -47,7 +48,7 @@ def tuned(
             bleu,
             list(start.values()),
             Mert(fixed=[LM, UNKNOWN], restarts=2, pull=_PULL),
-            _ROUNDS,
+            rounds,
             partial(_report_round, report, name),
         )
         weights = dict(zip(start, optimum.weights.tolist(), strict=True))
@@ -63,7 +64,7 @@ def _decode(
     model: Model,
     names: Sequence[str],
     sentences: Sequence[tuple[Source, Tables]],
-    jobs: int | None,
+    jobs: Workers,
     weights: Floats,
 ) -> Iterator[KBest]:
     *lower, last = model.layers

@@ -66,6 +66,21 @@ def test_english_parsers_find_the_phrases(parser):
     assert found >= {(0, 2, "NP"), (2, 5, "VP"), (3, 5, "NP"), (2, 3, "VBD")}
 
 
+def test_every_parser_gives_best_trees_over_the_given_words(parser):
+    lines = [*AWKWARD, "the well - known men , " * 9 + "left ."]
+    for line, trees in zip(lines, parser.best_trees(lines, 3), strict=True):
+        assert trees or not line
+        assert all(tree.words() == line.split() for tree in trees)
+
+
+@pytest.mark.parametrize("parser", ["link-grammar"], indirect=True)
+def test_link_grammar_ranks_distinct_trees(parser):
+    line = "he saw the man on the hill with a telescope ."
+    [[best]], [several] = parser.best_trees([line]), parser.best_trees([line], 3)
+    assert len(set(several)) == 3
+    assert several[0] == best
+
+
 def test_a_line_is_parsed_once(parser, monkeypatch):
     (first,) = parser.parse(["A dog barked."])
     monkeypatch.setattr(parsers._adapter(parser.name), "parse", None)

@@ -14,7 +14,7 @@ from fstcomb.formats.phrase_table import Gap, Rule
 from fstcomb.lm.kenlm_model import KenlmModel
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sources import estimate_lm
-from fstcomb.translation.decoder import ORDER_FEATURES, Decoder, Phrase, Search
+from fstcomb.translation.decoder import ORDER_FEATURES, RULES, Decoder, Phrase, Search
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import RuleStore
 
@@ -22,7 +22,9 @@ TEXT = ["x y z x", "x y y z", "z x y z", "y", "z z x y x", "x y z z"]
 LMS = [estimate_lm(map(str.split, TEXT), order) for order in (1, 2, 4)]
 ORIENTATION = Orientation(-0.5, {"a": (1, -1, 0, 0), "b": (0, 2, 0, 0), "x": (0, 0, 1.5, -0.7)})
 UNPRUNED = {"beam": 10**6, "table_limit": 10**6, "threshold": math.inf}
-SHAPES = ["0 a", "b 0", "a 0 b", "0 b 1", "0 1", "a 0 1"]
+SHAPES = ["0 a", "b 0", "a 0 b", "0 b 1", "0 1", "a 0 1", "0 1 2", "0 1 b 2", "0 1 2 3"]
+MOST_GAPS = {"hiero": 2, "tree": 4}
+UNBINARISABLE = [(1, 3, 0, 2), (2, 0, 3, 1)]
 
 numbers = st.integers(-20, 20).map(lambda n: n / 10)
 sentences = st.lists(st.sampled_from("aaabbc"), max_size=4)
@@ -59,7 +61,9 @@ def brute_force(decoder, window, grammar, words, weights, lm):
     def joined(end, middle, left, right, inverted):
         lasts = [words[middle - 1], words[end - 1], *("".join(side[-1:]) for side in (left, right))]
         odds = ORIENTATION.bias + sum(
-            ORIENTATION.weights.get(word, [0] * 4)[slot] for slot, word in enumerate(lasts)
+            ORIENTATION.weights.get(word, [0] * 4)[slot]
+            for slot, word in enumerate(lasts)
+            if any(word in (*rule.source, *rule.target) for rule in grammar)
         )
         chance = 1 / (1 + math.exp(-odds))
         return order_weight * math.log(chance if inverted else 1 - chance)
@@ -68,8 +72,10 @@ def brute_force(decoder, window, grammar, words, weights, lm):
     def cell(start, end):
         found = set()
         for rule in grammar:
-            gapped = any(isinstance(symbol, Gap) for symbol in rule.source)
-            if gapped and (decoder != "hiero" or end - start > window):
+            order = tuple(s.number for s in rule.target if isinstance(s, Gap))
+            if len(order) > MOST_GAPS.get(decoder, 0) or order in UNBINARISABLE:
+                continue
+            if order and end - start > window:
                 continue
             for spans in cuts(start, end, len(rule.source)):
                 pairs = list(zip(rule.source, spans, strict=True))
@@ -105,7 +111,7 @@ def brute_force(decoder, window, grammar, words, weights, lm):
                     if decoder == "btg":
                         score += joined(end, start, text, more, False) if start else 0
                     else:
-                        score += order_weight * (decoder == "hiero" or -abs(start - previous))
+                        score += order_weight * (decoder in MOST_GAPS or -abs(start - previous))
                     text, score, previous = text + more, score + own, end
                 best[text] = max(best.get(text, -math.inf), score)
     costs = dict(zip(best, lm.costs(list(best)), strict=True))
@@ -133,6 +139,27 @@ def test_unpruned_search_is_exact(name, grammar, words, weights, lm, window):
     for found in listed:
         assert found.score == pytest.approx(expected[tuple(found.words)], abs=1e-3)
         assert found.score == pytest.approx(found.features @ vector, abs=1e-3)
+
+
+@given(st.integers(3, 4), st.data(), weightings, st.sampled_from(LMS))
+def test_binarised_rules_score_as_the_whole_rules_do(size, data, weights, lm):
+    gaps = [Gap(data.draw(st.sampled_from("XY")), number) for number in range(size)]
+    source = [s for gap in gaps for s in data.draw(st.sampled_from([[gap], [gap], [gap, "c"]]))]
+    grammar = [
+        Rule(tuple(source), tuple(data.draw(st.permutations([*gaps, *words]))), {"tm0": 1}, (), "S")
+        for words in ("", "x", "yzx")
+    ]
+    grammar += [Rule(("a",), tuple(t), {"tm0": 0}, (), n) for t, n in [("x", "X"), ("zy", "Y")]]
+    grammar += [Rule(("b",), ("y",), {"tm0": -1}, (), label) for label in "XY"]
+    words = [s if s == "c" else "b" if s.number == 1 else "a" for s in source]
+    weights |= {"glue": -9}
+    expected = brute_force("tree", 8, grammar, words, weights, lm)
+    decoder = Decoder(RuleStore.of(grammar), lm, Search("tree", 8, **UNPRUNED), weights)
+    listed = decoder.translations(words, paths=10**3).best(3)
+    top = sorted(expected.values(), reverse=True)[:3]
+    assert [found.score for found in listed] == pytest.approx(top, abs=1e-3)
+    assert listed[0].score == pytest.approx(listed[0].features @ decoder.weights, abs=1e-3)
+    assert len(listed[0].derivation()) == listed[0].features[RULES]
 
 
 def test_derivations_have_both_spans():

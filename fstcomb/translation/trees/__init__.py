@@ -1,0 +1,1 @@
+"""String-to-tree rules, from the trees of any number of parsers."""
