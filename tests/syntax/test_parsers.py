@@ -83,7 +83,7 @@ def test_link_grammar_ranks_distinct_trees(parser):
 
 def test_a_line_is_parsed_once(parser, monkeypatch):
     (first,) = parser.parse(["A dog barked."])
-    monkeypatch.setattr(parsers._adapter(parser.name), "parse", None)
+    monkeypatch.setattr(parsers._adapter(parser.name), "parse", pytest.fail)
     assert [parse.tree for parse in parser.parse(["A  dog barked. "])] == [first.tree]
 
 
