@@ -1,13 +1,54 @@
 """``fstcomb build reordering``."""
 
-from fstcomb.cli.translators import automata_command
-from fstcomb.translation.automata import reordering_acceptor
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
 
-command = automata_command(
-    "reordering",
-    reordering_acceptor,
+import click
+
+from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.flags import encoding_option
+from fstcomb.cli.glass_box import GlassBox, model_option, trace_option
+from fstcomb.cli.parser_option import parser_option
+from fstcomb.cli.translators import open_model
+from fstcomb.text.files import read_lines
+from fstcomb.translation.automata import reordering_acceptor
+from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.wfst.archive import segment_key
+
+
+@click.command("reordering")
+@click.argument("folder", metavar="DIR")
+@click.argument("text", metavar="INPUT")
+@trace_option
+@model_option
+@automata_output()
+@parser_option
+@encoding_option
+def command(
+    folder: str,
+    text: str,
+    traces: tuple[str, ...],
+    weights: str | None,
+    output: str,
+    to: str | None,
+    segment: str | None,
+    parser: str | None,
+    encoding: str | None,
+) -> None:
     """Build the acceptor of the orders in which the translator in DIR may read each line of INPUT.
 
-    Each symbol is a word after its position, as in 3:maison.
-    """,
-)
+    Each symbol is a word after its position, as in 3:maison. With --trace, each arc also pays for
+    departing from the other engines' orders.
+    """
+    if weights and not traces:
+        raise click.UsageError("--model goes with --trace")
+    model, lines = open_model(folder, parser), list(read_lines(text, encoding))
+    costs: Iterable[Any] = repeat(None)
+    if traces:
+        glass_box = GlassBox(traces)
+        costs = glass_box.order_costs(glass_box.material(folder, model, lines, encoding), weights)
+    translator, sentences = Translator(model), zip(read_sources(model, lines), costs, strict=False)
+    chosen = selected(((segment_key(n), each) for n, each in enumerate(sentences, 1)), segment)
+    acceptors = ((key, reordering_acceptor(translator, *sentence)) for key, sentence in chosen)
+    write_automata(acceptors, output, to, None)

@@ -1,7 +1,7 @@
 """The options of glass-box combination, which translate and train redecoder share."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
@@ -24,6 +24,13 @@ trace_option = click.option(
     multiple=True,
     help="What another engine made of the same lines: an XML trace, a Moses n-best list, or its "
     "plain output. Give one for each engine, or a folder of them.",
+)
+model_option = click.option(
+    "--model",
+    "weights",
+    type=INPUT_PATH,
+    metavar="M.json",
+    help="For --trace: a model from `fstcomb train redecoder`.",
 )
 _OPTIONS = (
     trace_option,
@@ -55,10 +62,10 @@ class GlassBox(NamedTuple):
     """What the user chose. Its methods import the rest, which plain translation does without."""
 
     traces: Sequence[str]
-    tables: Sequence[str]
-    without: Sequence[str]
-    lm: str | None
-    mixed_lm: str | None
+    tables: Sequence[str] = ()
+    without: Sequence[str] = ()
+    lm: str | None = None
+    mixed_lm: str | None = None
 
     def selection(self, parser: str | None) -> dict[str, str]:
         given = {"lm": self.lm, "mixed_lm": self.mixed_lm, "parser": parser}
@@ -87,6 +94,14 @@ class GlassBox(NamedTuple):
                 "so add --without selection"
             )
         return Combiner(material, material.settings(tuned, self.without, self.selection(parser)))
+
+    def order_costs(self, material: "Material", weights: str | None) -> Iterator[Any]:
+        from fstcomb.combination.glass_box.redecoder import Redecoder
+        from fstcomb.combination.glass_box.settings import Settings
+
+        settings = material.settings(Settings.load(weights) if weights else None, ["selection"], {})
+        redecoder = Redecoder(material.model, material.knowledge.lexicon, settings)
+        return map(redecoder.order_costs, material.corpus)
 
 
 def glass_box_options(command: Command) -> Command:

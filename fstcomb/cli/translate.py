@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import click
 from tqdm import tqdm
 
-from fstcomb.cli.flags import INPUT_PATH, encoding_option, jobs_option, output_option
-from fstcomb.cli.glass_box import GlassBox, glass_box_options
+from fstcomb.cli.flags import encoding_option, jobs_option, output_option
+from fstcomb.cli.glass_box import GlassBox, glass_box_options, model_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import open_model
 from fstcomb.combination.glass_box.tracing import Engine, Request, Tracer
@@ -48,9 +48,7 @@ _SURPLUS = 4  # A list that a user asks for should seldom come short.
 )
 @click.option("--write-trace", metavar="A.xml", help="Also write the phrases used, for --trace.")
 @glass_box_options
-@click.option(
-    "--model", "weights", type=INPUT_PATH, metavar="M.json", help="From `fstcomb train redecoder`."
-)
+@model_option
 @parser_option
 @encoding_option
 @jobs_option

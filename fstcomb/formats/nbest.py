@@ -56,8 +56,8 @@ def entries(file: TextFile) -> Iterator[Entry]:
 
 def without_spans(text: str) -> tuple[str, list[tuple[tuple[int, int], str]]]:
     """Part a translation such as ``the house |0-1| is |2-2|`` into its text and its phrases."""
-    parts = _SPAN.split(text) if text.endswith("|") else []
-    if not parts or parts[-1]:
+    parts = _SPAN.split(text.rstrip()) if "|" in text else []
+    if len(parts) < 2 or parts[-1]:
         return text, []
     triples = zip(parts[::3], parts[1::3], parts[2::3], strict=False)
     phrases = [((int(a), int(b) + 1), _unescaped(words.strip())) for words, a, b in triples]
@@ -112,7 +112,7 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
 def entry_line(
     segment: int | str, text: str, features: Iterable[tuple[str, str]], score: str
 ) -> str:
-    listed = " ".join(f"{name}= {value}" for name, value in features)
+    listed = " ".join(f"{name.replace(' ', '_')}= {value}" for name, value in features)
     return f"{segment} ||| {_escaped(one_line(text))} ||| {listed} ||| {score}\n"
 
 

@@ -14,7 +14,7 @@ from fstcomb.text.output import text_output
 
 VERSION = 1
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_OPENING = re.compile(r"\s*(?:<\?xml\s|<!--|<tr\b[^>]*(?:/>|>\s*<(?:s\b|!--|/tr>)))")
+_OPENING = re.compile(r"\s*(?:<\?xml\s|(?:<!--.*?-->\s*)*<tr\b[^>]*>\s*<(?:s\b|!--|/tr>))", re.S)
 _SPAN = re.compile(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?")
 
 
@@ -48,7 +48,7 @@ class Trace(NamedTuple):
 
 
 def is_trace(file: TextFile) -> bool:
-    return bool(_OPENING.match("\n".join(file.head(5))))
+    return bool(_OPENING.match("\n".join(file.head(50))))
 
 
 def read_trace(file: TextFile) -> Trace:
@@ -81,8 +81,10 @@ def check_spans(phrases: Iterable[TracedPhrase], length: int, place: str) -> Non
     before = 0, 0
     for start, end in sorted(phrase.span for phrase in phrases):
         if not start < end <= length:
+            outside = f"falls outside a sentence of {length} words"
             raise InputError(
-                f"{place}: the span {start}-{end - 1} falls outside a sentence of {length} words\n"
+                f"{place}: the span {start}-{end - 1} "
+                f"{outside if start < end else 'ends before it starts'}\n"
                 "A span is FIRST-LAST, and counts the engine's own source words from 0."
             )
         if start < before[1]:

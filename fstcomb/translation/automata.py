@@ -7,6 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fstcomb.text.symbols import EPSILON, escape
 from fstcomb.translation.decoder import ORDER, Search, Span
 from fstcomb.translation.translator import Source, Translator
@@ -48,11 +51,14 @@ def phrase_transducer(translator: Translator, source: Source) -> Lattice:
     return from_table(ArcTable.of(arcs, {0: 0.0}))
 
 
-def reordering_acceptor(translator: Translator, source: Source) -> Lattice:
+def reordering_acceptor(
+    translator: Translator, source: Source, precedence: NDArray[np.float64] | None = None
+) -> Lattice:
     """Return the deterministic acceptor of the source orders that the layers allow.
 
     Between two points at which a whole prefix has been read, the order is one that some layer
     allows inside one of its spans. A last layer of the phrase decoder adds its distortion cost.
+    An arc that reads word a pays ``precedence[a, b]`` for each word b that is still unread.
     """
     layers, symbols = translator.model.layers, _positioned(source.words)
     jump_cost = translator.decoders[-1].weights[ORDER] * (layers[-1].search.decoder == "phrase")
@@ -82,6 +88,9 @@ def reordering_acceptor(translator: Translator, source: Source) -> Lattice:
             if numbers.setdefault(target, len(queue)) == len(queue):
                 queue.append(target)
             cost = jump_cost * abs(position - state.previous)
+            if precedence is not None:
+                read = [gap + at for at in range(bits.bit_length()) if bits >> at & 1]
+                cost += precedence[position, gap:].sum() - precedence[position, read].sum()
             arcs.append(Arc(number, numbers[target], symbols[position], symbols[position], cost))
     finals = {n: 0.0 for state, n in numbers.items() if state.gap == len(symbols)}
     return from_table(ArcTable.of(arcs, finals))

@@ -99,8 +99,8 @@ def _plain_entries(file: TextFile, count: int) -> Iterator[nbest.Entry]:
             "Give a line for each segment; leave it empty where the system gave nothing."
         )
     for number, line in zip(range(count), file, strict=False):
-        text, phrases = nbest.without_spans(line.rstrip())
-        yield nbest.Entry(number + 1, number, text if phrases else line, "", 0.0, phrases)
+        text, phrases = nbest.without_spans(line)
+        yield nbest.Entry(number + 1, number, text, "", 0.0, phrases)
 
 
 def _listed_segments(

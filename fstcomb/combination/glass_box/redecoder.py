@@ -67,7 +67,7 @@ class Redecoder:
         """
         stages = self._settings.stages if evidence.outputs else frozenset()
         orders = Paths(evidence.words, self._lexicon)
-        ratios = self.ratios(evidence, orders) if "path" in stages else np.ones((0, 0))
+        ratios = self._ratios(evidence, orders) if "path" in stages else np.ones((0, 0))
         guide = self._guide(evidence, table) if "consensus" in stages else None
         listed = max(count, _RESCORED) if guide or ratios.size else count
         decoder = self._decoder(guide, ratios)
@@ -75,7 +75,7 @@ class Redecoder:
             evidence.words,
             max(paths, listed),
             given=_phrases(table, len(decoder.features)),
-            precedence=self.precedence(ratios),
+            precedence=self._precedence(ratios),
         )
         found = built.best(listed)
         columns = dict(zip(decoder.features, np.array([t.features for t in found]).T, strict=True))
@@ -91,7 +91,12 @@ class Redecoder:
         best = [found[n]._replace(features=features[n], score=float(scores[n])) for n in ranked]
         return best, built.lattice
 
-    def ratios(self, evidence: Evidence, orders: Paths) -> Floats:
+    def order_costs(self, evidence: Evidence) -> Floats | None:
+        """Return what the beam pays for reading each word before each other one, if anything."""
+        orders = Paths(evidence.words, self._lexicon)
+        return self._precedence(self._ratios(evidence, orders)) if evidence.outputs else None
+
+    def _ratios(self, evidence: Evidence, orders: Paths) -> Floats:
         paths = [
             orders.order((source, words[low:high]) for (low, high), source in blocks)
             for _, words, blocks in evidence.outputs
@@ -99,7 +104,7 @@ class Redecoder:
         votes = shares(evidence.members(), self._settings.systems.system_weights)
         return matching_ratios(paths, votes, len(evidence.words))
 
-    def precedence(self, ratios: Floats) -> Floats:
+    def _precedence(self, ratios: Floats) -> Floats:
         return precedence(ratios, self.weights.get(PATH, 0), self.weights.get(REVERSALS, 0))
 
     def _guide(self, evidence: Evidence, table: Table) -> GuidedModel:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from fstcomb.combination.consensus.evidence import FEATURES
 from fstcomb.combination.glass_box import STAGES
 from fstcomb.combination.model import Model
 from fstcomb.combination.model_file import (
@@ -62,8 +63,9 @@ class Settings:
                 raise ValueError(f"there is no stage {min(strangers)!r}")
             if max(mixture.gamma, mixture.beta) > 1 or not min(mixture[1:]):
                 raise ValueError("gamma and beta must be at most 1, and all but gamma above 0")
-            if not (systems := model_of(content["systems"], path)).posterior:
-                raise KeyError("posterior")
+            systems = model_of(content["systems"], path)
+            if not systems.posterior or systems.posterior.features != FEATURES:
+                raise ValueError("its posterior is misshapen")
             return cls(
                 stages=stages,
                 systems=systems,
