@@ -90,9 +90,10 @@ def main(work: Path) -> None:
             f"{high:.2f})  {found['seconds']:.0f} s  {found['megabytes']:.0f} MB"
             f"  {found['ms']:.0f} ms"
         )
-        for single in PARSERS.replace(name, ""):
-            gain = compare(BLEU, results[single]["rows"], found["rows"])
-            print(f"    - {single}: " + "{:+.2f} ({:+.2f} to {:+.2f}), p = {:.3f}".format(*gain))
+        rivals = ["S+L+U"] * name.endswith("best")
+        for rival in [*PARSERS.replace(name, ""), *rivals]:
+            gain = compare(BLEU, results[rival]["rows"], found["rows"])
+            print(f"    - {rival}: " + "{:+.2f} ({:+.2f} to {:+.2f}), p = {:.3f}".format(*gain))
     print(measured(*FSTCOMB, "analyze", work / "S+L+U", FOLDER / "test.zh", "-j", "1").stdout)
 
 

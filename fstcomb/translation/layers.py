@@ -14,9 +14,10 @@ _WINDOWS = {"monotone": 1, "phrase": 6, "btg": 8, "hiero": 10, "tree": 12}
 _WIDEST_PHRASE_WINDOW = 31
 _NARROW_BEAM = 30
 _START = {"lm": 1.0, "words": 2.4, "unknown": -5.0, "distortion": 0.6, "orientation": 1.0}
-_SCORE_START = 0.4
+_START |= {r"tm\d+|layer\d+_margin": 0.4}
 _TREE_START = {"rules": 0.4, "glue": -1.3, "tm1": 0.3, "tm3": 0.2, "rare": -3.0, "abstract": -0.15}
-_TREE_SCORE_START = 0.1
+_TREE_START |= {r"given_\w+|parser\d+": 0.1} | _START
+"""Starting weights. The first pattern that matches a feature's name gives its own."""
 
 
 class Layer(NamedTuple):
@@ -31,16 +32,9 @@ class Layer(NamedTuple):
 
     def starting_weights(self, features: Sequence[str]) -> dict[str, float]:
         """Return its weight for each feature, or a usual value where it has none."""
-        return {name: self.weights.get(name, self._usual_weight(name)) for name in features if name}
-
-    def _usual_weight(self, name: str) -> float:
-        if self.search.decoder == "tree" and name in _TREE_START:
-            return _TREE_START[name]
-        if self.search.decoder == "tree" and re.fullmatch(r"given_\w+|parser\d+", name):
-            return _TREE_SCORE_START
-        return (
-            _SCORE_START if re.fullmatch(r"tm\d+|layer\d+_margin", name) else _START.get(name, 0.0)
-        )
+        starts = (_TREE_START if self.search.decoder == "tree" else _START).items()
+        usual = {n: next((w for text, w in starts if re.fullmatch(text, n)), 0.0) for n in features}
+        return {name: self.weights.get(name, value) for name, value in usual.items() if name}
 
     def to_json(self) -> dict[str, Any]:
         fields = self._asdict()
