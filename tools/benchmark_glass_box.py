@@ -6,6 +6,7 @@
 What is already in the folder WORK is used again. Everything is chosen on the dev split.
 """
 
+import gc
 import subprocess
 import sys
 import time
@@ -262,6 +263,7 @@ def timed(name: str, function: Callable, items: Iterable) -> list:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # As the commands do.
     folder = Path(sys.argv[1], sys.argv[2]).absolute()
     experiment = Experiment(folder, *{"zh-en": chinese, "de-en": german}[sys.argv[2]](folder))
     experiment.print_scores()

@@ -46,8 +46,13 @@ def command(
     model, lines = open_model(folder, parser), list(read_lines(text, encoding))
     costs: Iterable[Any] = repeat(None)
     if traces:
-        glass_box = GlassBox(traces)
-        costs = glass_box.order_costs(glass_box.material(folder, model, lines, encoding), weights)
+        from fstcomb.combination.glass_box.redecoder import Redecoder  # Slow to import.
+
+        glass_box = GlassBox(traces, without=["selection"])
+        settle = glass_box.settings(weights, None, shows_paths=True)
+        material = glass_box.material(folder, model, lines, encoding)
+        redecoder = Redecoder(model, material.knowledge.lexicon, settle(material))
+        costs = map(redecoder.order_costs, material.corpus)
     translator, sentences = Translator(model), zip(read_sources(model, lines), costs, strict=False)
     chosen = selected(((segment_key(n), each) for n, each in enumerate(sentences, 1)), segment)
     acceptors = ((key, reordering_acceptor(translator, *sentence)) for key, sentence in chosen)

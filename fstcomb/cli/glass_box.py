@@ -1,7 +1,7 @@
 """The options of glass-box combination, which translate and train redecoder share."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
@@ -11,8 +11,8 @@ from fstcomb.combination.glass_box import STAGES
 from fstcomb.translation.model import Model
 
 if TYPE_CHECKING:
-    from fstcomb.combination.glass_box.combiner import Combiner
     from fstcomb.combination.glass_box.material import Material
+    from fstcomb.combination.glass_box.settings import Settings
 
 Command = Callable[..., None]
 
@@ -81,27 +81,23 @@ class GlassBox(NamedTuple):
 
         return Material.read(folder, model, lines, self.traces, self.tables, encoding)
 
-    def combiner(
-        self, material: "Material", weights: str | None, parser: str | None, shows_paths: bool
-    ) -> "Combiner":
-        from fstcomb.combination.glass_box.combiner import Combiner
+    def settings(
+        self, weights: str | None, parser: str | None, shows_paths: bool
+    ) -> Callable[["Material"], "Settings"]:
+        """Check the choices now, before the traces are read."""
         from fstcomb.combination.glass_box.settings import Settings
 
-        tuned = Settings.load(weights) if weights else None
+        tuned, selection = Settings.load(weights) if weights else None, self.selection(parser)
         if shows_paths and "selection" not in self.without and (not tuned or tuned.selection):
             raise click.UsageError(
                 "-n, --lattices and --write-trace show the re-decoder's own translations, "
                 "so add --without selection"
             )
-        return Combiner(material, material.settings(tuned, self.without, self.selection(parser)))
-
-    def order_costs(self, material: "Material", weights: str | None) -> Iterator[Any]:
-        from fstcomb.combination.glass_box.redecoder import Redecoder
-        from fstcomb.combination.glass_box.settings import Settings
-
-        settings = material.settings(Settings.load(weights) if weights else None, ["selection"], {})
-        redecoder = Redecoder(material.model, material.knowledge.lexicon, settings)
-        return map(redecoder.order_costs, material.corpus)
+        if selection and tuned and not tuned.selection:
+            raise click.UsageError(
+                f"{weights} has no selection, to use --lm, --mixed-lm or --parser"
+            )
+        return lambda material: material.settings(tuned, self.without, selection)
 
 
 def glass_box_options(command: Command) -> Command:

@@ -10,7 +10,6 @@ from fstcomb.cli.parser_option import parser_option
 from fstcomb.combination.glass_box import STAGES
 from fstcomb.combination.glass_box.tuning import Tuner
 from fstcomb.combination.options import Options
-from fstcomb.parallel import Workers
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_parallel
 from fstcomb.translation.model import Model
@@ -42,7 +41,7 @@ def command(
     parser: str | None,
     metric: str,
     encoding: str | None,
-    jobs: Workers,
+    jobs: int | None,
 ) -> None:
     """Tune glass-box combination on the engines' traces of SRC, for `translate --trace --model`."""
     if glass_box is None:

@@ -83,25 +83,26 @@ def command(
     engine: Engine
     segments: Iterable[Any]
     if glass_box:
+        from fstcomb.combination.glass_box.combiner import Combiner  # Slow to import.
+
+        settle = glass_box.settings(weights, parser, shows_paths=bool(nbest or outputs[1:]))
         material = glass_box.material(folder, model, list(lines), encoding)
-        engine = glass_box.combiner(material, weights, parser, bool(nbest or outputs[1:]))
-        segments = material.corpus
+        engine, segments = Combiner(material, settle(material)), material.corpus
     else:
         engine, segments = Tracer(Translator(model)), read_sources(model, lines, jobs)
     task = partial(_written, engine, nbest, bool(lattices), bool(write_trace))
     results = ordered_map(task, enumerate(segments), jobs)
     with ExitStack() as stack:
         stream = stack.enter_context(text_output(output))
-        name = Path(folder).resolve().name
-        trace = write_trace and stack.enter_context(
-            trace_output(write_trace, name, engine.features)
-        )
+        if write_trace:
+            name = Path(folder).resolve().name
+            trace = stack.enter_context(trace_output(write_trace, name, engine.features))
         shown = tqdm(results, unit=" lines", delay=2, leave=False, disable=stream.isatty() or None)
 
         def entries() -> Iterator[Entry]:
             for number, written in enumerate(shown, 1):
                 stream.write(written.lines)
-                if trace:
+                if write_trace:
                     trace.write(written.trace)
                 if written.lattice:
                     yield segment_key(number), written.lattice

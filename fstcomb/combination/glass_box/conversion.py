@@ -9,6 +9,7 @@ from fstcomb.combination.glass_box.wording import Wording
 from fstcomb.errors import InputError, warn
 from fstcomb.formats import nbest
 from fstcomb.formats.paths import system_files, system_names
+from fstcomb.formats.shifts import warn_of_shifts
 from fstcomb.formats.trace import (
     Trace,
     Traced,
@@ -39,7 +40,9 @@ def load_traces(
     ``links`` are the translator's. They help to align the outputs that come without phrases.
     """
     paths, sources = system_files(paths, ()), [Wording.of_source(model, line) for line in lines]
-    traces = [_read(TextFile(path, encoding), lines, sources, model) for path in paths]
+    files = [TextFile(path, encoding) for path in paths]
+    traces = [_read(file, lines, sources, model) for file in files]
+    warn_of_shifts([file for file in files if not (is_trace(file) or _is_list(file))], len(lines))
     names = system_names(paths)
     engines = [trace.engine or name for trace, name in zip(traces, names, strict=True)]
     _align(traces, sources, model, links)
@@ -51,8 +54,7 @@ def _read(file: TextFile, lines: Sequence[str], sources: Sequence[Wording], mode
     if is_trace(file):
         engine, segments = read_trace(file)
     else:
-        is_list = _NBEST.match("".join(file.head(1)))
-        entries = nbest.entries(file) if is_list else _plain_entries(file, len(lines))
+        entries = nbest.entries(file) if _is_list(file) else _plain_entries(file, lines)
         engine, segments = "", _listed_segments(file, entries, lines, sources)
     placed = _placed(file, segments, sources)
     for number, (segment, source) in enumerate(zip(placed, sources, strict=True)):
@@ -91,9 +93,14 @@ def _align(
         hypotheses[rank] = hypotheses[rank]._replace(phrases=found)
 
 
-def _plain_entries(file: TextFile, count: int) -> Iterator[nbest.Entry]:
-    total, blank = file.count_lines()
-    if not total - blank <= count <= total:
+def _is_list(file: TextFile) -> bool:
+    return bool(_NBEST.match("".join(file.head(1))))
+
+
+def _plain_entries(file: TextFile, lines: Sequence[str]) -> Iterator[nbest.Entry]:
+    """Blank lines at the end of either file do not count."""
+    (total, blank), count = file.count_lines(), len(lines)
+    if total - blank > count or any(map(str.strip, lines[total:])):
         raise InputError(
             f"{file.name} has {total:,} lines, and the input {count:,}\n"
             "Give a line for each segment; leave it empty where the system gave nothing."
@@ -137,7 +144,7 @@ def _placed(
     elif len(set(ids)) < len(ids) or not all(0 <= number < len(sources) for number in ids):
         ids = list(range(len(segments)))
     by_line = dict(zip(ids, segments, strict=True))
-    if extra := by_line.get(len(sources)):
+    if extra := next((s for n, s in by_line.items() if n >= len(sources) and s.words), None):
         raise _surplus(f"{file.name}, line {extra.line}, segment {extra.id}", len(sources))
     for number, source in enumerate(sources):
         if source.words and number not in by_line:

@@ -23,7 +23,7 @@ from fstcomb.combination.search import Floats
 from fstcomb.combination.training import tuned_model
 from fstcomb.combination.tuning_set import TuningSet
 from fstcomb.errors import InputError
-from fstcomb.parallel import Workers, ordered_map
+from fstcomb.parallel import ordered_map
 from fstcomb.translation.tuning import Report
 from fstcomb.translation.writing import Writing
 from fstcomb.tuning.decoding import KBest, tune_decoder
@@ -49,7 +49,7 @@ class Tuner:
         references: Sequence[Sequence[str]],
         metric_name: str,
         report: Report,
-        jobs: Workers = 1,
+        jobs: int | None = 1,
     ) -> None:
         self._material, self._metric_name, self._report = material, metric_name, report
         self._corpus = _usable(material.corpus, references)

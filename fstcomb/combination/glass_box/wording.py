@@ -11,7 +11,7 @@ from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
 from fstcomb.translation.model import Model
 
-_REWRITTEN = str.maketrans(f"{OPEN_QUOTE}{CLOSE_QUOTE}。、ς", '"".,σ')
+_REWRITTEN = str.maketrans(f"{OPEN_QUOTE}{CLOSE_QUOTE}。、", '"".,')
 
 
 class Wording(NamedTuple):
@@ -52,4 +52,4 @@ class Wording(NamedTuple):
 def _letters(word: str) -> str:
     """Fold case, entities and Unicode form."""
     keys = tokenize(NOT_IN_XML.sub("\ufffd", word)).keys
-    return "".join("".join(map(unescape, keys)).lower().translate(_REWRITTEN).split())
+    return "".join("".join(map(unescape, keys)).casefold().translate(_REWRITTEN).split())

@@ -56,10 +56,11 @@ def test_each_decoder_writes_what_it_did(run, translators, translate, decoder):
     assert translate("--trace", "A.xml").stdout == plain
 
 
-def test_a_rule_with_gaps_is_cut_into_phrases(run, write, translators):
+@pytest.mark.parametrize("decoder", ["hiero", "tree"])
+def test_a_rule_with_gaps_is_cut_into_phrases(run, write, translators, decoder):
     rules = ["[X] ||| a [X,1] de [X,2] ||| [X,2] of [X,1] y ||| 0 0 0 0 ||| 0-3 2-1"]
     write("grammar", *rules, "[X] ||| b ||| u ||| 0 0 0 0", "[X] ||| c ||| v ||| 0 0 0 0")
-    options = "--table", "grammar", "--lm", translators("phrase") / "lm", "--decoder", "hiero"
+    options = "--table", "grammar", "--lm", translators("phrase") / "lm", "--decoder", decoder
     run("train", "translator", *options, "-o", "m")
     run("translate", "m", "-", "--write-trace", "A.xml", stdin="a b de c\n")
     assert phrases("A.xml") == [((3, 4), "v"), ((2, 3), "of"), ((1, 2), "u"), ((0, 1), "y")]
@@ -181,6 +182,12 @@ def test_blank_runaway_and_endless_lines(translate, write):
     assert "not re-decoded: 1, the first being line 3" in result.stderr
 
 
+def test_blank_lines_at_the_end_do_not_count(translate, write):
+    write("in", *SOURCE, "")
+    write("a.txt", *OUTPUTS["a.txt"], "", "")
+    assert translate(*TRACES).stdout == COMBINED + "\n"
+
+
 def test_the_result_is_the_same_in_any_process(translate, translators, write):
     write("in", *SOURCE * 25)
     for name, lines in OUTPUTS.items():
@@ -201,7 +208,10 @@ def test_the_result_is_the_same_in_any_process(translate, translators, write):
             "X, line 2, segment 0: its source",
         ),
         (["<tr><s/>", "</tr>"], "X lacks segment 2, which is line 3 of the input"),
-        (["<tr><s/><s/><s/>", "<s/></tr>"], "X, line 2, segment 3: the input has only 3 lines"),
+        (
+            ["<tr><s/><s/><s/>", "<s><w>y</w></s></tr>"],
+            "X, line 2, segment 3: the input has only 3 lines",
+        ),
         (
             ["0 ||| a |0-1| b |1-5| ||| 0 ||| 0"],
             "X, line 1, segment 0: the spans 0-1 and 1-5 overlap",

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from fstcomb.combination.builtin import builtin_model
 from fstcomb.combination.glass_box.blocks import Block, joined, linked_blocks, traced_phrases
@@ -80,7 +79,7 @@ def test_equation_1_a_traced_phrase_costs_its_weighted_scores():
     layer = MODEL.layers[0]._replace(weights={"tm0": 0.1, "tm1": 0.2, "tm2": 0.4, "tm3": 0.5})
     tracer = Tracer(Translator(Model(RuleStore.of([rule]), LM, [layer])))
     [best] = tracer(Source(["a"], {}), Request(with_phrases=True)).hypotheses
-    assert best.phrases == [((0, 1), "x", approx(0.1 + 0.4 + 0.2 + 2.0))]
+    assert best.phrases == [((0, 1), "x", pytest.approx(0.1 + 0.4 + 0.2 + 2.0))]
 
 
 def test_equation_2_sums_over_one_side_and_multiplies_over_the_other():
@@ -91,29 +90,33 @@ def test_equation_2_sums_over_one_side_and_multiplies_over_the_other():
     pairs, vocabulary = [((1, 3), ("x", "y")), ((2, 3), ("x",))], ["y", "x"]
     scores = lexical_scores(pairs, vocabulary, lexicon.grids(["c", "a", "b"], vocabulary))
     expected = [[(0.6 + 0.1) * (0.2 + 0.3), (0.5 + 0.1) * (0.25 + 0.75)], [0.2, 0.1]]
-    assert np.exp(scores) == approx(np.array(expected))
+    assert np.exp(scores) == pytest.approx(np.array(expected))
 
 
 def test_equation_3_the_counts_behind_the_relative_frequencies_are_recovered():
-    assert probabilities("", 2) == approx({"bank": 3 / 4, "bench": 1 / 4})
+    assert probabilities("", 2) == pytest.approx({"bank": 3 / 4, "bench": 1 / 4})
     matches, _ = BASE.matches(["banc", "rive"], [], 30)
     bank, bench = ("bank",), ("bench",)
-    assert matches.pairs == approx({((0, 1), bank): 3, ((0, 1), bench): 1, ((1, 2), bank): 1})
-    assert matches.sources == approx({(0, 1): 4, (1, 2): 1})
-    assert matches.targets == approx({bank: 4, bench: 1})
+    assert matches.pairs == pytest.approx(
+        {((0, 1), bank): 3, ((0, 1), bench): 1, ((1, 2), bank): 1}
+    )
+    assert matches.sources == pytest.approx({(0, 1): 4, (1, 2): 1})
+    assert matches.targets == pytest.approx({bank: 4, bench: 1})
 
 
 def test_equation_4_mixes_both_directions():
-    assert interpolated(np.array([0.5]), np.array([0.25]), 0.8) == approx([0.45])
-    assert probabilities("words", 3) == approx(
+    assert interpolated(np.array([0.5]), np.array([0.25]), 0.8) == pytest.approx([0.45])
+    assert probabilities("words", 3) == pytest.approx(
         {"bank": 0.2 * 3 / 4, "bench": 0.8 * 2 / 3 + 0.2 * 1 / 4}
     )
-    assert probabilities("words", 1) == approx({"bank": 0.2 * 3 / 4, "bench": 0.8 * 1 + 0.2 * 1})
+    assert probabilities("words", 1) == pytest.approx(
+        {"bank": 0.2 * 3 / 4, "bench": 0.8 * 1 + 0.2 * 1}
+    )
 
 
 def test_equations_5_and_6_from_traces():
     expected = {"bank": 3 / (4 + 2 * 3), "bench": (1 + 2 * 2) / 10, "seat": 2 * 1 / 10}
-    assert probabilities("phrases", 2, alpha=2) == approx(expected)
+    assert probabilities("phrases", 2, alpha=2) == pytest.approx(expected)
 
 
 def test_equation_5_has_a_weight_for_each_system():
@@ -122,19 +125,19 @@ def test_equation_5_has_a_weight_for_each_system():
         (alpha, Matches({pair: joint}, {pair[0]: source}, {pair[1]: target}))
         for alpha, joint, source, target in [(1, 2, 10, 4), (3, 1, 2, 1), (0.5, 4, 4, 8)]
     ]
-    assert merged([pair], tables)[0] == approx([(2 + 3 + 2) / (4 + 3 + 4), 7 / (10 + 6 + 2)])
+    assert merged([pair], tables)[0] == pytest.approx([(2 + 3 + 2) / (4 + 3 + 4), 7 / (10 + 6 + 2)])
 
 
 def test_equation_5_takes_a_whole_table_in_place_of_its_systems_trace():
     knowledge = KNOWLEDGE._replace(whole_tables={"s2": BASE})
     found = probabilities("phrases", 2, knowledge, alpha=2, table_alpha=0.5)
     total = 4 + 2 * 2 + 0.5 * 4
-    assert found == approx({"bank": (3 + 1.5) / total, "bench": (1 + 2 * 2 + 0.5) / total})
+    assert found == pytest.approx({"bank": (3 + 1.5) / total, "bench": (1 + 2 * 2 + 0.5) / total})
 
 
 def test_equation_7_divides_the_cost_among_the_systems_that_used_a_pair():
-    assert boost(np.array([0, 1, 4]), 0.8) == approx([1, 0.8, 0.2])
-    assert probabilities("boost", 2, beta=0.5) == approx(
+    assert boost(np.array([0, 1, 4]), 0.8) == pytest.approx([1, 0.8, 0.2])
+    assert probabilities("boost", 2, beta=0.5) == pytest.approx(
         {"bank": 3 / 4, "bench": 0.25 ** (0.5 / 2)}
     )
 
@@ -158,11 +161,11 @@ def test_the_papers_example_gives_its_order():
 def test_equations_8_and_9():
     # The last path translates word 1 as NULL, and so allows it anywhere.
     ratios = matching_ratios([(0, 1, 2), (0, 2, 1), (2, 1, 0), (2, 0)], [1 / 4] * 4, 3)
-    assert [ratios[0, 1], ratios[1, 0], ratios[0, 2], ratios[2, 1]] == approx(
+    assert [ratios[0, 1], ratios[1, 0], ratios[0, 2], ratios[2, 1]] == pytest.approx(
         [0.75, 0.5, 0.5, 0.75]
     )
-    assert path_costs((0, 2, 1), ratios) == approx((-math.log((0.5 + 0.75 + 0.75) / 3), 1))
-    assert path_costs((1, 0), ratios)[0] == approx(math.log(2))
+    assert path_costs((0, 2, 1), ratios) == pytest.approx((-math.log((0.5 + 0.75 + 0.75) / 3), 1))
+    assert path_costs((1, 0), ratios)[0] == pytest.approx(math.log(2))
     assert path_costs((1,), ratios) == (0, 0)
 
 
@@ -170,8 +173,8 @@ def test_the_cost_per_arc_is_the_tangent_of_equation_9():
     ratios = matching_ratios([range(30)], [1], 30)
     swapped = (1, 0, *range(2, 30))
     costs = precedence(ratios, 1, 0)
-    assert sum(costs[pair] for pair in combinations(swapped, 2)) == approx(1 / 435)
-    assert path_costs(swapped, ratios)[0] == approx(1 / 435, rel=0.01)
+    assert sum(costs[pair] for pair in combinations(swapped, 2)) == pytest.approx(1 / 435)
+    assert path_costs(swapped, ratios)[0] == pytest.approx(1 / 435, rel=0.01)
 
 
 @given(st.lists(st.integers(0, 9), min_size=16, max_size=16))
@@ -183,7 +186,7 @@ def test_the_decoder_charges_each_pair_of_words_in_different_phrases(numbers):
     )
     phrases = [Phrase(span, [word], np.zeros(5)) for word, span in spans.items()]
     found = decoder.translations("wxyz", 100, given=phrases, precedence=costs).best(6)
-    assert {tuple(each.words): -each.score for each in found} == approx(
+    assert {tuple(each.words): -each.score for each in found} == pytest.approx(
         {
             order: sum(
                 costs[slice(*spans[a]), slice(*spans[b])].sum() for a, b in combinations(order, 2)
@@ -204,8 +207,8 @@ def test_the_best_paths_are_rescored_by_equation_9_exactly():
     )
     place = list(redecoder.weights).index("path")
     ratios = {" ".join(each.words): math.exp(each.features[place]) for each in found}
-    assert (ratios["bench bank"], ratios["bank bench"]) == approx((2 / 3, 1 / 3))
-    assert found[0].score == approx(found[0].features @ list(redecoder.weights.values()))
+    assert (ratios["bench bank"], ratios["bank bench"]) == pytest.approx((2 / 3, 1 / 3))
+    assert found[0].score == pytest.approx(found[0].features @ list(redecoder.weights.values()))
     assert all(a.score >= b.score for a, b in pairwise(found))
 
 
@@ -230,7 +233,7 @@ def test_the_beam_and_the_rescoring_agree_on_the_consensus(outputs):
     if all(len(set(words)) == 3 for words in outputs):
         for each in found:
             if len(set(each.words)) == 3 and written.issuperset(each.words):
-                assert costs[tuple(each.words)] == approx(-each.score, abs=1e-3)
+                assert costs[tuple(each.words)] == pytest.approx(-each.score, abs=1e-3)
 
 
 links = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), unique=True, min_size=1)

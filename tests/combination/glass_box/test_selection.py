@@ -6,7 +6,6 @@ import sys
 from dataclasses import replace
 
 import pytest
-from pytest import approx
 
 import fstcomb
 from fstcomb.combination.consensus.search import MIXED_LM
@@ -55,7 +54,9 @@ def test_equations_10_and_11(options, feature, expected):
     model = replace(model, weights=dict.fromkeys(model.weights, 0) | {feature: 1 / math.log(10)})
     [result] = fstcomb.combine(systems, model=model, nbest=2)
     assert [each.text for each in result.candidates] == list(expected)
-    assert [-each.score for each in result.candidates] == approx(list(expected.values()), abs=1e-3)
+    assert [-each.score for each in result.candidates] == pytest.approx(
+        list(expected.values()), abs=1e-3
+    )
 
 
 def test_train_lm_keeps_the_frequent_words_and_tags_the_rest(run, write, options):
@@ -65,7 +66,7 @@ def test_train_lm_keeps_the_frequent_words_and_tags_the_rest(run, write, options
 
 
 def test_a_real_tagger_tells_which_sentence_is_sound_and_tuning_keeps_it(run, write):
-    nouns = "farmer teacher doctor painter sailor lawyer baker driver".split()
+    nouns = ["farmer", "teacher", "doctor", "painter", "sailor", "lawyer", "baker", "driver"]
     parser = "--parser", english_parser().name
     text = write("text", *(f"The {noun} sleeps in the garden." for noun in nouns))
     run("train", "lm", text, "--mixed", "--keep", 3, *parser, "-o", "m.arpa")
