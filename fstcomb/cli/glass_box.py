@@ -67,7 +67,7 @@ class GlassBox(NamedTuple):
     lm: str | None = None
     mixed_lm: str | None = None
 
-    def selection(self, parser: str | None) -> dict[str, str]:
+    def selection(self, parser: str | None) -> dict[str, Any]:
         given = {"lm": self.lm, "mixed_lm": self.mixed_lm, "parser": parser}
         chosen = {name: value for name, value in given.items() if value}
         if chosen and "selection" in self.without:

@@ -47,6 +47,7 @@ class Evidence(NamedTuple):
         return median(len(output.words) for output in self.outputs)
 
     def members(self) -> list[Member]:
+        """Return the outputs for a pool whose keys are the translator's words."""
         return [
             Member(system, share, Tokens([], list(map(escape, words)), ""))
             for (system, _, share, *_), words, _ in self.outputs
@@ -75,9 +76,8 @@ def _evidence(id: str, line: str, traced: dict[str, TracedSegment], model: Model
     for member in gather(segment)[0] if 0 < len(source.words) <= LONGEST_SENTENCE else ():
         system, text, share, *_ = member.origin
         target = Wording.of_target(model, text)
-        blocks = covering(
-            _blocks(paths[system, text], starts[system], target), *map(len, (source[0], target[0]))
-        )
+        carried = _blocks(paths[system, text], starts[system], target)
+        blocks = covering(carried, len(source.words), len(target.words))
         outputs.append(Output(member.origin, target.words, blocks))
         for (start, end), span in joined(blocks, len(source.words)):
             pair = span, target.words[start:end]

@@ -1,6 +1,6 @@
 """What glass-box combination starts from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -56,13 +56,13 @@ class Material(NamedTuple):
         return cls(model, str(Path(folder, LM_FILE).absolute()), knowledge, systems, corpus)
 
     def settings(
-        self, tuned: Settings | None, without: Sequence[str], selection: Mapping[str, str]
+        self, tuned: Settings | None, without: Sequence[str], given: dict[str, object]
     ) -> Settings:
-        """Return the tuned settings, or else estimate some, with a user's changes to them."""
-        firsts, given = (
-            [evidence.firsts() for evidence in self.corpus],
-            dict[str, object](selection),
-        )
+        """Return the tuned settings, or else estimate some, with a user's changes to them.
+
+        ``given`` has the user's options for the selection.
+        """
+        firsts = [evidence.firsts() for evidence in self.corpus]
         if tuned:
             check_systems(self.systems, tuned.systems)
         start = tuned or Settings(

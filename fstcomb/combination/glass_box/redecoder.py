@@ -27,10 +27,10 @@ from fstcomb.translation.rules import RuleStore
 from fstcomb.wfst.lattice import Lattice
 
 PATH, REVERSALS, VOTES = "path", "reversals", "votes"
-_PATH_START = {PATH: 50.0}
 _CONSENSUS_START = {VOTES: 0.5} | dict(zip(AGREEMENT, (1.6, 2.4, 3.6, 5, -1.5, -3), strict=True))
-_REVERSALS_START, _WORD_GAIN, _DISTORTION_LEFT = 0.2, 0.7, 0.3
-_UNSCALED = ("unknown", "tm0", "tm2")
+_PATH_START, _REVERSALS_START = 50.0, 0.2
+_WORD_GAIN, _DISTORTION_LEFT = 0.7, 0.3
+_UNSCALED = ("unknown", "tm0", "tm2")  # The two phrase probabilities carry the systems' counts.
 _WIDEST_WINDOW, _RESCORED = 20, 20
 _NO_RULES = RuleStore.of([])
 
@@ -43,7 +43,7 @@ def feature_weights(model: Model, settings: Settings) -> dict[str, float]:
     if stages & {"phrases", "consensus"}:
         start |= {n: w * settings.mixture.trust for n, w in start.items() if n not in _UNSCALED}
     if "path" in stages:
-        start |= _PATH_START | {"distortion": _DISTORTION_LEFT * start["distortion"]}
+        start |= {PATH: _PATH_START, "distortion": _DISTORTION_LEFT * start["distortion"]}
     if "consensus" in stages:
         start |= _CONSENSUS_START | {"words": start["words"] - _WORD_GAIN}
         start |= {REVERSALS: _REVERSALS_START} if "path" in stages else {}

@@ -212,28 +212,19 @@ def test_the_best_paths_are_rescored_by_equation_9_exactly():
     assert all(a.score >= b.score for a, b in pairwise(found))
 
 
-@given(
-    st.lists(
-        st.lists(st.sampled_from(["bank", "bench", "seat"]), min_size=3, max_size=3),
-        min_size=1,
-        max_size=3,
-    )
-)
+@given(st.lists(st.permutations(["bank", "bench", "seat"]), min_size=1, max_size=3))
 def test_the_beam_and_the_rescoring_agree_on_the_consensus(outputs):
     """They differ only in clipping repeats, so a translation without any has one score."""
     traced = (" ".join(f"{at}:{word}" for at, word in enumerate(words)) for words in outputs)
     [evidence] = corpus = corpus_of("banc rive banc", *traced)
     settings = settings_of("phrases consensus")
     table = Tables(KNOWLEDGE, corpus, settings).table(evidence)
-    found, lattice = Redecoder(MODEL, KNOWLEDGE.lexicon, settings).translations(
-        evidence, table, 50, 50
-    )
-    costs = {path.words: path.cost for path in lattice.nbest(200)}
-    written = {word for words in outputs for word in words}
-    if all(len(set(words)) == 3 for words in outputs):
-        for each in found:
-            if len(set(each.words)) == 3 and written.issuperset(each.words):
-                assert costs[tuple(each.words)] == pytest.approx(-each.score, abs=1e-3)
+    redecoder = Redecoder(MODEL, KNOWLEDGE.lexicon, settings)
+    found, lattice = redecoder.translations(evidence, table, 50)
+    exact = {tuple(each.words): -each.score for each in found if len(set(each.words)) == 3}
+    costs = {path.words: path.cost for path in lattice.nbest(50) if path.words in exact}
+    assert exact
+    assert costs == pytest.approx(exact, abs=1e-3)
 
 
 links = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), unique=True, min_size=1)
