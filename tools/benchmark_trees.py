@@ -2,14 +2,17 @@
 
     python tools/benchmark_trees.py WORK
 
-What is already in the folder WORK is used again. From nothing, it takes about 70 minutes.
+What is already in the folder WORK is used again. From nothing, it takes about an hour.
 """
 
 import json
 import sys
 import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from benchmark_translation import FOLDER, lines
@@ -27,16 +30,22 @@ from fstcomb.tuning.metrics import metric
 from fstcomb.tuning.significance import compare
 
 BITEXT = FOLDER / "train.zh.gz", FOLDER / "train.en.gz"
-PARSERS = "SLU"
+PARSERS = "SLU"  # spaCy, Link Grammar, UDPipe.
+MOST_TREES = 10
 SYSTEMS = [(union, 1) for size in (1, 2, 3) for union in combinations(PARSERS, size)]
-SYSTEMS += [(("L",), 4), (("L",), 10), (tuple(PARSERS), 4)]
+SYSTEMS += [(("L",), 4), (("L",), MOST_TREES)]
 TUNING_ROUNDS = 5
 BLEU = metric("bleu")
 
 
+def apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Work in another process, since a command's peak memory includes that of its parent."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
 def tree_file(work: Path, parser: str, best: int) -> Path:
     """Parse once, so that each system's time is that of extraction alone."""
-    best = best if parser == "L" else 1
     if (path := work / f"{parser}{best}.ptb").exists():
         return path
     if parser == "U" and not (work / "en.udpipe").exists():
@@ -44,17 +53,22 @@ def tree_file(work: Path, parser: str, best: int) -> Path:
     spacy = next(model for model in installed_models() if model.startswith("en_core_web_sm"))
     name = {"S": f"spacy:{spacy}", "L": "link-grammar", "U": f"udpipe:{work / 'en.udpipe'}"}[parser]
     with text_output(path) as stream:
-        for trees in Parser(name).best_trees(lines("train.en.gz"), 10 if parser == "L" else 1):
+        for trees in Parser(name).best_trees(lines("train.en.gz"), MOST_TREES):
             stream.writelines(f"{tree}\n" for tree in trees[:best])
     return path
 
 
-def measure(work: Path, parsers: tuple[str, ...], best: int, folder: Path) -> dict:
+def trained(work: Path, parsers: Sequence[str], best: int, folder: Path) -> dict[str, Any]:
     if not (links := work / "train.links").exists():
         measured(*FSTCOMB, "train", "alignment", *BITEXT, "-o", links)
     options = ["--alignment", links, "--decoder", "tree", "--kbest", str(best), "--jobs", "1"]
-    options += [word for parser in parsers for word in ("--trees", tree_file(work, parser, best))]
-    training = measured(*FSTCOMB, "train", "translator", *BITEXT, "-o", folder, *options)
+    for parser in parsers:
+        options += ["--trees", apart(tree_file, work, parser, best)]
+    run = measured(*FSTCOMB, "train", "translator", *BITEXT, "-o", folder, *options)
+    return {"seconds": run.seconds, "megabytes": run.megabytes}
+
+
+def tuned_and_tested(folder: Path) -> dict[str, Any]:
     rounds: list[str] = []
     dev = lines("dev.zh"), [lines("dev.ref0")]
     model = tuned(Model.open(folder), *dev, rounds.append, rounds=TUNING_ROUNDS)
@@ -64,8 +78,6 @@ def measure(work: Path, parsers: tuple[str, ...], best: int, folder: Path) -> di
     output = [" ".join(translator.translations(source).best()[0].words) for source in sources]
     return {
         "ms": 1000 * (time.process_time() - started) / len(output),
-        "seconds": training.seconds,
-        "megabytes": training.megabytes,
         "dev": [float(line.split()[-1]) for line in rounds],
         "coverage": coverage(model.store, sources)["coverage"][-1],
         "output": output,
@@ -78,7 +90,8 @@ def main(work: Path) -> None:
     for parsers, best in SYSTEMS:
         name = "+".join(parsers) + f"-{best}best" * (best > 1)
         if not (saved := work / f"{name}.json").exists():
-            saved.write_text(json.dumps(measure(work, parsers, best, work / name)), "utf-8")
+            costs = trained(work, parsers, best, work / name)
+            saved.write_text(json.dumps(costs | apart(tuned_and_tested, work / name)), "utf-8")
         found = results[name] = json.loads(saved.read_text("utf-8"))
         pairs = zip(found["output"], references, strict=True)
         found["rows"] = np.vstack([BLEU.statistics([line], [ref]) for line, ref in pairs])

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <vector>
 
 // Finds two gaps that are neighbours on both sides, and moves them, with the target words between
