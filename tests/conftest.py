@@ -1,5 +1,6 @@
 import os
 import shutil
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from fstcomb.cli import main
+from fstcomb.text.files import read_lines
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -50,6 +52,23 @@ def run():
 @pytest.fixture(scope="session")
 def demo():
     return sorted((ROOT / "data" / "demo" / "systems").glob("*.txt"))
+
+
+@pytest.fixture(scope="session")
+def tiny_udpipe(shared, tmp_path_factory):
+    from ufal import udpipe
+
+    reader, sentences = udpipe.InputFormat.newConlluInputFormat(), udpipe.Sentences()
+    lines = islice(read_lines(shared / "treebanks/ud-zh-gsdsimp/zh_gsdsimp-ud-dev.conllu"), 300)
+    reader.setText("\n".join(lines).rpartition("\n\n")[0] + "\n\n")
+    while reader.nextSentence(sentence := udpipe.Sentence()):
+        sentences.append(sentence)
+    options = ("epochs=1;dimension=16", "iterations=1", "iterations=1;hidden_layer=10")
+    path = tmp_path_factory.mktemp("udpipe") / "tiny.udpipe"
+    path.write_bytes(
+        udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *options)
+    )
+    return path
 
 
 def pytest_sessionfinish(session):

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option, output_option
+from fstcomb.cli.flags import encoding_option, jobs_option, output_option, scheduler_option
 from fstcomb.cli.target_parsers import chosen_parsing, parsing_options
 from fstcomb.cli.translators import alignment_option, max_length_option, tokenized_option
 from fstcomb.formats.scfg import glue_rules, write_rules
+from fstcomb.parallel import Workers
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_bitext
 from fstcomb.translation.rules import MOST_GAPS, RuleStore
@@ -30,6 +31,7 @@ from fstcomb.translation.trees.extraction import Limits
 @tokenized_option
 @encoding_option
 @jobs_option
+@scheduler_option
 def command(
     source: str,
     target: str,
@@ -43,7 +45,7 @@ def command(
     max_length: int,
     tokenized: bool | None,
     encoding: str | None,
-    jobs: int | None,
+    jobs: Workers,
 ) -> None:
     """Extract a grammar from a bitext: string-to-tree rules if TGT has parsers or trees, and
     otherwise phrase pairs and hierarchical rules with up to two gaps.
@@ -59,7 +61,7 @@ def command(
             folder, report = Path(scratch, "rules"), partial(click.echo, err=True)
             store = parsing.rules(bitext, writing, Limits(max_length), folder, report, jobs)
         else:
-            store = RuleStore.extract(bitext, MOST_GAPS, max_length)
+            store = RuleStore.extract(bitext, MOST_GAPS, max_length, jobs)
         write_rules(store, output, to)
     if glue:
         write_rules(glue_rules(store.labels), glue, to)

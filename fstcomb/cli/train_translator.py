@@ -5,7 +5,7 @@ from functools import partial
 
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option
+from fstcomb.cli.flags import encoding_option, jobs_option, scheduler_option
 from fstcomb.cli.target_parsers import chosen_parsing, parsing_options
 from fstcomb.cli.translators import (
     alignment_option,
@@ -13,6 +13,7 @@ from fstcomb.cli.translators import (
     max_length_option,
     tokenized_option,
 )
+from fstcomb.parallel import Workers
 from fstcomb.translation.bitext import read_parallel
 from fstcomb.translation.decoder import ORDER_FEATURES
 from fstcomb.translation.layers import PAPER_LAYERS, parse_layers
@@ -56,6 +57,7 @@ from fstcomb.translation.tuning import tuned
 @tokenized_option
 @encoding_option
 @jobs_option
+@scheduler_option
 def command(
     bitext: tuple[str, ...],
     output: str,
@@ -72,7 +74,7 @@ def command(
     max_length: int,
     tokenized: bool | None,
     encoding: str | None,
-    jobs: int | None,
+    jobs: Workers,
 ) -> None:
     """Train a translator on SRC and TGT, whose lines translate each other.
 

@@ -7,14 +7,12 @@ from pathlib import Path
 import click
 
 from fstcomb.cli.automata import automata_output, selected, write_automata
-from fstcomb.cli.flags import encoding_option, output_option
+from fstcomb.cli.flags import encoding_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.formats.scfg import write_rules
 from fstcomb.syntax.parsers import Parser
 from fstcomb.text.files import read_lines
-from fstcomb.translation.bitext import read_bitext
 from fstcomb.translation.model import Model
-from fstcomb.translation.rules import LONGEST_PHRASE, RuleStore
+from fstcomb.translation.rules import LONGEST_PHRASE
 from fstcomb.translation.translator import Source, Translator, read_sources
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
@@ -79,32 +77,5 @@ def automata_command(
         write_automata(
             ((key, build(translator, source)) for key, source in chosen), output, to, None
         )
-
-    return command
-
-
-def extraction_command(name: str, gaps: int, summary: str) -> click.Command:
-    """Return the command that writes a bitext's rules, as a phrase table unless it adds --to."""
-
-    @click.command(name, help=summary)
-    @click.argument("source", metavar="SRC")
-    @click.argument("target", metavar="TGT")
-    @output_option
-    @alignment_option
-    @max_length_option
-    @tokenized_option
-    @encoding_option
-    def command(
-        source: str,
-        target: str,
-        output: str,
-        alignment: str | None,
-        max_length: int,
-        tokenized: bool | None,
-        encoding: str | None,
-        to: str = "phrases",
-    ) -> None:
-        bitext, _, _ = read_bitext(source, target, alignment, tokenized, encoding)
-        write_rules(RuleStore.extract(bitext, gaps, max_length), output, to)
 
     return command

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <tuple>
 
@@ -54,6 +55,8 @@ class Corpus {
     require(source_.count == target_.count && source_.count == links_.count, "counts must agree");
   }
 
+  size_t words(int side) const { return held_[2 * side].size(); }
+
   template <typename Visit>
   void each(Visit visit) const {
     for (int n = 0; n < source_.count; ++n) {
@@ -73,62 +76,40 @@ class Corpus {
   Ragged source_, target_, links_;
 };
 
-// Word translation probabilities, by relative frequency of links. The null word is -1.
-class Lexicon {
- public:
-  explicit Lexicon(const Corpus& corpus) {
-    corpus.each([&](const Pair& pair) {
-      for (int side : {0, 1})
-        for (int at = 0; at < pair.length(side); ++at)
-          for (int32_t given : givens(pair, side, at))
-            ++count({side, given, pair.words[side][at]}), ++count({side, given});
-    });
-  }
-
-  // A word's term in the lexical weight. It is the same in every rule, since no link leaves one.
-  float log_weight(const Pair& pair, int side, int at) {
-    const std::vector<int32_t> words = givens(pair, side, at);
-    double sum = 0;
-    for (int32_t given : words) {
-      const double together = count({side, given, pair.words[side][at]});
-      sum += together / count({side, given});
-    }
-    return std::log(sum / words.size());
-  }
-
- private:
-  Interner ids_;
-  std::vector<int64_t> counts_;
-
-  int64_t& count(std::initializer_list<int32_t> key) {
-    const int32_t id = ids_(key);
-    counts_.resize(ids_.size());
-    return counts_[id];
-  }
-  static std::vector<int32_t> givens(const Pair& pair, int side, int at) {
-    std::vector<int32_t> words;
-    for (int other : pair.partners[side][at]) words.push_back(pair.words[1 - side][other]);
-    if (words.empty()) words.push_back(-1);
-    return words;
-  }
+struct Instance {
+  std::array<int32_t, 2> sides;
+  int32_t links;
+  float count;
+  std::array<float, 2> lexical;
+  float weight() const { return lexical[0] + lexical[1]; }
 };
 
-class Extractor {
+// Every occurrence of a rule, with its sides and its links numbered in order of first sight.
+class Instances {
  public:
-  Extractor(const Corpus& corpus, int longest, int gaps) : longest_(longest), gaps_(gaps) {
-    Lexicon lexicon(corpus);
-    corpus.each([&](const Pair& pair) {
-      for (int side : {0, 1}) {
-        weights_[side].clear();
-        for (int at = 0; at < pair.length(side); ++at)
-          weights_[side].push_back(lexicon.log_weight(pair, side, at));
-      }
-      const std::vector<Block> blocks = pair.tight_blocks(longest);
-      for (const Block& block : blocks) {
-        add_widened(pair, block, 0);
-        if (gaps) add_gapped(pair, block, blocks);
-      }
-    });
+  // The values and offsets of the sources, targets and links, and the instances as bytes.
+  nb::tuple arrays() {
+    nb::list parts;
+    for (Interner* part : {&sides_[0], &sides_[1], &links_})
+      parts.append(to_numpy(std::move(part->values))), parts.append(to_numpy(std::move(part->offsets)));
+    const auto* bytes = reinterpret_cast<const uint8_t*>(found_.data());
+    return nb::make_tuple(parts, to_numpy(std::vector(bytes, bytes + found_.size() * sizeof(Instance))));
+  }
+
+  // Adding the parts of a corpus in order numbers everything as one pass over it would.
+  void add_part(std::array<Vector<int32_t>, 6> parts, Vector<uint8_t> bytes) {
+    std::array<std::vector<int32_t>, 3> ours;
+    for (int part : {0, 1, 2}) {
+      const Ragged theirs(parts[2 * part], parts[2 * part + 1]);
+      Interner& numbers = part < 2 ? sides_[part] : links_;
+      for (int n = 0; n < theirs.count; ++n) ours[part].push_back(numbers(theirs[n], theirs[n + 1]));
+    }
+    for (size_t at = 0; at + sizeof(Instance) <= bytes.size(); at += sizeof(Instance)) {
+      Instance& rule = found_.emplace_back();
+      std::memcpy(&rule, bytes.data() + at, sizeof rule);
+      rule.sides = {ours[0].at(rule.sides[0]), ours[1].at(rule.sides[1])};
+      rule.links = ours[2].at(rule.links);
+    }
   }
 
   nb::tuple scored() {
@@ -178,19 +159,32 @@ class Extractor {
         to_numpy(std::move(links_.values)), to_numpy(std::move(links_.offsets)));
   }
 
- private:
-  struct Instance {
-    std::array<int32_t, 2> sides;
-    int32_t links;
-    float count;
-    std::array<float, 2> lexical;
-    float weight() const { return lexical[0] + lexical[1]; }
-  };
-  int longest_, gaps_;
+ protected:
   std::array<Interner, 2> sides_;
   Interner links_;
-  std::array<std::vector<float>, 2> weights_;
   std::vector<Instance> found_;
+};
+
+class Extractor : public Instances {
+ public:
+  // A word's term in the lexical weight is the same in every rule, since no link leaves one.
+  Extractor(const Corpus& corpus, std::array<Vector<float>, 2> weights, int longest, int gaps)
+      : longest_(longest), gaps_(gaps), weights_{weights[0].data(), weights[1].data()} {
+    require(weights[0].size() == corpus.words(0) && weights[1].size() == corpus.words(1),
+            "each word needs a weight");
+    corpus.each([&](const Pair& pair) {
+      const std::vector<Block> blocks = pair.tight_blocks(longest);
+      for (const Block& block : blocks) {
+        add_widened(pair, block, 0);
+        if (gaps) add_gapped(pair, block, blocks);
+      }
+      for (int side : {0, 1}) weights_[side] += pair.length(side);
+    });
+  }
+
+ private:
+  int longest_, gaps_;
+  std::array<const float*, 2> weights_;
   std::vector<int32_t> key_, slots_;
 
   // Adds the block with every choice of unaligned words at this edge and the later ones.
@@ -299,7 +293,11 @@ Output<int32_t> orientations(const Corpus& corpus) {
 NB_MODULE(extraction, module) {
   nb::class_<Corpus>(module, "Corpus")
       .def(nb::init<std::array<Vector<int32_t>, 6>>())
-      .def("rules", [](const Corpus& corpus, int longest,
-                       int gaps) { return Extractor(corpus, longest, gaps).scored(); })
+      .def("instances", [](const Corpus& corpus, std::array<Vector<float>, 2> weights, int longest,
+                           int gaps) { return Extractor(corpus, weights, longest, gaps).arrays(); })
       .def("orientations", &orientations);
+  nb::class_<Instances>(module, "Instances")
+      .def(nb::init<>())
+      .def("add_part", &Instances::add_part)
+      .def("scored", &Instances::scored);
 }

@@ -38,34 +38,34 @@ def ordered_map(
     The function, which may carry a large model, goes to each worker once.
     """
     if isinstance(jobs, Cluster):
-        yield from _in_order(jobs.crew(function), _chunks(items, chunk_size * _CLUSTER_CHUNK))
+        yield from _in_order(jobs.crew(function), chunks(items, chunk_size * _CLUSTER_CHUNK))
         return
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}\nGive 1 or more, or None for all cores.")
-    chunks = _chunks(items, chunk_size)
-    head = list(islice(chunks, jobs or all_cores()))
+    batches = chunks(items, chunk_size)
+    head = list(islice(batches, jobs or all_cores()))
     if len(head) > 1:
         from fstcomb.parallel.processes import crew  # Slow to import, and one job needs none.
 
-        yield from _in_order(crew(function, len(head)), chain(head, chunks))
+        yield from _in_order(crew(function, len(head)), chain(head, batches))
         return
     # One BLAS thread, as in the workers, so that sums round alike at any number of jobs.
     with threadpool_limits(1):
-        for chunk in chain(head, chunks):
-            yield from map(function, chunk)
+        for batch in chain(head, batches):
+            yield from map(function, batch)
 
 
-def _chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+def chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
     stream = iter(items)
     return iter(lambda: list(islice(stream, size)), [])
 
 
-def _in_order(hired: AbstractContextManager[Crew], chunks: Iterator[list[Any]]) -> Iterator[Any]:
+def _in_order(hired: AbstractContextManager[Crew], batches: Iterator[list[Any]]) -> Iterator[Any]:
     pending: deque[Future[Any]] = deque()
     with hired as crew:
         while True:
             room = max(_CHUNKS_IN_HAND * crew.size() - len(pending), 0)
-            pending.extend(map(crew.submit, islice(chunks, room)))
+            pending.extend(map(crew.submit, islice(batches, room)))
             if not pending:
                 return
             values, doubts = pending.popleft().result()

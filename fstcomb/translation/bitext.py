@@ -108,6 +108,15 @@ class Bitext(NamedTuple):
     def corpus(self) -> extraction.Corpus:
         return extraction.Corpus([*self.source, *self.target, *self.links])
 
+    def part(self, first: int, count: int) -> tuple[list[NDArray[np.int32]], list[slice]]:
+        """Return some pairs as a kernel takes them, and where their words lie in each side."""
+        arrays, spans = [], []
+        for values, offsets in self[1:]:
+            bounds = offsets[first : first + count + 1]
+            spans.append(slice(bounds[0], bounds[-1]))
+            arrays += [values[spans[-1]], bounds - bounds[0]]
+        return arrays, spans[:2]
+
 
 def read_parallel(*paths: str | Path, encoding: str | None = None) -> list[list[str]]:
     """Return each file's lines. Extra blank lines at the end of a file do not count."""

@@ -12,7 +12,7 @@ from typing import Any
 from fstcomb.errors import InputError
 from fstcomb.lm.model import LanguageModel
 from fstcomb.lm.sources import load_lm
-from fstcomb.text.output import text_output
+from fstcomb.text.output import room_for, text_output
 from fstcomb.translation.layers import Layer, layers_from_json
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import RuleStore
@@ -97,7 +97,7 @@ def staged_folder(path: str | Path) -> Iterator[Path]:
         raise InputError(f"{path} exists, and is not a translator\nName a new or empty folder.")
     target.parent.mkdir(parents=True, exist_ok=True)
     beside = target if target.exists() else target.parent
-    with tempfile.TemporaryDirectory(prefix=".fstcomb-", dir=beside) as scratch:
+    with room_for(path), tempfile.TemporaryDirectory(prefix=".fstcomb-", dir=beside) as scratch:
         yield Path(scratch)
         target.mkdir(exist_ok=True)
         (target / CONFIGURATION).unlink(missing_ok=True)  # Half a translator must not open.

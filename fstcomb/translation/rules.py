@@ -3,7 +3,7 @@
 import json
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.formats.phrase_table import PLAIN_LABEL, Gap, Rule
+from fstcomb.kernels import extraction
 from fstcomb.kernels.decoding import RuleIndex
+from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.sentences import Sentences
 from fstcomb.translation.bitext import Bitext
 
@@ -20,6 +22,7 @@ USUAL_SCORES = ("tm0", "tm1", "tm2", "tm3")
 """In Moses's order: p(source | target), its lexical weight, p(target | source), its weight."""
 LONGEST_PHRASE = 10
 MOST_GAPS = 2
+_PART_PAIRS = 500
 _WORD_LINKS = "word_links.npy"
 
 Key = TypeVar("Key", bound=Hashable)
@@ -65,9 +68,19 @@ class RuleStore:
     shapes: RuleShapes | None = None
 
     @classmethod
-    def extract(cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE) -> "RuleStore":
+    def extract(
+        cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE, jobs: Workers = 1
+    ) -> "RuleStore":
         """Return the phrase pairs, and the rules with up to ``gaps`` gaps that they give."""
-        arrays = RuleArrays(*bitext.corpus().rules(longest, gaps))
+        weights, instances = bitext.word_weights(), extraction.Instances()
+        firsts = range(0, len(bitext.links.lengths), _PART_PAIRS)
+        parts = (
+            (arrays, [side[span] for side, span in zip(weights, spans, strict=True)])
+            for arrays, spans in (bitext.part(first, _PART_PAIRS) for first in firsts)
+        )
+        for found in ordered_map(partial(_instances, longest, gaps), parts, jobs, 1):
+            instances.add_part(*found)
+        arrays = RuleArrays(*instances.scored())
         return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays, bitext.link_counts())
 
     @classmethod
@@ -185,6 +198,11 @@ class RuleStore:
 
 def mapped(folder: Path, kind: type[RuleArrays | RuleShapes]) -> list[NDArray[Any]]:
     return [np.asarray(np.load(folder / f"{field}.npy", "r")) for field in kind._fields]
+
+
+def _instances(longest: int, gaps: int, part: tuple[Any, Any]) -> tuple[Any, Any]:
+    arrays, weights = part
+    return extraction.Corpus(arrays).instances(weights, longest, gaps)
 
 
 def _number(numbers: dict[Key, int], key: Key) -> int:

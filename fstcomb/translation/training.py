@@ -68,7 +68,7 @@ class Recipe(NamedTuple):
         if self.parsing:
             limits = Limits(self.max_length)
             store = self.parsing.rules(bitext, target, limits, folder / RULES_FOLDER, report, jobs)
-        store = store or RuleStore.extract(bitext, gaps, self.max_length)
+        store = store or RuleStore.extract(bitext, gaps, self.max_length, jobs)
         if not store:
             raise InputError(
                 "the bitext gives no phrase pair, since no words are aligned\n"

@@ -1,5 +1,4 @@
 import sys
-from itertools import islice
 
 import pytest
 
@@ -8,7 +7,6 @@ from fstcomb.syntax import parsers
 from fstcomb.syntax.parsers import Parser, english_parser
 from fstcomb.syntax.parsers.sentences import sentence_spans
 from fstcomb.syntax.trees import constituents
-from fstcomb.text.files import read_lines
 
 AWKWARD = [
     "!quit",
@@ -18,23 +16,6 @@ AWKWARD = [
     "猫 sat on the café's mat",
     "so " * 150,
 ]
-
-
-@pytest.fixture(scope="session")
-def tiny_udpipe(shared, tmp_path_factory):
-    from ufal import udpipe
-
-    reader, sentences = udpipe.InputFormat.newConlluInputFormat(), udpipe.Sentences()
-    lines = islice(read_lines(shared / "treebanks/ud-zh-gsdsimp/zh_gsdsimp-ud-dev.conllu"), 300)
-    reader.setText("\n".join(lines).rpartition("\n\n")[0] + "\n\n")
-    while reader.nextSentence(sentence := udpipe.Sentence()):
-        sentences.append(sentence)
-    options = ("epochs=1;dimension=16", "iterations=1", "iterations=1;hidden_layer=10")
-    path = tmp_path_factory.mktemp("udpipe") / "tiny.udpipe"
-    path.write_bytes(
-        udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *options)
-    )
-    return path
 
 
 @pytest.fixture(params=["spacy", "link-grammar", "udpipe"])

@@ -5,13 +5,14 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import groupby, islice
+from itertools import groupby
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.paths import distinct
 from fstcomb.formats.tables.columns import choose_columns
 from fstcomb.formats.tables.table import Cell, Columns, Table, first_text
+from fstcomb.parallel import chunks
 from fstcomb.text.segments import Hypothesis, Segment, Segments
 
 Row = list[Cell]
@@ -36,9 +37,9 @@ def table_corpus(table: Table, rows: Rows, request: Request, format: str) -> Cor
 
 def _sample(rows: Rows, width: int) -> list[tuple[int, Row]]:
     """Take evenly spaced blocks, and each block that is the first to fill some column."""
-    stream, step, empty = iter(rows), 1, set(range(width))
+    step, empty = 1, set(range(width))
     spaced, needed = {}, {}
-    for number, block in enumerate(iter(lambda: list(islice(stream, _BLOCK)), [])):
+    for number, block in enumerate(chunks(rows, _BLOCK)):
         if filled := {column for column in empty if any(row[column] for _, row in block)}:
             needed[number], empty = block, empty - filled
         if number % step == 0:

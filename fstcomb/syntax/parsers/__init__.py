@@ -4,12 +4,11 @@ import importlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import islice
 from typing import Protocol, TypeVar, runtime_checkable
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.penn import Tree
-from fstcomb.parallel import Workers, ordered_map
+from fstcomb.parallel import Workers, chunks, ordered_map
 from fstcomb.syntax.parsers.store import recall, remember
 from fstcomb.syntax.parses import Analysis, Parse
 
@@ -56,7 +55,7 @@ class Parser:
 
         If ``tokenised``, the words are exactly ``line.split()``.
         """
-        return _batched(partial(self.parse_batch, tokenised=tokenised), lines, jobs)
+        return self._batched(partial(self.parse_batch, tokenised=tokenised), lines, jobs)
 
     def parse_batch(self, lines: Sequence[str], *, tokenised: bool = False) -> list[Parse]:
         parse = partial(_adapter(self.name).parse, tokenised=tokenised)
@@ -74,8 +73,14 @@ class Parser:
 
         A file may have none for a line, and its trees keep their own tokenisation.
         """
+        return self._batched(partial(self._best_of_batch, count), lines, jobs)
+
+    def _batched(
+        self, parse: Callable[[list[str]], list[Result]], lines: Iterable[str], jobs: Workers
+    ) -> Iterator[Result]:
         is_file = _adapter(self.name).fingerprint is None  # Which workers may not be able to see.
-        return _batched(partial(self._best_of_batch, count), lines, 1 if is_file else jobs)
+        for results in ordered_map(parse, chunks(lines, _BATCH), 1 if is_file else jobs, 1):
+            yield from results
 
     def _best_of_batch(self, count: int, lines: Sequence[str]) -> list[Sequence[Tree]]:
         adapter = _adapter(self.name)
@@ -102,15 +107,6 @@ class Parser:
                 remember(source, fresh)
             known |= fresh
         return [known.get(text) for text in texts]
-
-
-def _batched(
-    parse: Callable[[list[str]], list[Result]], lines: Iterable[str], jobs: Workers
-) -> Iterator[Result]:
-    stream = iter(lines)
-    batches = iter(lambda: list(islice(stream, _BATCH)), [])
-    for results in ordered_map(parse, batches, jobs, 1):
-        yield from results
 
 
 def english_parser() -> Parser:

@@ -87,14 +87,10 @@ def _batches(
             for parser, best in enumerate(pair)
             for tree in best
         ]
-        arrays, spans = [], []
-        for values, offsets in bitext[1:]:
-            bounds = offsets[first : first + len(pairs) + 1]
-            spans.append(slice(bounds[0], bounds[-1]))
-            arrays += [values[spans[-1]], bounds - bounds[0]]
+        arrays, spans = bitext.part(first, len(pairs))
         yield _Batch(
             [*arrays, *Sentences.of([shape_of(entry[2], labels) for entry in entries])],
-            [side[span] for side, span in zip(weights, spans, strict=False)],
+            [side[span] for side, span in zip(weights, spans, strict=True)],
             unique[spans[0]],
             np.array([entry[:2] for entry in entries], np.int32).reshape(-1, 2),
             np.array([entry[3] for entry in entries], np.float32),
