@@ -16,6 +16,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
+import benchmark_trees
 import numpy as np
 from public_data import DATA, Split
 
@@ -67,10 +68,11 @@ def chinese(work: Path) -> tuple[Path, Part, Part]:
     bitext = data / "train.zh.gz", data / "train.en.gz"
     parts = [Part(data / f"{p}.zh", data / f"{p}.ref0", []) for p in ("dev", "test")]
     for engine in ("phrase", "btg", "hiero", "tree"):
-        folder, dev = work / engine, parts[0][:2]
-        made(
-            folder, "train", "translator", *bitext, "-o", folder, "--decoder", engine, "--dev", *dev
-        )
+        folder = work / engine
+        if engine == "tree" and not folder.exists():
+            benchmark_trees.measure(work, ("S",), 1, folder)  # From spaCy's parses.
+        options = "-o", folder, "--decoder", engine, "--dev", *parts[0][:2]
+        made(folder, "train", "translator", *bitext, *options)
         for part in parts:
             trace = work / part.source.stem / f"{engine}.xml"
             options = "--write-trace", trace, "-o", trace.with_suffix(".txt")
