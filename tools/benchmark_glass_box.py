@@ -70,7 +70,8 @@ def chinese(work: Path) -> tuple[Path, Part, Part]:
     for engine in ("phrase", "btg", "hiero", "tree"):
         folder = work / engine
         if engine == "tree" and not folder.exists():
-            benchmark_trees.measure(work, ("S",), 1, folder)  # From spaCy's parses.
+            benchmark_trees.trained(work, ("S",), 1, folder)  # From spaCy's parses.
+            benchmark_trees.tuned_and_tested(folder)
         options = "-o", folder, "--decoder", engine, "--dev", *parts[0][:2]
         made(folder, "train", "translator", *bitext, *options)
         for part in parts:

@@ -33,7 +33,7 @@ BITEXT = FOLDER / "train.zh.gz", FOLDER / "train.en.gz"
 PARSERS = "SLU"  # spaCy, Link Grammar, UDPipe.
 MOST_TREES = 10
 SYSTEMS = [(union, 1) for size in (1, 2, 3) for union in combinations(PARSERS, size)]
-SYSTEMS += [(("L",), 4), (("L",), MOST_TREES)]
+SYSTEMS += [(("L",), 4), (("L",), MOST_TREES), (tuple(PARSERS), 4)]
 TUNING_ROUNDS = 5
 BLEU = metric("bleu")
 
@@ -63,7 +63,7 @@ def trained(work: Path, parsers: Sequence[str], best: int, folder: Path) -> dict
         measured(*FSTCOMB, "train", "alignment", *BITEXT, "-o", links)
     options = ["--alignment", links, "--decoder", "tree", "--kbest", str(best), "--jobs", "1"]
     for parser in parsers:
-        options += ["--trees", apart(tree_file, work, parser, best)]
+        options += ["--trees", apart(tree_file, work, parser, best if parser == "L" else 1)]
     run = measured(*FSTCOMB, "train", "translator", *BITEXT, "-o", folder, *options)
     return {"seconds": run.seconds, "megabytes": run.megabytes}
 

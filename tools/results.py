@@ -41,10 +41,15 @@ PAPERS_GAINS = {
 INTRODUCTION = """# Results
 
 `python tools/results.py` writes this page, from the public data named in
-[CONTRIBUTING.md](../CONTRIBUTING.md). Everything is tuned on a task's tune split and scored on its test
-split, as written to a file. Pairs are BLEU / chrF by sacreBLEU with all references: cased, except
-on WMT11, and with the `zh` tokeniser for Chinese. The best system is the one with the highest BLEU
-on the tune split. The outputs are real submissions to the WMT tasks of 2010 to 2024.
+[CONTRIBUTING.md](../CONTRIBUTING.md#public-data). The other methods have their results, and the
+commands for them, on their own pages: [voting](voting.md#results),
+[paraphrases](paraphrases.md#results), [glass-box combination](glass-box.md#results),
+[the decoders](decoders.md#results) and [string-to-tree rules](trees.md#results).
+
+Everything here is tuned on a task's tune split and scored on its test split, as written to a file.
+Pairs are BLEU / chrF by sacreBLEU with all references: cased, except on WMT11, and with the `zh`
+tokeniser for Chinese. The best system is the one with the highest BLEU on the tune split. The
+outputs are real submissions to the WMT tasks of 2010 to 2024.
 """
 
 

@@ -45,7 +45,9 @@ _METHOD_OPTIONS = (
     click.option(
         "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
     ),
-    click.option("--lm", metavar="FILE", help="A language model: ARPA, or a KenLM binary."),
+    click.option(
+        "--lm", type=INPUT_PATH, metavar="FILE", help="A language model: ARPA, or a KenLM binary."
+    ),
     click.option(
         "--mixed-lm",
         type=INPUT_PATH,
@@ -73,7 +75,9 @@ _METHOD_OPTIONS = (
         "synonym=0.2 or shift=1.5.",
     ),
     click.option("--lang", metavar="CODE", help="The outputs' language, to align words by stem."),
-    click.option("--wordnet", metavar="DIR", help="A WordNet folder, to align synonyms."),
+    click.option(
+        "--wordnet", type=INPUT_PATH, metavar="DIR", help="A WordNet folder, to align synonyms."
+    ),
     click.option(
         "--rover", type=click.Choice(ROVER_METHODS), help="Vote by ROVER's own rule, as its -m."
     ),
@@ -86,22 +90,34 @@ _METHOD_OPTIONS = (
     jobs_option,
 )
 _DECODING_OPTIONS = (
-    click.option("--model", metavar="M.json", help="A model from `fstcomb tune`."),
+    click.option("--model", type=INPUT_PATH, metavar="M.json", help="A model from `fstcomb tune`."),
     click.option(
         "--require",
+        type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="Terms, one a line, to keep wherever a system wrote them.",
     ),
-    click.option("--forbid", metavar="FILE", multiple=True, help="Terms, one a line, to avoid."),
+    click.option(
+        "--forbid",
+        type=INPUT_PATH,
+        metavar="FILE",
+        multiple=True,
+        help="Terms, one a line, to avoid.",
+    ),
     click.option(
         "--glossary",
+        type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="Source terms and their required translations; needs --source.",
     ),
     click.option(
-        "--constraint", metavar="FST", multiple=True, help="An OpenFst acceptor for every output."
+        "--constraint",
+        type=INPUT_PATH,
+        metavar="FST",
+        multiple=True,
+        help="An OpenFst acceptor for every output.",
     ),
     click.option(
         "--well-formed/--no-well-formed",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -14,8 +14,8 @@ from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
 from fstcomb.combination.constraints.demands import Demands
 from fstcomb.combination.decoder import Decoder
 from fstcomb.combination.model import Model
-from fstcomb.combination.options import FILE_OPTIONS
 from fstcomb.combination.outcome import Outcome
+from fstcomb.combination.pool import shares_of_systems
 from fstcomb.combination.tally import Tally
 from fstcomb.errors import warn
 from fstcomb.formats.corpus import Corpus
@@ -85,10 +85,13 @@ def command(
         candidates=nbest or _USUAL_NBEST * written.needs_candidates,
     )
     tally = Tally(demands)
-    work, outputs = partial(ordered_map, decoder, jobs=jobs), [output, *filter(None, [report])]
-    files = [path for name in FILE_OPTIONS if (path := getattr(model.options, name))]
+    outputs, files = [output, *filter(None, [report])], model.options.files
+
+    def work(first: int) -> Iterator[Outcome]:
+        return ordered_map(decoder, islice(corpus, first, None), jobs)
+
     with ExitStack() as stack:
-        outcomes = stack.enter_context(checkpointed(work, corpus, Outcome, resume, outputs, files))
+        outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, files))
         if not quiet:
             outcomes = iter(with_progress(outcomes, len(corpus)))
         if report:
@@ -106,15 +109,14 @@ def _summary(tally: Tally, corpus: Corpus, model: Model) -> Iterator[str]:
     yield f"{sizes}   new outputs: {tally.new:,}{share}"
     if model.passthrough in corpus.systems:
         yield f"The model passes {model.passthrough} through, since combining did not beat it."
-    usual = 1 / max(len(model.system_weights), 1)
-    weights = {system: model.system_weights.get(system, usual) for system in corpus.systems}
-    ranked, total = sorted(weights, key=lambda system: -weights[system]), sum(weights.values()) or 1
+    weights = shares_of_systems(corpus.systems, model.system_weights)
+    ranked = sorted(weights, key=lambda system: -weights[system])
     shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]
     width = max(map(len, ["system", *shown]))
     yield f"  {'system':{width}}  weight"
-    yield from (f"  {system:{width}}  {weights[system] / total:6.3f}" for system in shown)
+    yield from (f"  {system:{width}}  {weights[system]:6.3f}" for system in shown)
     if len(shown) < len(ranked):
-        yield f"  and {len(ranked) - len(shown):,} more, down to {weights[ranked[-1]] / total:.2g}"
+        yield f"  and {len(ranked) - len(shown):,} more, down to {weights[ranked[-1]]:.2g}"
     for system, count in tally.set_aside.most_common(_MOST_LISTED):
         yield f"set aside as runaway output: {system}, in {count:,} of the segments"
     for term, count in list(tally.offered.items())[:_MOST_LISTED]:

@@ -2,10 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
@@ -25,7 +24,6 @@ class _Storable(Protocol):
     def from_json(cls, stored: Any) -> Self: ...
 
 
-Item = TypeVar("Item")
 Value = TypeVar("Value", bound=_Storable)
 
 _WITHOUT_EFFECT = {"jobs", "output", "quiet", "resume", "scheduler"}
@@ -44,19 +42,19 @@ def check_resumable(resume: bool, output: str) -> None:
 
 @contextmanager
 def checkpointed(
-    work: Callable[[Iterator[Item]], Iterator[Value]],
-    items: Iterable[Item],
+    work: Callable[[int], Iterator[Value]],
     kind: type[Value],
     resume: bool,
     outputs: Sequence[str],
     more_inputs: Sequence[str] = (),
 ) -> Iterator[Iterator[Value]]:
-    """Yield ``work(items)``, recalling what an interrupted run finished instead of redoing it.
+    """Yield ``work(0)``, recalling what an interrupted run finished instead of redoing it.
 
-    Write all the outputs inside the block. The checkpoint lies beside the first.
+    ``work`` takes the index of the first segment to do. Write all the outputs inside the block.
+    The checkpoint lies beside the first.
     """
     if is_stream(outputs[0]):
-        yield work(iter(items))
+        yield work(0)
         return
     describe = partial(_run, click.get_current_context(), outputs, more_inputs)
     checkpoint = Checkpoint(outputs[0], describe)
@@ -66,7 +64,7 @@ def checkpointed(
         if recalls:
             yield from map(kind.from_json, checkpoint.recalled())
             click.echo(f"resuming after {checkpoint.count:,} segments", err=True)
-        for value in work(islice(items, checkpoint.count, None)):
+        for value in work(checkpoint.count):
             checkpoint.add(value.to_json())
             yield value
 

@@ -1,36 +1,36 @@
 """``fstcomb translate``."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
-from tqdm import tqdm
 
-from fstcomb.cli.flags import encoding_option, jobs_option, output_option
+from fstcomb.cli.flags import (
+    INPUT_PATH,
+    encoding_option,
+    jobs_option,
+    output_option,
+    scheduler_option,
+)
 from fstcomb.cli.glass_box import GlassBox, glass_box_options, model_option
 from fstcomb.cli.parser_option import parser_option
+from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
+from fstcomb.cli.translations import Outputs, Written
 from fstcomb.cli.translators import open_model
-from fstcomb.combination.glass_box.tracing import Engine, Request, Tracer
-from fstcomb.formats.nbest import entry_line
-from fstcomb.formats.trace import segment_xml, spelled_number, trace_output
+from fstcomb.combination.glass_box.tracing import Engine, Tracer
 from fstcomb.parallel import Workers, ordered_map
+from fstcomb.syntax.parsers import parser_files
 from fstcomb.text.files import read_lines
-from fstcomb.text.output import text_output
 from fstcomb.translation.translator import Translator, read_sources
-from fstcomb.wfst.archive import Entry, segment_key, write_archive
-from fstcomb.wfst.lattice import Lattice
-
-_LATTICE_PATHS = 100
-_SURPLUS = 4  # A list that a user asks for should seldom come short.
 
 
 @click.command("translate")
-@click.argument("folder", metavar="DIR")
-@click.argument("text", metavar="INPUT")
+@click.argument("folder", type=INPUT_PATH, metavar="DIR")
+@click.argument("text", type=INPUT_PATH, metavar="INPUT")
 @click.option(
     "-n",
     "--nbest",
@@ -38,6 +38,7 @@ _SURPLUS = 4  # A list that a user asks for should seldom come short.
     metavar="K",
     help="List K distinct translations a line, with their features, as Moses does.",
 )
+@click.option("--tree", is_flag=True, help="Print the target tree, in Penn brackets.")
 @output_option
 @click.option("--lattices", metavar="X.far", help="Also write each line's lattice of translations.")
 @click.option(
@@ -51,11 +52,14 @@ _SURPLUS = 4  # A list that a user asks for should seldom come short.
 @model_option
 @parser_option
 @encoding_option
+@resume_option
 @jobs_option
+@scheduler_option
 def command(
     folder: str,
     text: str,
     nbest: int | None,
+    tree: bool,
     output: str,
     lattices: str | None,
     beam: int | None,
@@ -64,78 +68,46 @@ def command(
     weights: str | None,
     parser: str | None,
     encoding: str | None,
+    resume: bool,
     jobs: Workers,
 ) -> None:
     """Translate each line of INPUT (- for standard input) with the translator in DIR.
 
     With --trace, its phrase decoder translates them again, guided by what other engines did.
     """
-    outputs = [Path(path).resolve() for path in (output, lattices, write_trace) if path]
-    if len(set(outputs)) < len(outputs):
+    outputs = Outputs(output, write_trace, lattices, nbest, tree)
+    if len({Path(path).resolve() for path in outputs.files}) < len(outputs.files):
         raise click.UsageError("--lattices, --write-trace and --output need different files")
     if weights and not glass_box:
         raise click.UsageError("--model goes with --trace")
+    if tree and glass_box:
+        raise click.UsageError("re-decoding builds no tree, so leave --tree out")
+    check_resumable(resume, output)
     model = open_model(folder, None if glass_box else parser)
     if beam:
         layers = [layer._replace(search=layer.search._replace(beam=beam)) for layer in model.layers]
         model = replace(model, layers=layers)
     lines = read_lines(text, encoding)
     engine: Engine
-    segments: Iterable[Any]
     if glass_box:
         from fstcomb.combination.glass_box.combiner import Combiner  # Slow to import.
 
-        settle = glass_box.settings(weights, parser, shows_paths=bool(nbest or outputs[1:]))
+        settle = glass_box.settings(weights, parser, shows_paths=bool(nbest or outputs.files[1:]))
         material = glass_box.material(folder, model, list(lines), encoding)
-        engine, segments = Combiner(material, settle(material)), material.corpus
+        settings = settle(material)
+        engine = Combiner(material, settings)
+        files = settings.selection.options.files if settings.selection else []
     else:
-        engine, segments = Tracer(Translator(model)), read_sources(model, lines, jobs)
-    task = partial(_written, engine, nbest, bool(lattices), bool(write_trace))
-    results = ordered_map(task, enumerate(segments), jobs)
-    with ExitStack() as stack:
-        stream = stack.enter_context(text_output(output))
-        if write_trace:
-            name = Path(folder).resolve().name
-            trace = stack.enter_context(trace_output(write_trace, name, engine.features))
-        shown = tqdm(results, unit=" lines", delay=2, leave=False, disable=stream.isatty() or None)
+        engine = Tracer(Translator(model))
+        files = parser_files(model.parser)
 
-        def entries() -> Iterator[Entry]:
-            for number, written in enumerate(shown, 1):
-                stream.write(written.lines)
-                if write_trace:
-                    trace.write(written.trace)
-                if written.lattice:
-                    yield segment_key(number), written.lattice
-
-        if lattices:
-            write_archive(entries(), lattices)
-        else:
-            list(entries())
-
-
-class _Written(NamedTuple):
-    """One segment's part of each output."""
-
-    lines: str
-    trace: str
-    lattice: Lattice | None
-
-
-def _written(
-    engine: Engine,
-    nbest: int | None,
-    with_lattice: bool,
-    with_trace: bool,
-    numbered: tuple[int, Any],
-) -> _Written:
-    number, segment = numbered
-    paths = max(_SURPLUS * nbest if nbest else 1, _LATTICE_PATHS * with_lattice)
-    source, hypotheses, lattice = engine(segment, Request(nbest or 1, paths, with_trace))
-    lines = []
-    for text, _, cost, scores in hypotheses:
-        features = zip(engine.features, map(spelled_number, scores), strict=True)
-        lines.append(
-            entry_line(number, text, features, f"{0 - (cost or 0):.4f}") if nbest else text + "\n"
+    def work(first: int) -> Iterator[Written]:
+        segments: Iterator[Any] = (
+            islice(material.corpus, first, None)
+            if glass_box
+            else read_sources(model, islice(lines, first, None), jobs)
         )
-    trace = segment_xml(number, source, hypotheses) if with_trace else ""
-    return _Written("".join(lines), trace, lattice if with_lattice else None)
+        return ordered_map(partial(outputs.of_segment, engine), enumerate(segments, first), jobs)
+
+    with checkpointed(work, Written, resume, outputs.files, files) as results:
+        outputs.write(results, Path(folder).resolve().name, engine.features)

@@ -9,7 +9,7 @@ import click
 from fstcomb.cli.automata import automata_output, selected, write_automata
 from fstcomb.cli.flags import encoding_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.syntax.parsers import Parser
+from fstcomb.syntax.parsers import Parser, parser_files
 from fstcomb.text.files import read_lines
 from fstcomb.translation.model import Model
 from fstcomb.translation.rules import LONGEST_PHRASE
@@ -41,8 +41,8 @@ def lasting_parser(name: str | None) -> str | None:
     """Check a parser, and name it so that it is found from any folder."""
     if name is None:
         return None
-    kind, _, model = Parser(name).name.partition(":")
-    return f"{kind}:{Path(model).resolve()}" if model and Path(model).exists() else name
+    kind, files = Parser(name).name.partition(":")[0], parser_files(name)
+    return f"{kind}:{Path(files[0]).resolve()}" if files else name
 
 
 def open_model(folder: str, parser: str | None) -> Model:

@@ -84,7 +84,7 @@ class Automata:
         return self._exported(concatenated(tables, EPSILON, CUT))
 
     def text_networks(self) -> Parts:
-        if any(search.model.options.method == "paraphrase" for search in self.searches):
+        if not all(search.has_bins for search in self.searches):
             raise InputError("paraphrase lattices have no bins\nChoose another format with --to.")
         if self._line:
             votes = sum(m.share for search in self.searches[:1] for m in search.pool.members)

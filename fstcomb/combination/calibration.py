@@ -10,9 +10,9 @@ from fstcomb.combination.decoder import Decoder
 from fstcomb.combination.model import Model
 from fstcomb.combination.pool import gather
 from fstcomb.combination.provenance import SEGMENT_FEATURES, WORD_FEATURES, segment_features
-from fstcomb.combination.search import Floats
 from fstcomb.combination.spelling import style_marks
 from fstcomb.text.segments import Segment
+from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import Tokens, tokenize
 from fstcomb.tuning.metrics import Chrf
 from fstcomb.tuning.perceptron import Perceptron

@@ -29,6 +29,7 @@ class MethodOptions(TypedDict, total=False):
     lang: str
     wordnet: str | Path
     lm: str | Path
+    mixed_lm: str | Path
     lowercase: bool
     parser: str
     grammar: bool

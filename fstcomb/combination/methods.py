@@ -25,6 +25,8 @@ class Method(NamedTuple):
     """Adds what a tuned model needs from the corpus at hand, and copes with new systems."""
     metric: str = "bleu+chrf"
     may_pass_through: bool = True
+    ignores_case: bool = False
+    """Whether it is tuned without regard to case, whatever the options."""
 
 
 _HOMES = {

@@ -74,6 +74,16 @@ class Options:
         }
         return replace(self, **changes)
 
+    @property
+    def files(self) -> list[str]:
+        """The files and folders that these options name."""
+        files = [path for name in FILE_OPTIONS if (path := getattr(self, name))]
+        if self.parser:
+            from fstcomb.syntax.parsers import parser_files
+
+            files += parser_files(self.parser)
+        return files
+
     def load(self) -> None:
         """Read the files now: a wrong one fails before any work, and workers share the rest."""
         _ = self.alignment, self.language_model, self.parsing, self.mixed_model

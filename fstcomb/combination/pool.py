@@ -89,6 +89,12 @@ def shares(members: Sequence[Member], system_weights: Mapping[str, float]) -> ND
     return weights
 
 
+def shares_of_systems(systems: Iterable[str], weights: Mapping[str, float]) -> dict[str, float]:
+    """Return the systems' shares in a segment that they all wrote."""
+    members = [Member(system, 1.0, tokenize("")) for system in systems]
+    return dict(zip((m.system for m in members), shares(members, weights).tolist(), strict=True))
+
+
 def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Member], tuple[str, ...]]:
     """Return the members of a segment, and the systems whose runaway output was set aside."""
     written = [hypothesis for hypothesis in segment.hypotheses if hypothesis.text.strip()]

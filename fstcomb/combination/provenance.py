@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.align.aligner import Networks
-from fstcomb.combination.search import Floats, Search
+from fstcomb.combination.search import Search
 from fstcomb.combination.spelling import START, Witness, is_plain
 from fstcomb.text.results import Alternative, Word
-from fstcomb.text.sentences import Sentences
+from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.text.tokens import split_piece
 from fstcomb.tuning.perceptron import logistic
 

@@ -6,20 +6,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import Network
 from fstcomb.combination.pool import Member, Pool, shares
 from fstcomb.combination.spelling import Speller
-from fstcomb.text.sentences import Sentences
+from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
 
 if TYPE_CHECKING:
     from fstcomb.formats.penn import Tree
 
-Floats = NDArray[np.float64]
 _LM_BEAM = 6.0
 
 
@@ -42,6 +40,7 @@ class Search(ABC):
     keeps_form = True
     """Whether the well-formedness constraints apply."""
     splices = True
+    has_bins = True
 
     def __init__(self, members: Sequence[Member], model: Model) -> None:
         self.model = model

@@ -30,7 +30,7 @@ def tuned_model(
     method = method_of(options)
     usable = _usable(segments)
     references = (line for segment in usable for line in segment.references)
-    ignores_case = options.lowercase or options.preset == "jhu"
+    ignores_case = options.lowercase or method.ignores_case
     measure = metric(metric_name or method.metric, ignores_case, references=references)
     tuning = TuningSet(usable, measure, options.lowercase, jobs)
     with threadpool_limits(1):

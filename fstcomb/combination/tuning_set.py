@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.combination.pool import gather
-from fstcomb.combination.search import Floats
 from fstcomb.text.segments import Segment
+from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import tokenize
 from fstcomb.tuning.mert import Objective
 from fstcomb.tuning.metrics import BleuPlusChrf, Metric

@@ -10,9 +10,9 @@ import numpy as np
 
 from fstcomb.combination.cuts import cut
 from fstcomb.combination.pool import Member, Pool, gather
-from fstcomb.combination.search import Floats
 from fstcomb.kernels.agreement import Items
 from fstcomb.text.segments import Segment, Segments
+from fstcomb.text.sentences import Floats
 
 _MOST_COMPARED = 200
 _ENOUGH_SUPPORT, _TWIN_POWER, _PRIOR_SEGMENTS = 0.85, 1.5, 8

@@ -87,9 +87,7 @@ def _listed(path: str) -> list[str]:
         return [path]
     entries = sorted(Path(path).iterdir())
     files = [
-        str(entry)
-        for entry in entries
-        if entry.is_file() and not re.search(_LITTER, entry.name)
+        str(entry) for entry in entries if entry.is_file() and not re.search(_LITTER, entry.name)
     ]
     return files or _refuse_folder(path)
 

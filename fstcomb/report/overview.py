@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import isnan
 
 from fstcomb.combination.model import Model
+from fstcomb.combination.pool import shares_of_systems
 from fstcomb.combination.weighting import pairwise_agreement, sample
 from fstcomb.formats.corpus import Corpus, Streamed
 from fstcomb.parallel import Workers
@@ -28,10 +29,7 @@ def overview(
         for segment in corpus
         for system in {each.system for each in segment.hypotheses if each.text.strip()}
     )
-    # As in the vote, a system that has no weight of its own gets the mean.
-    usual = 1 / max(len(model.system_weights), 1)
-    weights = {system: model.system_weights.get(system, usual) for system in corpus.systems}
-    total = sum(weights.values()) or 1
+    weights = shares_of_systems(corpus.systems, model.system_weights)
     ranked = sorted(corpus.systems, key=lambda system: -weights[system])
     busiest = set(sorted(ranked, key=lambda system: -counts[system])[:_MOST_COMPARED])
     compared = [system for system in ranked if system in busiest]
@@ -41,7 +39,7 @@ def overview(
         "isTuned": model.evaluation is not None,
         "passthrough": model.passthrough if model.passthrough in weights else None,
         "systems": [
-            {"name": name, "weight": round(weight / total, 6), "segments": counts[name]}
+            {"name": name, "weight": round(weight, 6), "segments": counts[name]}
             for name, weight in weights.items()
         ],
         "compared": compared,

@@ -1,4 +1,4 @@
-"""Sentences as arrays of labels, the form that the kernels take."""
+"""Sentences as arrays of labels, and their scores: the forms that the kernels take."""
 
 from collections.abc import Sequence
 from itertools import accumulate, chain, pairwise
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
 
 
 class Sentences(NamedTuple):

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from fstcomb.parallel import Workers, ordered_map
+from fstcomb.text.sentences import Floats
 from fstcomb.translation.decoder import LM, UNKNOWN
 from fstcomb.translation.model import Model
 from fstcomb.translation.translator import Source, Tables, Translator, layer_weights, read_sources
 from fstcomb.tuning.decoding import KBest, tune_decoder
 from fstcomb.tuning.mert import Mert
-from fstcomb.tuning.metrics import Floats, metric
+from fstcomb.tuning.metrics import metric
 
 _ROUNDS, _LIST_LENGTH = 8, 100
 _PULL = 2.0  # Towards the starting weights. Without it, a few hundred sentences are overfitted.

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.mert import KBestLists, Mert, Optimum
-from fstcomb.tuning.metrics import Floats, Metric
+from fstcomb.tuning.metrics import Metric
 
 KBest = Sequence[tuple[str, ArrayLike]]
 """One segment's translations with their features, best first. Empty if decoding failed."""

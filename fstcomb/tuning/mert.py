@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fstcomb.kernels import envelope
-from fstcomb.tuning.metrics import Floats
+from fstcomb.text.sentences import Floats
 
 Objective = Callable[[Floats], Floats]
 """Takes summed statistics, along the last axis, to a score. Higher is better."""

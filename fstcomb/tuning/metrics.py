@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
 from fstcomb.kernels import edit_rate, overlap
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.tokenizers import TOKENIZERS, bleu_tokenizer, ter_tokenizer, tokenizer_for
 
-Floats = NDArray[np.float64]
 _Lines = tuple[NDArray[np.int32], NDArray[np.int32]]
 _BLEU_ORDER, _CHRF_ORDER = 4, 6
 

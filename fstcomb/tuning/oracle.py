@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fstcomb.text.sentences import Floats
 from fstcomb.text.symbols import EPSILON, GLUE, escape, render
 from fstcomb.text.tokens import tokenize
-from fstcomb.tuning.metrics import Floats, Metric
+from fstcomb.tuning.metrics import Metric
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, projected, without_epsilons
 

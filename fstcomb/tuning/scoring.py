@@ -10,7 +10,8 @@ from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.segments import Segment
-from fstcomb.tuning.metrics import Floats, Metric
+from fstcomb.text.sentences import Floats
+from fstcomb.tuning.metrics import Metric
 from fstcomb.tuning.oracle import best_selection, oracle_candidates
 from fstcomb.tuning.significance import Comparison, compare_all
 from fstcomb.wfst.archive import read_archive, segment_name

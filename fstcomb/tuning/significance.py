@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstcomb.tuning.metrics import Floats, Metric
+from fstcomb.text.sentences import Floats
+from fstcomb.tuning.metrics import Metric
 
 RESAMPLES, SEED = 1000, 12345
 

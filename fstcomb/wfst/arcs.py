@@ -1,7 +1,7 @@
 """Automata as arrays: the form in which builders make them and read them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +60,22 @@ class ArcTable(NamedTuple):
         table, costs = np.array(arcs, np.int32).reshape(-1, 4), np.zeros(len(arcs), np.float32)
         finals = np.where(is_final, 0, np.inf).astype(np.float32)
         return cls(table, costs, finals, symbols, output_symbols or symbols)
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "ArcTable":
+        arcs = np.array(stored["arcs"], np.int32).reshape(-1, 4)
+        finals = np.array(
+            [np.inf if cost is None else cost for cost in stored["finals"]], np.float32
+        )
+        return cls(arcs, np.array(stored["costs"], np.float32), finals, *stored["symbols"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "arcs": self.arcs.ravel().tolist(),
+            "costs": self.costs.tolist(),
+            "finals": [cost if cost < np.inf else None for cost in self.finals.tolist()],
+            "symbols": [self.input_symbols, self.output_symbols],
+        }
 
     def labelled(self, start: int = 0) -> Iterator[Arc]:
         """Yield the arcs with symbols in place of labels, numbering the states from ``start``."""

@@ -22,6 +22,11 @@ def ctm(lines):
     return [f"talk A {at * 60 / len(words):.2f} 0.3 {word} 0.9" for at, word in enumerate(words)]
 
 
+def flat_tree(line):
+    words = line.replace("(", "-LRB- ").replace(")", " -RRB-").split()
+    return "(S " + " ".join(f"(NN {word})" for word in words) + ")"
+
+
 def wmt_xml():
     def version(tag, lines, attributes=""):
         segments = "".join(f'<seg id="{n}">{escape(line)}</seg>' for n, line in enumerate(lines, 1))
@@ -45,6 +50,7 @@ def texts():
         "ref.stm": [f"talk A ann 0 61 {' '.join(REFERENCE)}"],
         "wmttest2022.all.xml": wmt_xml(),
         "samples.jsonl": [json.dumps({"samples": own}) for own in zip(*SYSTEMS, strict=True)],
+        "berkeley.ptb": list(map(flat_tree, REFERENCE)),
         "brands.txt": ["Basel"],
         "banned.txt": ["town"],
         "glossary.tsv": ["Teig\tdough"],

@@ -40,7 +40,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))])
-def test_the_examples_run(page, example_files, needs, tmp_path):
+def test_the_examples_run(page, example_files, needs, tmp_path, request):
     folder = shutil.copytree(example_files, tmp_path / "examples")
     environment = os.environ | {
         "PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}",
@@ -49,6 +49,8 @@ def test_the_examples_run(page, example_files, needs, tmp_path):
     for command, shown in examples(page):
         if "spacy:" in command[-1]:  # The test extra has this model under another name.
             command[-1] = command[-1].replace("spacy:en_core_web_sm", english_parser().name)
+        if "udpipe:zh.udpipe" in command[-1]:
+            shutil.copy(request.getfixturevalue("tiny_udpipe"), folder / "zh.udpipe")
         for program, package in PROGRAMS.items():
             if re.search(rf"\b{program}\b", command[-1]):
                 needs(program.replace("link-grammar", "link-parser"), package)

@@ -147,3 +147,34 @@ def test_an_address_where_nothing_listens(run, demo, monkeypatch):
     assert f"cannot reach a Dask scheduler at {address}" in refusal
     assert "missing port" in run("combine", *demo, "--scheduler", "127.0.0.1", status=1).stderr
     assert "needs an address" in run("combine", *demo, "--scheduler", " ", status=2).stderr
+
+
+@pytest.mark.parametrize("decoder", ["phrase", "hiero", "tree"])
+def test_rules_and_translations_are_the_same(cluster, run, demo, tmp_path, monkeypatch, decoder):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fstcomb.translation.rules._PART_PAIRS", 3)
+    monkeypatch.setattr("fstcomb.translation.trees.extraction._BATCH_TREES", 2)
+    source, target = demo[0].parent.parent / "source.txt", demo[0]
+    lines = target.read_text().replace("(", "-LRB- ").replace(")", " -RRB-").splitlines()
+    flat = ("(S " + " ".join(f"(NN {word})" for word in line.split()) + ")" for line in lines)
+    Path("flat.ptb").write_text("\n".join(flat))
+    trees = ["--trees", "flat.ptb"] * (decoder == "tree")
+
+    def written(folder, *where):
+        model = Path(folder, "model")
+        run(
+            "train", "translator", source, target, "-o", model, "--decoder", decoder, *trees, *where
+        )
+        table = "phrases" if decoder == "phrase" else "rules"
+        run("train", table, source, target, "-o", f"{folder}/table", *trees, *where)
+        more = ("--lattices", f"{folder}/far", "--write-trace", f"{folder}/trace", "-n", 3)
+        run("translate", model, source, "-o", f"{folder}/out", *more, *where)
+        if decoder == "phrase":
+            traces = ("--trace", f"{folder}/trace", "--trace", demo[1])
+            run("translate", model, source, "-o", f"{folder}/again", *traces, *where)
+        files = filter(Path.is_file, Path(folder).rglob("*"))
+        return {path.relative_to(folder): path.read_bytes() for path in files}
+
+    here = written("here", "--jobs", 1)
+    assert here[Path("out")].count(b"\n") >= 8
+    assert written("there", "--scheduler", cluster.address) == here

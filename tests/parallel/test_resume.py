@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from fstcomb.cli import main
+from fstcomb.cli.flags import INPUT_PATH
 from fstcomb.formats import checkpoint
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -141,3 +143,46 @@ def test_a_checkpoint_of_version_1_opens(run, tmp_path, monkeypatch):
     first, second = map(json.loads, Path("out").read_text().splitlines())
     assert (first["text"], second["text"]) == ("the cat sat", "it rains today")
     assert first["words"][0]["alternatives"][0]["text"] == "a"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["-n", "3", "--lattices", "out.far", "--write-trace", "out.xml"],
+        ["--tree"],
+        ["--trace", "systems/alder.txt", "--trace", "systems/birch.txt"],
+    ],
+)
+def test_a_translation_resumes(interrupt, run, demo, options):
+    def written():
+        return {path: path.read_bytes() for path in Path().glob("out*")}
+
+    source = shutil.copy(demo[0].parent.parent / "source.txt", ".")
+    run("train", "translator", source, "systems/cedar.txt", "-o", "model", "--decoder", "hiero")
+    command = ("translate", "model", source, "-o", "out", *options)
+    interrupt(*command)
+    settings = Path("model/translator.json")
+    settings.write_text(settings.read_text() + " ")
+    assert "changed: model/translator.json" in run(*command, "--resume", status=1).stderr
+    settings.write_text(settings.read_text()[:-1])
+    assert "resuming after 5" in run(*command, "--resume").stderr
+    files = written()
+    run(*command)
+    assert files == written()
+
+
+def test_a_translations_checkpoint_of_version_1_opens(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SAMPLES / "checkpoint-v1", tmp_path / "run"))
+    shutil.copytree(SAMPLES.parent / "translation" / "translator-v1", "model")
+    command = ("translate", "model", "a.txt", "--lattices", "x.far", "--write-trace", "x.xml")
+    assert "resuming after 1" in run(*command, "-o", "translated", "--resume").stderr
+    assert run("best", "x.far").stdout == Path("translated").read_text().lower()
+    assert Path("x.xml").read_text().count("<hyp ") == 2
+
+
+@pytest.mark.parametrize("name", ["combine", "translate"])
+def test_every_file_that_a_run_reads_is_checked(name):
+    outputs = {"output", "report", "write_trace"}
+    for parameter in main.get_command(None, name).params:
+        if parameter.metavar in ("FILE", "DIR", "PATH", "FST", "M.json"):
+            assert (parameter.type is INPUT_PATH) != (parameter.name in outputs), parameter.name

@@ -17,9 +17,9 @@ from fstcomb.combination.consensus.search import (
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
 from fstcomb.combination.pool import Member
-from fstcomb.combination.search import Floats
 from fstcomb.combination.weighting import agreement_weights, pairwise_agreement, sample
 from fstcomb.text.segments import Segments
+from fstcomb.text.sentences import Floats
 
 VOTE_WEIGHT, _MAJORITY = 0.15, 5.0
 _SAMPLE, _DECODED_SAMPLE = 256, 96

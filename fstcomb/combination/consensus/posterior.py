@@ -10,9 +10,9 @@ from fstcomb.combination.builtin import builtin_model
 from fstcomb.combination.consensus.evidence import FEATURES, Ngrams
 from fstcomb.combination.model import Posterior
 from fstcomb.combination.pool import Pool, shares
-from fstcomb.combination.search import Floats
 from fstcomb.combination.tuning_set import Mask, TuningSet
 from fstcomb.combination.weighting import normalised
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.perceptron import Perceptron, logistic
 
 _MOST_SYSTEMS, _MOST_ITEMS = 100, 400_000

@@ -13,8 +13,8 @@ from fstcomb.combination.consensus.evidence import FEATURES, ORDER, Ngrams
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import Network
 from fstcomb.combination.pool import Member
-from fstcomb.combination.search import Floats, Ranking, Search
-from fstcomb.text.sentences import Sentences
+from fstcomb.combination.search import Ranking, Search
+from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table
 

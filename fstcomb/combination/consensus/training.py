@@ -18,11 +18,11 @@ from fstcomb.combination.consensus.search import (
 from fstcomb.combination.cuts import cut
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
-from fstcomb.combination.search import Floats
 from fstcomb.combination.spelling import quick_speller
 from fstcomb.combination.tuning_set import Mask, TuningSet
 from fstcomb.combination.weighting import sample
 from fstcomb.parallel import ordered_map
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.mert import KBestLists, Mert
 
 _SCOUTED = 200

@@ -7,9 +7,9 @@ from fstcomb.combination.consensus.evidence import ORDER
 from fstcomb.combination.consensus.search import MATCHES, SCORES, ConsensusSearch
 from fstcomb.combination.model import Model
 from fstcomb.combination.pool import Member, Pool
-from fstcomb.combination.search import Floats
 from fstcomb.kernels.guided import Walker
 from fstcomb.lm.model import LanguageModel
+from fstcomb.text.sentences import Floats
 from fstcomb.text.symbols import escape
 
 AGREEMENT = (*MATCHES[:ORDER], "novel bigrams", "surplus words")

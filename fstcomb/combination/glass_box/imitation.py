@@ -7,7 +7,7 @@ import numpy as np
 
 from fstcomb.combination.glass_box.counts import Pair, Words
 from fstcomb.combination.glass_box.lexicon import Lexicon
-from fstcomb.combination.search import Floats
+from fstcomb.text.sentences import Floats
 
 _LEAST_RATIO, _FAIR_SHARE = 1e-3, 0.3
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fstcomb.combination.glass_box.counts import Pair, StoredCounts, Words
-from fstcomb.combination.search import Floats
+from fstcomb.text.sentences import Floats
 from fstcomb.translation.bitext import NULL_WORD
 
 NULL = ""

@@ -19,7 +19,7 @@ from fstcomb.combination.glass_box.lexicon import Lexicon
 from fstcomb.combination.glass_box.settings import Settings
 from fstcomb.combination.glass_box.tables import Table
 from fstcomb.combination.pool import shares
-from fstcomb.combination.search import Floats
+from fstcomb.text.sentences import Floats
 from fstcomb.translation.decoder import FIRST_SCORE, Decoder, Phrase, Translation, feature_names
 from fstcomb.translation.layers import parse_layers
 from fstcomb.translation.model import Model

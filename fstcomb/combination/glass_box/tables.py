@@ -11,7 +11,7 @@ from fstcomb.combination.glass_box.counts import Matches, Pair, StoredCounts, Tr
 from fstcomb.combination.glass_box.evidence import Evidence
 from fstcomb.combination.glass_box.lexicon import Lexicon, interpolated, lexical_scores
 from fstcomb.combination.glass_box.settings import Settings
-from fstcomb.combination.search import Floats
+from fstcomb.text.sentences import Floats
 
 _BACKWARD, _FORWARD, _LEXICAL = 0, 2, [1, 3]
 

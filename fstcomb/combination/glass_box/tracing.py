@@ -19,12 +19,15 @@ class Request(NamedTuple):
     paths: int = 1
     """How many of the best paths the lattice is meant to hold."""
     with_phrases: bool = False
+    with_trees: bool = False
 
 
 class Translated(NamedTuple):
     source: Sequence[str]
     hypotheses: list[Traced]
     lattice: Lattice
+    trees: Sequence[str] = ()
+    """Penn brackets for each hypothesis, if they were asked for."""
 
 
 class Engine(Protocol):
@@ -56,6 +59,7 @@ class Tracer:
         rule = cache(lambda number: next(self._translator.model.store.select([number])))
         length = len(source.words)
         built = self._translator.translations(source, request.paths, tables)
+        best = built.best(request.nbest)
         hypotheses = [
             Traced(
                 write(found.words),
@@ -65,9 +69,10 @@ class Tracer:
                 -found.score,
                 found.features[self._named].tolist(),
             )
-            for found in built.best(request.nbest)
+            for found in best
         ]
-        return Translated(source.words, hypotheses, built.lattice)
+        trees = [str(self._translator.tree(found)) for found in best if request.with_trees]
+        return Translated(source.words, hypotheses, built.lattice, trees)
 
     def _phrases(
         self, translation: Translation, length: int, uses: Iterable[_Use]

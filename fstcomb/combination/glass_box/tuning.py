@@ -19,11 +19,11 @@ from fstcomb.combination.glass_box.tables import Table, Tables
 from fstcomb.combination.glass_box.wording import Wording
 from fstcomb.combination.model import Model
 from fstcomb.combination.options import Options
-from fstcomb.combination.search import Floats
 from fstcomb.combination.training import tuned_model
 from fstcomb.combination.tuning_set import TuningSet
 from fstcomb.errors import InputError
 from fstcomb.parallel import ordered_map
+from fstcomb.text.sentences import Floats
 from fstcomb.translation.tuning import Report
 from fstcomb.translation.writing import Writing
 from fstcomb.tuning.decoding import KBest, tune_decoder

@@ -13,12 +13,12 @@ from fstcomb.combination.methods import Method
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import WORD, Network
 from fstcomb.combination.options import Options
-from fstcomb.combination.search import Floats
 from fstcomb.combination.spelling import quick_speller
 from fstcomb.combination.tuning_set import TuningSet
 from fstcomb.combination.weighting import agreement_weights, normalised, pairwise_agreement, sample
 from fstcomb.parallel import ordered_map
 from fstcomb.text.segments import Segments
+from fstcomb.text.sentences import Floats
 from fstcomb.wfst.arcs import INPUT, OUTPUT
 from fstcomb.wfst.foreign import Numbers
 from fstcomb.wfst.lattice import from_table, shortest_labels, to_table
@@ -148,4 +148,4 @@ def _winners(decode: Callable[[float, float], Labels]) -> list[Labels]:
     return [found[point] for point in sorted(found)]
 
 
-JHU = Method(JhuSearch, estimate, train, metric="bleu", may_pass_through=False)
+JHU = Method(JhuSearch, estimate, train, metric="bleu", may_pass_through=False, ignores_case=True)

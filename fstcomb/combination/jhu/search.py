@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from fstcomb.align.aligner import Networks
 from fstcomb.combination.network import BIN, WORD, Network
 from fstcomb.combination.pool import Member, Pool
-from fstcomb.combination.search import Floats, Search
+from fstcomb.combination.search import Search
 from fstcomb.lm.automata import backoff_automaton, unk_map
 from fstcomb.lm.sources import estimate_lm
+from fstcomb.text.sentences import Floats
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, projected
 

@@ -9,10 +9,9 @@ from fstcomb.combination.consensus.search import SCORES, TER_CONSENSUS, Consensu
 from fstcomb.combination.network import NETWORK, WORD, Network
 from fstcomb.combination.paraphrase.backbones import tables_of
 from fstcomb.combination.paraphrase.table import Table
-from fstcomb.combination.search import Floats
 from fstcomb.formats.penn import Tree
 from fstcomb.kernels import edit_rate
-from fstcomb.text.sentences import Sentences
+from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import INPUT, SOURCE
 from fstcomb.wfst.lattice import Lattice, shortest_labels, to_table
 
@@ -31,6 +30,7 @@ class _Union(Network):
 
 
 class ParaphraseSearch(ConsensusSearch):
+    has_bins = False
     own_weights = ((TER_CONSENSUS, 0.3 * _DENOMINATOR),)
 
     @cached_property

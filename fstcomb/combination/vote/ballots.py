@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.combination.network import Network
-from fstcomb.combination.search import Floats
 from fstcomb.combination.vote.survey import Usage
 from fstcomb.kernels import ballots
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.perceptron import Features
 
 FEATURES = (

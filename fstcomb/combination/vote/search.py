@@ -9,9 +9,10 @@ from fstcomb.align.aligner import NO_TIMES, Networks
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import BIN, WORD, Network
 from fstcomb.combination.pool import Member, Pool
-from fstcomb.combination.search import Floats, Search
+from fstcomb.combination.search import Search
 from fstcomb.combination.vote.ballots import arc_features, bin_labels
 from fstcomb.combination.weighting import row_similarities
+from fstcomb.text.sentences import Floats
 from fstcomb.tuning.perceptron import Features
 from fstcomb.wfst.arcs import INPUT, chain
 from fstcomb.wfst.foreign import Numbers

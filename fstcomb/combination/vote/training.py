@@ -16,12 +16,12 @@ from fstcomb.combination.decoder import Decoder
 from fstcomb.combination.model import Model
 from fstcomb.combination.network import BIN, WORD
 from fstcomb.combination.pool import Member
-from fstcomb.combination.search import Floats
 from fstcomb.combination.tuning_set import Mask, TuningSet
 from fstcomb.combination.vote.ballots import bin_labels
 from fstcomb.combination.vote.search import VoteSearch
 from fstcomb.combination.weighting import normalised
 from fstcomb.parallel import ordered_map
+from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import Tokens
 from fstcomb.tuning.metrics import Wer
 from fstcomb.tuning.perceptron import Features

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from pathlib import Path
 from typing import Protocol, TypeVar, runtime_checkable
 
 from fstcomb.errors import InputError, warn
@@ -107,6 +108,12 @@ class Parser:
                 remember(source, fresh)
             known |= fresh
         return [known.get(text) for text in texts]
+
+
+def parser_files(name: str | None) -> list[str]:
+    """Return the file or folder in a parser's name, if it has one."""
+    model = (name or "").partition(":")[2]
+    return [model] if model and Path(model).exists() else []
 
 
 def english_parser() -> Parser:
