@@ -16,7 +16,7 @@ import pywrapfst
 
 from fstcomb.errors import InputError
 from fstcomb.text.output import binary_output
-from fstcomb.wfst.lattice import Lattice, to_openfst
+from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
 Entry = tuple[str, Lattice]
 SINGLE = ""
@@ -77,7 +77,8 @@ def write_archive(entries: Iterable[Entry], destination: str | Path) -> None:
         pending, places = struct.pack("=ii", _ARCHIVE_MAGICS[0], 1), array("q")
         written, last = len(pending), b""
         for key, lattice in entries:
-            fst, name = to_openfst(lattice).write_to_string(), key.encode()
+            # Afresh, since the header would show what a search has found out about the lattice.
+            fst, name = to_openfst(from_table(to_table(lattice))).write_to_string(), key.encode()
             if key == SINGLE:
                 stream.write(fst)
                 return

@@ -9,7 +9,6 @@ from fstcomb.cli import main
 from fstcomb.formats.phrase_table import Gap
 from fstcomb.formats.scfg import read_rules
 from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Translator, read_sources
 from fstcomb.translation.trees import extraction
 
 SAMPLE = Path(__file__).parent.parent / "translation" / "tree-translator-v1"
@@ -53,13 +52,7 @@ def trained(corpus, tmp_path_factory):
 
 
 def tree_of(folder, line):
-    translator = Translator(Model.open(folder))
-    [source] = read_sources(translator.model, [line])
-    return str(translator.tree(translator.translations(source).best()[0]))
-
-
-def analysis(run, folder, text=UNSEEN):
-    return json.loads(run("analyze", folder, "-", "--json", stdin=text).stdout)
+    return CliRunner().invoke(main, ["translate", str(folder), "-", "--tree"], line).stdout.strip()
 
 
 def test_it_reorders_and_builds_the_tree(run, corpus, tmp_path):
