@@ -9,6 +9,7 @@ from fstcomb.cli import main
 from fstcomb.formats.phrase_table import Gap
 from fstcomb.formats.scfg import read_rules
 from fstcomb.translation.model import Model
+from fstcomb.translation.translator import Translator, read_sources
 from fstcomb.translation.trees import extraction
 
 SAMPLE = Path(__file__).parent.parent / "translation" / "tree-translator-v1"
@@ -52,7 +53,13 @@ def trained(corpus, tmp_path_factory):
 
 
 def tree_of(folder, line):
-    return CliRunner().invoke(main, ["translate", str(folder), "-", "--tree"], line).stdout.strip()
+    translator = Translator(Model.open(folder))
+    [source] = read_sources(translator.model, [line])
+    return str(translator.tree(translator.translations(source).best()[0]))
+
+
+def analysis(run, folder, text=UNSEEN):
+    return json.loads(run("analyze", folder, "-", "--json", stdin=text).stdout)
 
 
 def test_it_reorders_and_builds_the_tree(run, corpus, tmp_path):
@@ -63,6 +70,13 @@ def test_it_reorders_and_builds_the_tree(run, corpus, tmp_path):
     assert tree_of(tmp_path, "le (zorg) gris dort .") == tree.format(
         "grey", "-LRB-zorg-RRB-", "sleeps"
     )
+
+
+def test_the_tree_takes_the_place_of_the_words(run, trained):
+    tree = tree_of(trained, UNSEEN)
+    assert run("translate", trained, "-", "--tree", stdin=UNSEEN).stdout == tree + "\n"
+    listed = run("translate", trained, "-", "--tree", "-n", 2, stdin=UNSEEN).stdout
+    assert listed.startswith(f"0 ||| {tree} ||| ")
 
 
 def test_glue_gives_every_line_an_output(run, trained):
