@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Install into a clean environment, and run the main job away from the checkout.
-# Usage: tools/check_install.sh wheel|sdist|git EMPTY_FOLDER [EXTRAS]
+# Usage: tools/check_install.sh wheel|sdist|git EMPTY_FOLDER [EXTRAS, but for git]
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 cd "$2"
@@ -17,7 +17,7 @@ sdist)
     builder/bin/python -m build --sdist -o dist "$checkout" >/dev/null
     package="$(echo dist/*.tar.gz)$extras"
     ;;
-git) package="fstcomb$extras @ git+file://$checkout" ;;
+git) package="git+file://$checkout" ;;
 *) echo "the first argument is wheel, sdist or git" >&2 && exit 2 ;;
 esac
 venv/bin/pip install -q "$package"
