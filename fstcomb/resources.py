@@ -16,9 +16,10 @@ def resource(relative: str) -> Path:
 
 @cache
 def edition() -> str:
-    """Return a digest of the Python code, grammars and built-in models, however installed."""
+    """Return a digest of the source code, grammars and built-in models, however installed."""
     import hashlib
 
-    groups = [(_PACKAGE, "*.py"), (resource("grammars"), "*.toml"), (resource("data"), "*.json")]
+    groups = [(_PACKAGE, "*.py"), (_PACKAGE / "kernels", "*.[ch]pp")]
+    groups += [(resource("grammars"), "*.toml"), (resource("data"), "*.json")]
     files = (file for folder, pattern in groups for file in sorted(folder.rglob(pattern)))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]

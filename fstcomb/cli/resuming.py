@@ -12,7 +12,8 @@ import click
 
 from fstcomb.cli.flags import INPUT_PATH
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.checkpoint import SUFFIX, Checkpoint, Run
+from fstcomb.formats.checkpoint import Checkpoint, Run
+from fstcomb.formats.paths import files_in
 from fstcomb.text.blocks import stored_blocks
 from fstcomb.text.output import discard_scratch, is_stream
 
@@ -46,19 +47,23 @@ def checkpointed(
     kind: type[Value],
     resume: bool,
     outputs: Sequence[str],
-    more_inputs: Sequence[str] = (),
+    implied: Sequence[str],
+    models: Sequence[str] = (),
 ) -> Iterator[Iterator[Value]]:
     """Yield ``work(0)``, recalling what an interrupted run finished instead of redoing it.
 
     ``work`` takes the index of the first segment to do. Write all the outputs inside the block.
-    The checkpoint lies beside the first.
+    The checkpoint lies beside the first. The run also reads the ``implied`` files and folders, and
+    of the folders in ``models`` it reads only those.
     """
     if is_stream(outputs[0]):
         yield work(0)
         return
-    describe = partial(_run, click.get_current_context(), outputs, more_inputs)
+    describe = partial(_run, click.get_current_context(), outputs, implied, models)
     checkpoint = Checkpoint(outputs[0], describe)
-    recalls = _found(checkpoint, resume, outputs)
+    recalls = _found(checkpoint, resume)
+    for output in outputs:
+        discard_scratch(output)
 
     def values() -> Generator[Value, None, None]:
         if recalls:
@@ -79,7 +84,7 @@ def checkpointed(
     checkpoint.discard()
 
 
-def _found(checkpoint: Checkpoint, resume: bool, outputs: Sequence[str]) -> bool:
+def _found(checkpoint: Checkpoint, resume: bool) -> bool:
     """Return whether there is work to recall."""
     if not checkpoint.path.exists():
         return False
@@ -92,12 +97,12 @@ def _found(checkpoint: Checkpoint, resume: bool, outputs: Sequence[str]) -> bool
         checkpoint.check()
     else:
         warn(f"starting afresh; --resume would have continued from {checkpoint.path}")
-    for output in outputs:
-        discard_scratch(output)
     return resume
 
 
-def _run(context: click.Context, outputs: Sequence[str], more_inputs: Sequence[str]) -> Run:
+def _run(
+    context: click.Context, outputs: Sequence[str], implied: Sequence[str], models: Sequence[str]
+) -> Run:
     """Paths count from the output's folder, so that a run can be moved, or resumed from afar."""
 
     def name(path: str | Path) -> str:
@@ -105,27 +110,24 @@ def _run(context: click.Context, outputs: Sequence[str], more_inputs: Sequence[s
         return os.path.relpath(path, Path(outputs[0]).parent) if is_file else str(path)
 
     options: dict[str, Any] = {}
-    paths = list(more_inputs)
+    files = [file for path in implied for file in _all_within(path)]
     for parameter in context.command.params:
         key = parameter.name or ""
         is_given = context.get_parameter_source(key) != click.core.ParameterSource.DEFAULT
         if is_given and key not in _WITHOUT_EFFECT:
             value = context.params[key]
             if parameter.type is INPUT_PATH:
-                paths += (own := [value] if isinstance(value, str) else value)
-                value = list(map(name, own))
+                paths = [value] if isinstance(value, str) else value
+                files += files_in(path for path in paths if path not in models)
+                value = list(map(name, paths))
             flag = parameter.opts[-1] if parameter.opts[-1][0] == "-" else parameter.metavar
             options[flag or key] = name(value) if value in outputs else value
-    written = {name(output) + suffix for output in outputs for suffix in ("", SUFFIX)}
-    files = (file for path in paths for file in _files(path) if name(file) not in written)
     return Run(context.command.name or "", options, {name(file): _digest(file) for file in files})
 
 
-def _files(path: str) -> list[str]:
-    if path == "-" or not Path(path).is_dir():
-        return [path]
-    entries = sorted(entry for entry in Path(path).iterdir() if not entry.name.startswith("."))
-    return [file for entry in entries for file in _files(str(entry))]
+def _all_within(path: str) -> list[str]:
+    inner = sorted(str(entry) for entry in Path(path).rglob("[!.]*") if entry.is_file())
+    return inner if Path(path).is_dir() else [path]
 
 
 def _digest(path: str) -> str:

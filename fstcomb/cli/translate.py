@@ -1,5 +1,6 @@
 """``fstcomb translate``."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -25,6 +26,7 @@ from fstcomb.combination.glass_box.tracing import Engine, Tracer
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.syntax.parsers import parser_files
 from fstcomb.text.files import read_lines
+from fstcomb.translation.model import own_entries
 from fstcomb.translation.translator import Translator, read_sources
 
 
@@ -109,5 +111,7 @@ def command(
         )
         return ordered_map(partial(outputs.of_segment, engine), enumerate(segments, first), jobs)
 
-    with checkpointed(work, Written, resume, outputs.files, files) as results:
+    folders = [folder, *filter(os.path.isdir, glass_box.tables if glass_box else ())]
+    files += (entry for path in folders for entry in own_entries(path))
+    with checkpointed(work, Written, resume, outputs.files, files, folders) as results:
         outputs.write(results, Path(folder).resolve().name, engine.features)

@@ -1,7 +1,7 @@
 """Match the segments of several files, by id where all have ids and else by position."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice, repeat
@@ -179,18 +179,10 @@ def _plain_segments(files: Sequence[tuple[Role, Lines]], count: int) -> Iterator
     """The usual case, without a Segment for each line of each file."""
     systems = [lines.system for role, lines in files if role == "system"]
     references = slice(len(systems), sum(role != "source" for role, _ in files))
-    rows = zip(*(_exactly(lines.file, count, lines.file.name) for _, lines in files), strict=True)
+    rows = zip(*(islice(lines.file, count) for _, lines in files), strict=True)
     for number, row in enumerate(rows, 1):
         source = row[-1] if references.stop < len(row) else None
         yield Segment(str(number), tuple(map(Hypothesis, systems, row)), row[references], source)
-
-
-def _exactly(lines: Iterable[str], count: int, name: str) -> Iterator[str]:
-    for line in islice(lines, count):
-        count -= 1
-        yield line
-    if count:
-        raise InputError(f"{name} changed while it was being read\nRun this again.")
 
 
 def _segments(parts: Sequence[Part], ids: Sequence[str], count: int) -> Iterator[Segment]:

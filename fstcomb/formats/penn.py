@@ -78,12 +78,6 @@ def read_trees(lines: Iterable[str], name: str) -> Iterator[tuple[int, Tree]]:
         raise _malformed(name, start, "this tree's brackets never close")
 
 
-def read_tree(text: str) -> Tree:
-    """Return the one tree in a string."""
-    ((_, tree),) = read_trees([text], "the text")
-    return tree
-
-
 @dataclass(slots=True)
 class _Bracket:
     atoms: list[str] = field(default_factory=list)

@@ -4,6 +4,7 @@ No descriptor stays open between blocks, so a thousand files can be read side by
 """
 
 import atexit
+import os
 import shutil
 import stat
 import sys
@@ -18,6 +19,7 @@ from typing import IO
 from fstcomb.errors import InputError
 
 BLOCK_SIZE = 1 << 15
+Stamp = tuple[int, int] | None
 
 # A pipe can be read only once, so its content is kept in a nameless file.
 _spools: dict[Hashable, IO[bytes]] = {}
@@ -28,23 +30,32 @@ def file_name(path: str | Path) -> str:
     return "stdin" if str(path) == "-" else str(path)
 
 
-def read_blocks(path: str | Path) -> Iterator[bytes]:
-    blocks = stored_blocks(path)
+def file_stamp(path: str | Path) -> Stamp:
+    """Return what changes whenever a file does. A pipe's copy never changes."""
+    return _stamp(Path(path).stat()) if str(path) != "-" and Path(path).is_file() else None
+
+
+def read_blocks(path: str | Path, stamp: Stamp = None) -> Iterator[bytes]:
+    blocks = stored_blocks(path, stamp=stamp)
     first = next(blocks, b"")
     if first.startswith(b"\x1f\x8b"):
         return _unzipped(chain([first], blocks), file_name(path))
     return chain([first], blocks)
 
 
-def stored_blocks(path: str | Path, size: int = BLOCK_SIZE) -> Iterator[bytes]:
-    """Yield the bytes as they are, zipped or not."""
+def stored_blocks(path: str | Path, size: int = BLOCK_SIZE, stamp: Stamp = None) -> Iterator[bytes]:
+    """Yield the bytes, zipped or not, of the file as it is now or was at ``stamp``."""
     offset = 0
     try:
-        spool = _spool(path)
+        spool, stamp = _spool(path), stamp or file_stamp(path)
         while True:
             with nullcontext(spool) if spool else Path(path).open("rb", buffering=0) as stream:
                 stream.seek(offset)
                 block = stream.read(size)
+                if stamp and _stamp(os.fstat(stream.fileno())) != stamp:
+                    raise InputError(
+                        f"{path} changed while it was being read\nLet it be, and run this again."
+                    )
             if not block:
                 return
             offset += len(block)
@@ -74,6 +85,10 @@ def _spool(path: str | Path) -> IO[bytes] | None:
 def _identity(path: str | Path) -> Hashable:
     status = Path(path).stat()
     return status.st_dev, status.st_ino, status.st_mtime_ns
+
+
+def _stamp(status: os.stat_result) -> Stamp:
+    return status.st_size, status.st_mtime_ns  # Network drives may renumber their inodes.
 
 
 def _copy(stream: IO[bytes]) -> IO[bytes]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from fstcomb.errors import InputError
-from fstcomb.text.blocks import file_name, read_blocks
+from fstcomb.text.blocks import file_name, file_stamp, read_blocks
 from fstcomb.text.encodings import decoded, find_encoding, undecodable
 
 Item = TypeVar("Item")
@@ -33,6 +33,7 @@ class TextFile:
         self.path = path
         self.name = file_name(path)
         self.encoding = find_encoding(path, encoding)
+        self._stamp = file_stamp(path)
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self._batches())
@@ -74,7 +75,7 @@ class TextFile:
 
     def _texts(self) -> Iterator[str]:
         try:
-            texts = filter(None, decoded(read_blocks(self.path), self.encoding))
+            texts = filter(None, decoded(read_blocks(self.path, self._stamp), self.encoding))
             yield next(texts, "").lstrip("\ufeff")
             yield from texts
         except UnicodeError:

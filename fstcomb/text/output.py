@@ -10,12 +10,24 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, TextIO
+from typing import IO, Any, TextIO
 
 from fstcomb.errors import InputError
 
 _STDOUT = ("-", "/dev/stdout")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class _NamedFile(io.FileIO):
+    """Of several outputs that are open together, the one that finds the disk full says so."""
+
+    def __init__(self, path: str | Path, destination: str | Path) -> None:
+        super().__init__(path, "w")
+        self._destination = destination
+
+    def write(self, data: Any) -> int:
+        with room_for(self._destination):
+            return super().write(data)
 
 
 @contextmanager
@@ -26,14 +38,14 @@ def binary_output(destination: str | Path) -> Iterator[IO[bytes]]:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
     elif is_stream(destination):
-        with room_for(destination), Path(destination).open("wb") as stream:
+        with io.BufferedWriter(_NamedFile(destination, destination)) as stream:
             yield stream
     else:
         target, scratch = _scratch_beside(destination)
         try:
             if target.exists():
                 shutil.copymode(target, scratch)
-            with room_for(destination), scratch.open("wb") as stream:
+            with io.BufferedWriter(_NamedFile(scratch, destination)) as stream:
                 yield stream
             scratch.replace(target)
         finally:
@@ -74,8 +86,20 @@ def room_for(name: str | Path) -> Iterator[None]:
 def discard_scratch(destination: str | Path) -> None:
     """Remove the half-written files that killed runs left beside a destination."""
     target = Path(destination).resolve()
-    for scratch in target.parent.glob(_scratch_name(glob.escape(target.name[:100]), "[0-9]*")):
-        scratch.unlink(missing_ok=True)
+    for scratch in target.parent.glob(_scratch_name(glob.escape(target.name[:100]), "*")):
+        process = scratch.stem.rpartition(".")[2]
+        is_ours = process.isdecimal() and scratch.name == _scratch_name(target.name[:100], process)
+        if is_ours and _has_ended(int(process)):
+            scratch.unlink(missing_ok=True)
+
+
+def _has_ended(process: int) -> bool:
+    try:
+        if os.name == "posix":  # Elsewhere, signal 0 is no mere question.
+            os.kill(process, 0)
+    except (OSError, OverflowError) as error:
+        return isinstance(error, ProcessLookupError)
+    return False
 
 
 def _scratch_name(name: str, process: object) -> str:

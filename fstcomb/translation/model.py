@@ -85,6 +85,11 @@ class Model:
             stream.write(json.dumps(settings, indent=2, ensure_ascii=False) + "\n")
 
 
+def own_entries(folder: str | Path) -> list[str]:
+    """Return what makes a folder a translator. Users may keep other files there."""
+    return [str(Path(folder, name)) for name in (CONFIGURATION, LM_FILE, _WORDS, RULES_FOLDER)]
+
+
 @contextmanager
 def staged_folder(path: str | Path) -> Iterator[Path]:
     """Yield a scratch folder, whose entries reach ``path`` if the block ends well.

@@ -2,20 +2,20 @@
 
 import os
 import re
-import shutil
 import struct
 import sys
 import tempfile
 from array import array
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 import pywrapfst
 
 from fstcomb.errors import InputError
-from fstcomb.text.output import binary_output
+from fstcomb.text.blocks import file_name, stored_blocks
+from fstcomb.text.output import binary_output, room_for
 from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
 Entry = tuple[str, Lattice]
@@ -122,14 +122,10 @@ def _seekable(path: str | Path) -> Iterator[Path]:
     if str(path) != "-" and Path(path).is_file():
         yield Path(path)
         return
-    with ExitStack() as stack:
-        source = (
-            sys.stdin.buffer if str(path) == "-" else stack.enter_context(Path(path).open("rb"))
-        )
-        copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fstcomb-")), "input")
-        with copy.open("wb") as sink:
-            shutil.copyfileobj(source, sink)
-        yield copy
+    with tempfile.TemporaryDirectory(prefix="fstcomb-") as folder:
+        with room_for(f"a copy of {file_name(path)}"), Path(folder, "input").open("wb") as copy:
+            copy.writelines(stored_blocks(path, 1 << 20))
+        yield Path(folder, "input")
 
 
 @contextmanager

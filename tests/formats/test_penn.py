@@ -1,7 +1,8 @@
 import pytest
 
 from fstcomb.errors import InputError
-from fstcomb.formats.penn import Tree, read_tree, read_trees
+from fstcomb.formats.penn import Tree, read_trees
+from tests.brackets import read_tree
 
 
 @pytest.mark.parametrize("top", ["", "TOP", "ROOT"])

@@ -5,7 +5,15 @@ import time
 
 import pytest
 
-FSTCOMB = (sys.executable, "-m", "fstcomb")
+# A batch for each segment, so that no test depends on the machine's speed; and workers that are
+# the command's own children.
+_MAIN = """
+import multiprocessing, fstcomb.cli, fstcomb.formats.checkpoint
+multiprocessing.set_start_method("fork")
+fstcomb.formats.checkpoint._BATCH_SECONDS = 0
+fstcomb.cli.main()
+"""
+FSTCOMB = (sys.executable, "-c", _MAIN)
 
 
 @pytest.fixture(scope="session")

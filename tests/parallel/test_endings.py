@@ -2,6 +2,7 @@
 
 import os
 import resource
+import shutil
 import signal
 from pathlib import Path
 
@@ -75,6 +76,24 @@ def test_a_full_disk_behind_stdout(demo, start, command):
         "error: cannot write to stdout: No space left on device",
         "Make room, or write to another disk.",
     ]
+    assert process.returncode == 1
+
+
+def test_the_output_that_fills_up_is_the_one_named(run, demo, tmp_path):
+    run("train", "translator", *demo[:2], "-o", tmp_path)
+    outputs = ("-o", "/dev/full", "--lattices", tmp_path / "x.far", "-n", 200)
+    failure = run("translate", tmp_path, demo[0], *outputs, status=1).stderr
+    assert failure.startswith("error: cannot write /dev/full")
+
+
+def test_an_input_that_is_replaced_midway(long_input, midway, earlier, tmp_path_factory):
+    folder = shutil.copytree(long_input[0], tmp_path_factory.mktemp("copy") / "systems")
+    process = midway("combine", folder, "-j1", output=earlier)
+    process.send_signal(signal.SIGSTOP)
+    (folder / "new").write_text((folder / "birch.txt").read_text().upper())
+    (folder / "new").replace(folder / "birch.txt")
+    process.send_signal(signal.SIGCONT)
+    assert "birch.txt changed while it was being read" in process.communicate()[1].decode()
     assert process.returncode == 1
 
 

@@ -1,10 +1,13 @@
 import json
+import os
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
 
+import fstcomb
 from fstcomb.cli import main
 from fstcomb.cli.flags import INPUT_PATH
 from fstcomb.formats import checkpoint
@@ -109,6 +112,40 @@ def test_stdin_is_compared_by_content(interrupt, run):
     assert "resuming after 5" in run(*command, stdin=text).stderr
 
 
+def test_an_input_that_is_also_the_output_is_checked(interrupt, run):
+    command = ("combine", *sorted(Path("systems").iterdir()), "-o", "systems/alder.txt")
+    interrupt(*command)
+    Path("systems/alder.txt").write_text(Path("systems/alder.txt").read_text().upper())
+    assert "have changed: alder.txt" in run(*command, "--resume", status=1).stderr
+
+
+def test_a_piped_constraint_is_compared_by_content(interrupt, run):
+    def acceptor(text):
+        return fstcomb.Lattice.of(text).fst.write_to_string()
+
+    command = ("combine", "systems", "--constraint", "-", "-o", "out", "--resume")
+    interrupt(*command, stdin=acceptor("one"))
+    assert "have changed: -" in run(*command, stdin=acceptor("two"), status=1).stderr
+
+
+def test_files_that_are_not_read_may_change(interrupt, run):
+    Path("systems/old").mkdir()
+    Path("systems/old/dangling").symlink_to("nowhere")
+    interrupt("combine", "systems", "-o", "out")
+    Path("systems/old/notes").write_text("new")
+    assert "resuming after 5" in run("combine", "systems", "-o", "out", "--resume").stderr
+
+
+def test_only_a_dead_runs_scratch_is_removed(run, demo, tmp_path):
+    with subprocess.Popen(["true"]) as dead:
+        pass
+    kept = {f".out.{os.getppid()}.part", f".out.2.{dead.pid}.part"}
+    for name in (*kept, f".out.{dead.pid}.part"):
+        (tmp_path / name).touch()
+    run("combine", *demo, "-o", tmp_path / "out")
+    assert {path.name for path in tmp_path.iterdir()} == {"out", *kept}
+
+
 def test_a_moved_run_resumes_from_another_folder(interrupt, run, monkeypatch, tmp_path):
     interrupt("combine", "systems", "-o", "systems/out")
     monkeypatch.chdir(tmp_path)
@@ -161,6 +198,7 @@ def test_a_translation_resumes(interrupt, run, demo, options):
     run("train", "translator", source, "systems/cedar.txt", "-o", "model", "--decoder", "hiero")
     command = ("translate", "model", source, "-o", "out", *options)
     interrupt(*command)
+    Path("model/notes").write_text("not the translator's")
     settings = Path("model/translator.json")
     settings.write_text(settings.read_text() + " ")
     assert "changed: model/translator.json" in run(*command, "--resume", status=1).stderr

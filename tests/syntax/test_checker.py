@@ -3,13 +3,13 @@ from itertools import islice, product
 
 import pytest
 
-from fstcomb.formats.penn import read_tree
 from fstcomb.resources import resource
 from fstcomb.syntax import checker, lexicon
 from fstcomb.syntax.checker import english_checker
 from fstcomb.syntax.parsers import english_parser
 from fstcomb.syntax.parses import read_parses
 from fstcomb.text.files import read_lines
+from tests.brackets import read_tree
 
 FUSED = "(S (NP (JJ Many) (JJ young) (NN student)) (VP (VBP play) (NP (NN basketball))))"
 

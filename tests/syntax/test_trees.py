@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.formats.conllu import Dependency
-from fstcomb.formats.penn import read_tree
 from fstcomb.syntax.conversion import to_constituents
 from fstcomb.syntax.elementary import decompose
 from fstcomb.syntax.heads import to_dependencies
 from fstcomb.syntax.parses import read_parses
 from fstcomb.syntax.trees import constituents, retokenised
+from tests.brackets import read_tree
 
 TREE = read_tree(
     "(S (NP (NN Today)) (NP (JJ young) (NNS students)) (VP (VBP do) (RB n't) (VP (VB play))))"

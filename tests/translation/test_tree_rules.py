@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fstcomb.formats.penn import ROOT, Tree, read_tree
+from fstcomb.formats.penn import ROOT, Tree
 from fstcomb.formats.phrase_table import Gap
 from fstcomb.syntax.trees import constituents
 from fstcomb.translation.bitext import Bitext
@@ -20,6 +20,7 @@ from fstcomb.translation.rules import RuleStore
 from fstcomb.translation.trees import extraction
 from fstcomb.translation.trees.extraction import Limits, extract_rules
 from fstcomb.translation.trees.shapes import target_tree
+from tests.brackets import read_tree
 
 ALL = Limits(99, 99, 99, 99)
 MINIMAL = ALL._replace(phrase=0, composed=1)

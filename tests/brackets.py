@@ -1,0 +1,6 @@
+from fstcomb.formats.penn import read_trees
+
+
+def read_tree(text):
+    ((_, tree),) = read_trees([text], "the text")
+    return tree
