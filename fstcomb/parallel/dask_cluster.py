@@ -29,8 +29,7 @@ _one_at_a_time = threading.Lock()  # Decoders keep caches, and threads would gai
 class DaskCluster(Cluster):
     def __init__(self, address: str) -> None:
         self._address, self._size, self._counted = address, 0, -float("inf")
-        for name in ("distributed", "tornado"):  # They would add tracebacks to our errors.
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        logging.disable()  # We log nothing, and Dask would add tracebacks to our errors.
         try:
             asyncio.run(_knock(address))
             self._client = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)

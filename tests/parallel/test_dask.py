@@ -1,6 +1,7 @@
 """On a cluster of real processes, on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -85,7 +86,7 @@ def test_a_lost_scheduler_leaves_a_run_to_resume(own_cluster, long_input, midway
     own_cluster.scheduler.kill()
     message = process.communicate(timeout=120)[1].decode()
     assert f"error: the Dask scheduler at {own_cluster.address} was lost" in message
-    assert "Traceback" not in message
+    assert "Traceback" not in message, message
     assert "resuming after" in run("combine", long_input[0], "-o", output, "--resume").stderr
     assert output.read_bytes() == long_input[1]
 
@@ -117,6 +118,15 @@ def test_the_model_of_a_killed_run_is_freed(cluster, long_input, midway, wait_un
     )
     assert len(cluster.functions_held()) == 2
     process.kill()
+    wait_until(lambda: not cluster.functions_held())
+
+
+def test_ctrl_c_ends_cleanly(cluster, long_input, midway, wait_until, tmp_path):
+    output = tmp_path / "out"
+    process = midway("combine", long_input[0], "--scheduler", cluster.address, output=output)
+    process.send_signal(signal.SIGINT)
+    [line] = process.communicate(timeout=60)[1].decode().splitlines()
+    assert (process.returncode, line.split("; ")[1]) == (130, "--resume continues it.")
     wait_until(lambda: not cluster.functions_held())
 
 
