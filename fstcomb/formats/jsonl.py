@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -24,7 +23,7 @@ _DECODER = json.JSONDecoder(
 _NEXT_VALUE = re.compile(r"[^\s\ufeff]")
 _WRAPPERS = ("message", "content", "generated_text", "translation_text")
 # JSON allows these in a string, but many programs would end the line at them.
-_LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+_LINE_BREAK = re.compile("[\x85\u2028\u2029]")
 
 
 def read(file: TextFile, request: Request) -> Corpus:
@@ -49,15 +48,23 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
     for result in results:
         record: dict[str, Any] = {"id": result.id, "text": result.text}
         record |= {"confidence": result.confidence, "is_new": result.is_new}
-        record["words"] = [asdict(word, dict_factory=_present) for word in result.words]
+        record["words"] = result.words
         if result.candidates:
-            record["candidates"] = list(map(asdict, result.candidates))
+            record["candidates"] = result.candidates
         record |= {name: v for name in ("set_aside", "warnings") if (v := getattr(result, name))}
-        yield json.dumps(record, ensure_ascii=False).translate(_LINE_BREAKS) + "\n"
+        yield (
+            _LINE_BREAK.sub(_escaped, json.dumps(record, ensure_ascii=False, default=_fields))
+            + "\n"
+        )
 
 
-def _present(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {name: value for name, value in fields if value is not None}
+def _fields(record: Any) -> dict[str, Any]:
+    values = ((name, getattr(record, name)) for name in record.__slots__)
+    return {name: value for name, value in values if value is not None}
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04x}"
 
 
 def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
