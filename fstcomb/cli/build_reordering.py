@@ -6,15 +6,14 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import encoding_option
 from fstcomb.cli.glass_box import GlassBox, model_option, trace_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.cli.translators import open_model
+from fstcomb.cli.translators import open_model, write_line_automata
 from fstcomb.text.files import read_lines
 from fstcomb.translation.automata import reordering_acceptor
 from fstcomb.translation.translator import Translator, read_sources
-from fstcomb.wfst.archive import segment_key
 
 
 @click.command("reordering")
@@ -54,6 +53,6 @@ def command(
         redecoder = Redecoder(model, material.knowledge.lexicon, settle(material))
         costs = map(redecoder.order_costs, material.corpus)
     translator, sentences = Translator(model), zip(read_sources(model, lines), costs, strict=False)
-    chosen = selected(((segment_key(n), each) for n, each in enumerate(sentences, 1)), segment)
-    acceptors = ((key, reordering_acceptor(translator, *sentence)) for key, sentence in chosen)
-    write_automata(acceptors, output, to, None)
+    write_line_automata(
+        lambda sentence: reordering_acceptor(translator, *sentence), sentences, output, to, segment
+    )

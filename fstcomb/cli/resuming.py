@@ -122,7 +122,8 @@ def _run(
                 value = list(map(name, paths))
             flag = parameter.opts[-1] if parameter.opts[-1][0] == "-" else parameter.metavar
             options[flag or key] = name(value) if value in outputs else value
-    return Run(context.command.name or "", options, {name(file): _digest(file) for file in files})
+    named = {name(file): file for file in files}  # A language model may be listed twice.
+    return Run(context.command.name or "", options, {n: _digest(file) for n, file in named.items()})
 
 
 def _all_within(path: str) -> list[str]:

@@ -1,21 +1,20 @@
 """What the commands that train and run translators share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import click
 
-from fstcomb.cli.automata import automata_output, selected, write_automata
-from fstcomb.cli.flags import encoding_option
-from fstcomb.cli.parser_option import parser_option
+from fstcomb.cli.automata import selected, write_automata
 from fstcomb.syntax.parsers import Parser, parser_files
-from fstcomb.text.files import read_lines
 from fstcomb.translation.model import Model
 from fstcomb.translation.rules import LONGEST_PHRASE
-from fstcomb.translation.translator import Source, Translator, read_sources
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
+
+Line = TypeVar("Line")
 
 alignment_option = click.option(
     "--alignment",
@@ -50,32 +49,13 @@ def open_model(folder: str, parser: str | None) -> Model:
     return replace(model, parser=lasting_parser(parser) or model.parser)
 
 
-def automata_command(
-    name: str, build: Callable[[Translator, Source], Lattice], summary: str
-) -> click.Command:
-    """Return the command that writes one automaton for each line of a translator's input."""
-
-    @click.command(name, help=summary)
-    @click.argument("folder", metavar="DIR")
-    @click.argument("text", metavar="INPUT")
-    @parser_option
-    @encoding_option
-    @automata_output()
-    def command(
-        folder: str,
-        text: str,
-        parser: str | None,
-        encoding: str | None,
-        output: str,
-        to: str | None,
-        segment: str | None,
-    ) -> None:
-        model = open_model(folder, parser)
-        translator = Translator(model)
-        sources = enumerate(read_sources(model, read_lines(text, encoding)), 1)
-        chosen = selected(((segment_key(number), source) for number, source in sources), segment)
-        write_automata(
-            ((key, build(translator, source)) for key, source in chosen), output, to, None
-        )
-
-    return command
+def write_line_automata(
+    build: Callable[[Line], Lattice],
+    lines: Iterable[Line],
+    output: str,
+    to: str | None,
+    segment: str | None,
+) -> None:
+    """Write an automaton for each line, or build only the one that ``--segment`` names."""
+    keyed = ((segment_key(number), line) for number, line in enumerate(lines, 1))
+    write_automata(((key, build(line)) for key, line in selected(keyed, segment)), output, to, None)

@@ -52,16 +52,12 @@ class Checkpoint:
                 f"{self.path} has format version {header.get('version')}, and this fstcomb reads "
                 f"version {VERSION}\nUpgrade fstcomb, or leave --resume out to start again."
             )
-        changes = [f"it is of `fstcomb {header['command']}`"] * (header["command"] != run.command)
+        if header["command"] != run.command:
+            raise self._refusal(f"it is of `fstcomb {header['command']}`")
         if options := _differing(header["options"], run.options):
-            changes.append(f"these options differ: {listed(options, 10)}")
-        elif inputs := _differing(header["inputs"], run.inputs):
-            changes.append(f"these inputs have changed: {listed(inputs, 10)}")
-        if changes:
-            raise InputError(
-                f"cannot resume from {self.path}: {changes[0]}\nPut them back as they were (the "
-                "file's first line has the options), or leave --resume out to start again."
-            )
+            raise self._refusal(f"these options differ: {listed(options, 10)}")
+        if inputs := _differing(header["inputs"], run.inputs):
+            raise self._refusal(f"these inputs have changed: {listed(inputs, 10)}")
         if header["edition"] != edition():
             warn(f"{self.path} is from another version of fstcomb, whose results are kept")
 
@@ -96,6 +92,12 @@ class Checkpoint:
             self._stream.close()
         if self.is_ours():
             self.path.unlink()
+
+    def _refusal(self, change: str) -> InputError:
+        return InputError(
+            f"cannot resume from {self.path}: {change}\nPut them back as they were (the file's "
+            "first line has the options), or leave --resume out to start again."
+        )
 
     def _header(self) -> dict[str, Any]:
         with suppress(OSError, ValueError), self.path.open("rb") as stream:

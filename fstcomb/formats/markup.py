@@ -15,7 +15,7 @@ from fstcomb.text.segments import Hypothesis, Segment
 
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass
@@ -154,4 +154,4 @@ def tag(name: str, attributes: Iterable[tuple[str, str]]) -> str:
 
 
 def _escaped(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", one_line(text)).translate(_ESCAPES)
+    return NOT_IN_XML.sub(" ", one_line(text)).translate(_ESCAPES)

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from fstcomb.errors import InputError
-from fstcomb.formats.markup import XML_DECLARATION, parse_xml, tag, trimmed
+from fstcomb.formats.markup import NOT_IN_XML, XML_DECLARATION, parse_xml, tag, trimmed
 from fstcomb.text.files import TextFile
 from fstcomb.text.output import text_output
 
 VERSION = 1
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _OPENING = re.compile(r"\s*(?:<\?xml\s|(?:<!--.*?-->\s*)*<tr\b[^>]*>\s*<(?:s\b|!--|/tr>))", re.S)
 _SPAN = re.compile(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?")
 

@@ -63,17 +63,11 @@ nb::tuple automaton(const Items& index, Matrix<int32_t> lattice, size_t lattice_
   std::vector<int32_t> arcs;
   std::vector<float> costs, finals;
   PairTable targets(4 * lattice.shape(0)), visited(4 * lattice.shape(0));
-  const auto novelty = [&](int node, int word) {
-    return novel_cost * !index.follows(index.last_unigram(node), word);
-  };
+  const auto novelty = [&](int node, int word) { return novel_cost * index.is_novel(node, word); };
   const auto step = [&](int state, int word) {
     if (const int known = targets.find(state, word); known >= 0) return known;
     double cost = word_costs(word) + novelty(history[state], word);
-    int next = kNone;
-    for (int node = index.longest_match(history[state], word); node != kNone; node = index.items[node].suffix) {
-      cost -= gains(node);
-      if (next == kNone && index.items[node].order < kOrder) next = node;
-    }
+    const int next = index.reward(history[state], word, gains.data(), cost);
     int& target = state_of[next + 1];
     if (target < 0) target = static_cast<int>(history.size()), history.push_back(next);
     targets.add(state, word, target);

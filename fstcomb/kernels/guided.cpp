@@ -29,13 +29,8 @@ class Walker {
     const bool ends = word == kEnd;
     const auto next = lm_.step(history, ends ? lm_.end_word() : lm_words_(word));
     double cost = lm_weight_ * next.cost;
-    if (!items_.follows(items_.last_unigram(node), ends ? kEdge : word)) cost += novel_cost_;
-    int longest = kNone;
-    for (int match = items_.longest_match(node, word); match != kNone;
-         match = items_.items[match].suffix) {
-      cost -= gains_(match);
-      if (longest == kNone && items_.items[match].order < kOrder) longest = match;
-    }
+    if (items_.is_novel(node, ends ? kEdge : word)) cost += novel_cost_;
+    const int longest = items_.reward(node, word, gains_.data(), cost);
     return {cost, state(next.state, longest)};
   }
 

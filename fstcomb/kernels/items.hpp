@@ -74,6 +74,20 @@ class Items {
     return node;
   }
 
+  // Whether no hypothesis has the word after the last word of this node.
+  bool is_novel(int node, int word) const { return !follows(last_unigram(node), word); }
+
+  // One step of the agreement automaton: takes the gain of each n-gram that the word completes off
+  // the cost, and returns the longest of them that can still grow.
+  int reward(int node, int word, const double* gains, double& cost) const {
+    int next = kNone;
+    for (int match = longest_match(node, word); match != kNone; match = items[match].suffix) {
+      cost -= gains[match];
+      if (next == kNone && items[match].order < kOrder) next = match;
+    }
+    return next;
+  }
+
   int longest_match(int node, int word) const {
     for (; node >= 0; node = items[node].suffix)
       if (const int child = trie_.find(node, word); child >= 0) return child;

@@ -169,13 +169,9 @@ class Decoder:
         lattice = from_table(ArcTable(arcs, costs, finals, symbols, symbols))
         return Translations(lattice, found, unfolded)
 
-    def matches(self, words: Sequence[str]) -> NDArray[np.int32]:
-        """Return the start, the end and the rule's number of each phrase pair that it would try."""
-        return self._builder.phrases(*self._sentence(words, words, self._numbers(words)))
-
     def phrases(self, words: Sequence[str]) -> list[Phrase]:
         """Return the store's phrase pairs for a sentence, and copies of the words without any."""
-        rows = self.matches(words)
+        rows = self._builder.phrases(*self._sentence(words, words, self._numbers(words)))
         features = np.zeros((len(rows), len(self.features)))
         scores = self._store.arrays.scores[rows[:, 2]]
         features[:, FIRST_SCORE : FIRST_SCORE + scores.shape[1]] = scores

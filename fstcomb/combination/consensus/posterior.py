@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from fstcomb.combination.builtin import builtin_model
 from fstcomb.combination.consensus.evidence import FEATURES, Ngrams
-from fstcomb.combination.model import Posterior
+from fstcomb.combination.model import Model, Posterior
+from fstcomb.combination.options import Options
 from fstcomb.combination.pool import Pool, shares
 from fstcomb.combination.tuning_set import Mask, TuningSet
 from fstcomb.combination.weighting import normalised
@@ -18,6 +19,16 @@ from fstcomb.tuning.perceptron import Perceptron, logistic
 _MOST_SYSTEMS, _MOST_ITEMS = 100, 400_000
 _STEPS, _PULL = 1200, 60.0
 _PHRASE_PRIOR, _PHRASE_TRUST, _LEAST_PHRASE_BIAS = 4.0, 0.7, 0.03
+
+
+def models_by_fold(tuning: TuningSet, options: Options) -> list[Model]:
+    """Return the systems' weights and the posterior for each of the set's ``training_masks``."""
+    labelled, models = LabelledNgrams(tuning), []
+    for mask in tuning.training_masks:
+        weights = labelled.system_weights(mask)
+        posterior = labelled.posterior(mask, weights)
+        models.append(Model(options=options, system_weights=weights, posterior=posterior))
+    return models
 
 
 class LabelledNgrams:

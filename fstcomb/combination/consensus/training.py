@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fstcomb.combination.consensus.estimation import balanced
-from fstcomb.combination.consensus.posterior import LabelledNgrams
+from fstcomb.combination.consensus.posterior import models_by_fold
 from fstcomb.combination.consensus.search import (
     MIXED_LM,
     SCORES,
@@ -33,15 +33,7 @@ _MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_LMS)
 
 
 def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) -> list[Model]:
-    labelled, masks = LabelledNgrams(tuning), tuning.training_masks
-    models = []
-    for mask in masks:
-        weights = labelled.system_weights(mask)
-        models.append(
-            Model(
-                options=options, system_weights=weights, posterior=labelled.posterior(mask, weights)
-            )
-        )
+    models, masks = models_by_fold(tuning, options), tuning.training_masks
     start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
     start = replace(start, weights={**start.weights, **dict(search.own_weights)})
 

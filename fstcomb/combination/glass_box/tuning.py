@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from fstcomb.combination.consensus.posterior import LabelledNgrams
+from fstcomb.combination.consensus.posterior import models_by_fold
 from fstcomb.combination.glass_box.combiner import with_redecoded
 from fstcomb.combination.glass_box.evidence import Evidence
 from fstcomb.combination.glass_box.length import at_systems_length
@@ -57,13 +57,7 @@ class Tuner:
         self._set = TuningSet([each.segment for each in self._corpus], self._metric, False, jobs)
         for system, score in self._set.system_scores.items():
             self._tell(system, score)
-        labelled, self._by_fold = LabelledNgrams(self._set), []
-        for mask in self._set.training_masks:
-            weights = labelled.system_weights(mask)
-            posterior = labelled.posterior(mask, weights)
-            self._by_fold.append(
-                Model(options=Options(), system_weights=weights, posterior=posterior)
-            )
+        self._by_fold = models_by_fold(self._set, Options())
         lengths = (
             fmean(
                 len(Wording.of_target(material.model, line).words)

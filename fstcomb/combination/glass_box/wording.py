@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from fstcomb.formats.trace import NOT_IN_XML
+from fstcomb.formats.markup import NOT_IN_XML
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
 from fstcomb.translation.model import Model
