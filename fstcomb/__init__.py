@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fstcomb.combination.library import combine, tune
-    from fstcomb.combination.model import Model
     from fstcomb.errors import InputError, InputWarning
+    from fstcomb.model.model import Model
+    from fstcomb.run.library import combine, tune
     from fstcomb.text.results import Alternative, Result, Word
     from fstcomb.wfst.lattice import Lattice, Path
 
@@ -26,7 +26,7 @@ __all__ = [
     "tune",
 ]
 
-_HOMES = ("errors", "text.results", "wfst.lattice", "combination.library")
+_HOMES = ("errors", "text.results", "wfst.lattice", "run.library")
 
 
 def __getattr__(name: str) -> Any:

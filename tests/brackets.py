@@ -1,4 +1,4 @@
-from fstcomb.formats.penn import read_trees
+from fstcomb.formats.annotations.penn import read_trees
 
 
 def read_tree(text):

@@ -3,7 +3,7 @@
 from public_data import DATA
 
 from fstcomb.align.words import alignment_error_rate
-from fstcomb.formats.pharaoh import read_alignments
+from fstcomb.formats.annotations.pharaoh import read_alignments
 from fstcomb.text.files import read_lines
 from fstcomb.translation.bitext import Bitext
 

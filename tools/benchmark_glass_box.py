@@ -21,18 +21,18 @@ import numpy as np
 from public_data import DATA, Split
 
 import fstcomb
-from fstcomb.combination.consensus.search import MIXED_LM
-from fstcomb.combination.decoder import Decoder
-from fstcomb.combination.glass_box import STAGES
-from fstcomb.combination.glass_box.combiner import Combiner, with_redecoded
-from fstcomb.combination.glass_box.material import Material
-from fstcomb.combination.glass_box.redecoder import Redecoder
-from fstcomb.combination.glass_box.settings import Mixture, Settings
-from fstcomb.combination.glass_box.tables import Tables
-from fstcomb.combination.glass_box.tracing import Request
-from fstcomb.combination.glass_box.tuning import Tuner
-from fstcomb.combination.options import Options
-from fstcomb.combination.preparation import prepared
+from fstcomb.combining.combiner import Combiner
+from fstcomb.combining.preparation import prepared
+from fstcomb.methods.glass_box import STAGES
+from fstcomb.methods.glass_box.combiner import GlassBox, with_redecoded
+from fstcomb.methods.glass_box.material import Material
+from fstcomb.methods.glass_box.redecoder import Redecoder
+from fstcomb.methods.glass_box.settings import Mixture, Settings
+from fstcomb.methods.glass_box.tables import Tables
+from fstcomb.methods.glass_box.tracing import Request
+from fstcomb.methods.glass_box.tuning import Tuner
+from fstcomb.methods.network.search import MIXED_LM
+from fstcomb.model.options import Options
 from fstcomb.text.files import read_lines
 from fstcomb.translation.model import Model
 from fstcomb.translation.translator import Translator, read_sources
@@ -156,7 +156,7 @@ class Experiment:
         return self.saved(stages, tune)
 
     def translated(self, settings: Settings) -> Iterable[str]:
-        combiner = Combiner(self.test, settings)
+        combiner = GlassBox(self.test, settings)
         return (combiner(evidence, Request()).hypotheses[0].text for evidence in self.test.corpus)
 
     def redecoded(self, stages: str) -> list[str]:
@@ -169,7 +169,7 @@ class Experiment:
             options, before = Options(method="select", **self.lms), self.settings(stages)
             tuned = self.saved(name, lambda: self.tuner.with_selection(before, options))
             segments = map(with_redecoded, self.test.corpus, self.redecoded(stages))
-            return (outcome.result.text for outcome in map(Decoder(tuned.selection), segments))
+            return (outcome.result.text for outcome in map(Combiner(tuned.selection), segments))
 
         return self.kept(name := f"{stages} selection", translate)
 
@@ -180,7 +180,7 @@ class Experiment:
             segments = [evidence.firsts() for evidence in self.test.corpus]
             model = prepared(segments, (), None, {"method": "select", option: self.lms[option]})
             model = replace(model, weights=dict.fromkeys(model.weights, 0.0) | {feature: 1.0})
-            return (outcome.result.text for outcome in map(Decoder(model), segments))
+            return (outcome.result.text for outcome in map(Combiner(model), segments))
 
         return self.kept(f"{feature} alone", translate)
 

@@ -12,13 +12,13 @@ import sacrebleu
 from public_data import DATA, Split
 
 from fstcomb.cli import main
-from fstcomb.combination.decoder import Decoder
-from fstcomb.combination.model import Model
-from fstcomb.combination.options import Options
-from fstcomb.combination.paraphrase.search import ParaphraseSearch
-from fstcomb.combination.training import tuned_model
-from fstcomb.combination.weighting import sample
+from fstcomb.combining.combiner import Combiner
+from fstcomb.fitting.cross_validation import tuned_model
 from fstcomb.formats.memory import segments_of
+from fstcomb.hypotheses.weighting import sample
+from fstcomb.methods.paraphrase.search import ParaphraseSearch
+from fstcomb.model.model import Model
+from fstcomb.model.options import Options
 from fstcomb.syntax.checker import english_checker
 from fstcomb.syntax.parsers import english_parser
 from fstcomb.text.segments import Segments
@@ -40,8 +40,8 @@ def segments(split: Split, names: Sequence[str]) -> Segments:
 def pool_sizes(test: Segments, model: Model) -> Counter[str]:
     """Check every realisation, as combining need not."""
     counts: Counter[str] = Counter()
-    for members in sample(test, COUNTED_SEGMENTS, model.options.lowercase):
-        search = ParaphraseSearch(members, model)
+    for hypotheses in sample(test, COUNTED_SEGMENTS, model.options.lowercase):
+        search = ParaphraseSearch(hypotheses, model)
         for row, found in search.realised(search.composed()).items():
             trees = list(map(search.tables[row].tree_of, found.sequences()))
             faulty = sum(bool(english_checker().faults(tree)) for tree in trees)
@@ -76,7 +76,7 @@ def measure(task: str, lm: str, runs: Sequence[str]) -> dict[str, float]:
         model = models[key] = models.get(key) or tuned_model(tuning, options, None, 1)
         model = replace(model, options=replace(options, grammar=run.startswith("filter")))
         start = time.process_time()
-        combined = [outcome.result.text for outcome in map(Decoder(model), testing)]
+        combined = [outcome.result.text for outcome in map(Combiner(model), testing)]
         seconds[run] = time.process_time() - start
         row[run] = bleu(test, combined) - best
         if run == "filter":

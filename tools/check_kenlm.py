@@ -14,7 +14,7 @@ import kenlm
 import numpy as np
 from public_data import DATA
 
-from fstcomb.formats.arpa import BEGIN, read_arpa
+from fstcomb.formats.models.arpa import BEGIN, read_arpa
 from fstcomb.lm.automata import rescored
 from fstcomb.lm.sources import load_lm
 from fstcomb.text.files import read_lines

@@ -15,17 +15,17 @@ from crowd_data import SETS, is_for_fitting, recordings
 from public_data import ROOT, TASKS, Split
 from threadpoolctl import threadpool_limits
 
-from fstcomb.combination.builtin import builtin_model
-from fstcomb.combination.calibration import calibrated, tried
-from fstcomb.combination.consensus import evidence
-from fstcomb.combination.model import Model, Posterior
-from fstcomb.combination.options import Options
-from fstcomb.combination.pool import Pool, gather, shares
-from fstcomb.combination.preparation import prepared
-from fstcomb.combination.provenance import SEGMENT_FEATURES, WORD_FEATURES
-from fstcomb.combination.vote import ballots as vote_features
-from fstcomb.combination.vote.training import Ballots, ballots
-from fstcomb.combination.weighting import agreement_weights, pairwise_agreement, sample
+from fstcomb.combining.preparation import prepared
+from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES
+from fstcomb.fitting.calibration import calibrated, tried
+from fstcomb.hypotheses.pool import Pool, gather, shares
+from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
+from fstcomb.methods.network import evidence
+from fstcomb.methods.vote import ballots as vote_features
+from fstcomb.methods.vote.training import Ballots, ballots
+from fstcomb.model.builtin import builtin_model
+from fstcomb.model.model import Model, Posterior
+from fstcomb.model.options import Options
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.tokens import tokenize
 from fstcomb.tuning.perceptron import Perceptron
@@ -75,10 +75,10 @@ def network_posterior() -> Posterior:
     for corpus in translation_corpora():
         weights = agreement_weights(pairwise_agreement(sample(corpus, len(corpus), False)))
         for segment in corpus:
-            if members := gather(segment)[0]:
-                ngrams = evidence.Ngrams(Pool(members))
+            if hypotheses := gather(segment)[0]:
+                ngrams = evidence.Ngrams(Pool(hypotheses))
                 reference = ngrams.pool.numbered([tokenize(segment.references[0]).keys])
-                described = ngrams.features(shares(members, weights))
+                described = ngrams.features(shares(hypotheses, weights))
                 kept = generator.random(len(described)) < 0.1 + 2 * described[:, 0]
                 features.append(described[kept])
                 labels.append(ngrams.index.found_in(*reference)[kept].astype(np.float32))
@@ -93,8 +93,8 @@ def vote_posterior() -> Posterior:
     for corpus in crowd_corpora():
         model = prepared(corpus, (), None, {"method": "vote"})
         for segment in corpus:
-            if segment.references and (members := gather(segment)[0]):
-                labelled += ballots(members, tokenize(segment.references[0]), model)
+            if segment.references and (hypotheses := gather(segment)[0]):
+                labelled += ballots(hypotheses, tokenize(segment.references[0]), model)
     joined, mark = Ballots.joined(labelled), vote_features.FEATURES.index("mark")
     # These references have no punctuation, which must not teach that punctuation is wrong.
     joined.features[:, mark] = start.inputs[mark] = 0

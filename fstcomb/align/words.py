@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from fstcomb.formats.pharaoh import Alignment, Link
+from fstcomb.formats.annotations.pharaoh import Alignment, Link
 from fstcomb.kernels import word_alignment
 from fstcomb.text.sentences import Sentences
 

@@ -9,7 +9,7 @@ import click
 
 from fstcomb.cli.flags import output_option
 from fstcomb.errors import InputError
-from fstcomb.formats.att import write_att
+from fstcomb.formats.models.att import write_att
 from fstcomb.wfst.archive import SINGLE, Entry, segment_name, write_archive
 
 Command = TypeVar("Command", bound=Callable[..., Any])

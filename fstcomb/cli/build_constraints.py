@@ -1,7 +1,7 @@
 """``fstcomb build constraints``."""
 
+from fstcomb.build.automata import Automata
 from fstcomb.cli.building import build_command
-from fstcomb.combination.automata import Automata
 
 command = build_command(
     "constraints",

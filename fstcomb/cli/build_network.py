@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
+from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, chosen_format, selected, write_automata
 from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
-from fstcomb.combination.automata import Automata
-from fstcomb.combination.consensus.estimation import VOTE_WEIGHT
-from fstcomb.formats.plf import format_lattice
-from fstcomb.formats.text_network import is_text_network, read_networks, write_networks
+from fstcomb.formats.models.text_network import is_text_network, read_networks, write_networks
+from fstcomb.formats.translations.plf import format_lattice
+from fstcomb.methods.network.estimation import VOTE_WEIGHT
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import Entry
 

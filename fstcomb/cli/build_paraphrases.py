@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
+from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, chosen_format, write_automata
 from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
-from fstcomb.combination.automata import Automata
-from fstcomb.combination.paraphrase.search import ParaphraseSearch
-from fstcomb.combination.paraphrase.table import Table
-from fstcomb.formats.phrase_table import escape_word, format_phrase_pair
+from fstcomb.formats.models.phrase_table import escape_word, format_phrase_pair
+from fstcomb.methods.paraphrase.search import ParaphraseSearch
+from fstcomb.methods.paraphrase.table import Table
 from fstcomb.text.output import text_output
 from fstcomb.text.symbols import unescape
 

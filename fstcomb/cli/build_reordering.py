@@ -45,7 +45,7 @@ def command(
     model, lines = open_model(folder, parser), list(read_lines(text, encoding))
     costs: Iterable[Any] = repeat(None)
     if traces:
-        from fstcomb.combination.glass_box.redecoder import Redecoder  # Slow to import.
+        from fstcomb.methods.glass_box.redecoder import Redecoder  # Slow to import.
 
         glass_box = GlassBox(traces, without=["selection"])
         settle = glass_box.settings(weights, None, shows_paths=True)

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
+from fstcomb.build.acceptors.constraints import Constraints
+from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, selected, write_automata
 from fstcomb.cli.choices import Command, decoding_options, with_progress
 from fstcomb.cli.inputs import alignments_input, corpus_input
-from fstcomb.combination.automata import Automata
-from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.model import Model
 from fstcomb.formats.corpus import Corpus
+from fstcomb.model.model import Model
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.segments import Segment
 from fstcomb.wfst.archive import segment_key
@@ -33,14 +33,14 @@ def builder_input(command: Command) -> Command:
         *,
         corpus: Corpus,
         prepare: Callable[[Corpus], Model],
-        demands: Demands,
+        constraints: Constraints,
         jobs: Workers,
         **rest: Any,
     ) -> None:
         def build(part: Part) -> Iterator[tuple[str, Any]]:
             numbered = enumerate(corpus, 1)
             keyed = ((segment_key(n, s.id if corpus.has_ids else None), s) for n, s in numbered)
-            task = functools.partial(_build, part, prepare(corpus), demands)
+            task = functools.partial(_build, part, prepare(corpus), constraints)
             built = ordered_map(task, selected(keyed, rest["segment"]), jobs)
             return iter(with_progress(built, len(corpus)))
 
@@ -61,6 +61,6 @@ def build_command(name: str, part: Callable[[Automata], Lattice], summary: str) 
 
 
 def _build(
-    part: Part, model: Model, demands: Demands, keyed: tuple[str, Segment]
+    part: Part, model: Model, constraints: Constraints, keyed: tuple[str, Segment]
 ) -> tuple[str, Any]:
-    return keyed[0], part(Automata.of(keyed[1], model, demands))
+    return keyed[0], part(Automata.of(keyed[1], model, constraints))

@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 import click
 
 from fstcomb.align.aligner import ALIGNERS
+from fstcomb.build.acceptors.constraints import Constraints
+from fstcomb.build.acceptors.foreign import ForeignAcceptor
+from fstcomb.build.acceptors.terms import Glossary, Terms
 from fstcomb.cli.flags import INPUT_PATH, jobs_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.constraints.foreign import ForeignAcceptor
-from fstcomb.combination.constraints.terms import Glossary, Terms
-from fstcomb.combination.model import Model
-from fstcomb.combination.options import METHODS, PRESETS, ROVER_METHODS, Options
-from fstcomb.combination.preparation import prepared
+from fstcomb.combining.preparation import prepared
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus
+from fstcomb.model.model import Model
+from fstcomb.model.options import METHODS, PRESETS, ROVER_METHODS, Options
 from fstcomb.wfst.archive import read_archive
 
 Command = Callable[..., None]
@@ -140,19 +140,19 @@ def method_options(command: Command) -> Command:
 
 
 def decoding_options(command: Command) -> Command:
-    """Pass the command ``jobs``, ``demands``, and ``prepare``, which makes a corpus's model."""
+    """Pass the command ``jobs``, ``constraints``, and ``prepare``, which makes a corpus's model."""
 
     @functools.wraps(command)
     def with_model(*, model: str | None, given: dict[str, Any], **rest: Any) -> None:
         names = ("well_formed", "require", "forbid", "glossary", "constraint")
-        demands = _demands(*map(rest.pop, names))
+        constraints = _constraints(*map(rest.pop, names))
         tuned = Model.load(model) if model else None
 
         def prepare(corpus: Corpus) -> Model:
-            demands.check_source(corpus)
+            constraints.check_source(corpus)
             return prepared(corpus, corpus.systems, tuned, given)
 
-        command(demands=demands, prepare=prepare, **rest)
+        command(constraints=constraints, prepare=prepare, **rest)
 
     for option in reversed(_DECODING_OPTIONS):
         option(with_model)
@@ -167,16 +167,16 @@ def with_progress(items: Iterable[Item], total: int) -> Iterable[Item]:
     return tqdm(items, total=total, unit=" segments", leave=False, delay=0.3)
 
 
-def _demands(
+def _constraints(
     well_formed: bool,
     require: list[str],
     forbid: list[str],
     glossary: list[str],
     constraint: list[str],
-) -> Demands:
+) -> Constraints:
     if not (require or forbid or glossary or constraint):
-        return Demands(well_formed)
-    from fstcomb.formats.term_lists import read_glossary, read_terms
+        return Constraints(well_formed)
+    from fstcomb.formats.localisation.term_lists import read_glossary, read_terms
 
     encoding = click.get_current_context().params.get("encoding")
     required, forbidden = (
@@ -184,7 +184,7 @@ def _demands(
         for paths in (require, forbid)
     )
     entries = {s: t for path in glossary for s, t in read_glossary(path, encoding).items()}
-    return Demands(
+    return Constraints(
         well_formed, required, forbidden, Glossary(entries), list(map(_acceptor, constraint))
     )
 

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import click
 
+from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.cli.choices import decoding_options, with_progress
 from fstcomb.cli.flags import output_option, scheduler_option
 from fstcomb.cli.inputs import alignments_input, corpus_input, output_format_option
 from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
-from fstcomb.combination.constraints.demands import Demands
-from fstcomb.combination.decoder import Decoder
-from fstcomb.combination.model import Model
-from fstcomb.combination.outcome import Outcome
-from fstcomb.combination.pool import shares_of_systems
-from fstcomb.combination.tally import Tally
+from fstcomb.combining.combiner import Combiner
+from fstcomb.combining.outcome import Outcome
 from fstcomb.errors import warn
 from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.writing import output_format, write_results
+from fstcomb.hypotheses.pool import shares_of_systems
+from fstcomb.model.model import Model
 from fstcomb.parallel import Workers, ordered_map
+from fstcomb.run.tally import Tally
 
 _MOST_LISTED, _USUAL_NBEST = 40, 10
 
@@ -47,7 +47,7 @@ _MOST_LISTED, _USUAL_NBEST = 40, 10
 def command(
     corpus: Corpus,
     prepare: Callable[[Corpus], Model],
-    demands: Demands,
+    constraints: Constraints,
     output: str,
     to: str | None,
     json: bool,
@@ -76,19 +76,19 @@ def command(
             raise click.UsageError("--report and the output each need a file of their own")
         page.check_destination(report)
     model = prepare(corpus)
-    decoder = Decoder(
+    combiner = Combiner(
         model,
-        demands,
+        constraints,
         rerank,
         with_words=written.needs_words or bool(report),
         with_hypotheses=bool(report),
         candidates=nbest or _USUAL_NBEST * written.needs_candidates,
     )
-    tally = Tally(demands)
+    tally = Tally(constraints)
     outputs, files = [output, *filter(None, [report])], model.options.files
 
     def work(first: int) -> Iterator[Outcome]:
-        return ordered_map(decoder, islice(corpus, first, None), jobs)
+        return ordered_map(combiner, islice(corpus, first, None), jobs)
 
     with ExitStack() as stack:
         outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, files))

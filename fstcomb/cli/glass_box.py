@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from fstcomb.cli.flags import INPUT_PATH
-from fstcomb.combination.glass_box import STAGES
+from fstcomb.methods.glass_box import STAGES
 from fstcomb.translation.model import Model
 
 if TYPE_CHECKING:
-    from fstcomb.combination.glass_box.material import Material
-    from fstcomb.combination.glass_box.settings import Settings
+    from fstcomb.methods.glass_box.material import Material
+    from fstcomb.methods.glass_box.settings import Settings
 
 Command = Callable[..., None]
 
@@ -77,7 +77,7 @@ class GlassBox(NamedTuple):
     def material(
         self, folder: str, model: Model, lines: Sequence[str], encoding: str | None
     ) -> "Material":
-        from fstcomb.combination.glass_box.material import Material
+        from fstcomb.methods.glass_box.material import Material
 
         return Material.read(folder, model, lines, self.traces, self.tables, encoding)
 
@@ -85,7 +85,7 @@ class GlassBox(NamedTuple):
         self, weights: str | None, parser: str | None, shows_paths: bool
     ) -> Callable[["Material"], "Settings"]:
         """Check the choices now, before the traces are read."""
-        from fstcomb.combination.glass_box.settings import Settings
+        from fstcomb.methods.glass_box.settings import Settings
 
         tuned, selection = Settings.load(weights) if weights else None, self.selection(parser)
         if shows_paths and "selection" not in self.without and (not tuned or tuned.selection):

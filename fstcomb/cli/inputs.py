@@ -98,7 +98,7 @@ def alignments_input(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_links(*, corpus: Corpus, alignments: tuple[str, ...], **rest: Any) -> None:
         if alignments:
-            from fstcomb.formats.source_links import with_source_links
+            from fstcomb.formats.translations.source_links import with_source_links
 
             corpus = with_source_links(corpus, alignments)
         command(corpus=corpus, **rest)

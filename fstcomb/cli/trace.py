@@ -3,10 +3,10 @@
 import click
 
 from fstcomb.cli.flags import encoding_option, output_option
-from fstcomb.combination.glass_box.conversion import load_traces
-from fstcomb.combination.glass_box.counts import StoredCounts
-from fstcomb.combination.glass_box.lexicon import link_counts
-from fstcomb.formats.trace import segment_xml, trace_output
+from fstcomb.formats.translations.trace import segment_xml, trace_output
+from fstcomb.methods.glass_box.conversion import load_traces
+from fstcomb.methods.glass_box.counts import StoredCounts
+from fstcomb.methods.glass_box.lexicon import link_counts
 from fstcomb.text.files import read_lines
 from fstcomb.translation.model import Model
 

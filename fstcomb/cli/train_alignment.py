@@ -4,7 +4,7 @@ import click
 
 from fstcomb.cli.flags import encoding_option, output_option
 from fstcomb.errors import warn
-from fstcomb.formats.pharaoh import format_links
+from fstcomb.formats.annotations.pharaoh import format_links
 from fstcomb.text.output import text_output
 from fstcomb.translation.bitext import Bitext, read_parallel
 from fstcomb.translation.writing import looks_tokenized

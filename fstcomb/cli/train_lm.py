@@ -7,7 +7,7 @@ import click
 from fstcomb.cli.flags import encoding_option, jobs_option, output_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.errors import warn
-from fstcomb.formats.arpa import BEGIN, END, write_arpa
+from fstcomb.formats.models.arpa import BEGIN, END, write_arpa
 from fstcomb.lm.kneser_ney import MAX_ORDER, kneser_ney
 from fstcomb.parallel import Workers
 from fstcomb.text.files import TextFile
@@ -71,7 +71,7 @@ def command(
 def _mixed(
     lines: Iterable[Tokens], keep: int | None, parser: str | None, jobs: Workers
 ) -> Iterable[list[str]]:
-    from fstcomb.combination.consensus.mixed import mixed_streams  # Parsers are slow to import.
+    from fstcomb.methods.select.mixed import mixed_streams  # Parsers are slow to import.
     from fstcomb.syntax.parsers import Parser, english_parser
 
     tagger = Parser(parser) if parser else english_parser()

@@ -7,9 +7,9 @@ import click
 from fstcomb.cli.flags import encoding_option, jobs_option
 from fstcomb.cli.glass_box import GlassBox, glass_box_options
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.combination.glass_box import STAGES
-from fstcomb.combination.glass_box.tuning import Tuner
-from fstcomb.combination.options import Options
+from fstcomb.methods.glass_box import STAGES
+from fstcomb.methods.glass_box.tuning import Tuner
+from fstcomb.model.options import Options
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_parallel
 from fstcomb.translation.model import Model

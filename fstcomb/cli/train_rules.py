@@ -9,7 +9,7 @@ import click
 from fstcomb.cli.flags import encoding_option, jobs_option, output_option, scheduler_option
 from fstcomb.cli.target_parsers import chosen_parsing, parsing_options
 from fstcomb.cli.translators import alignment_option, max_length_option, tokenized_option
-from fstcomb.formats.scfg import glue_rules, write_rules
+from fstcomb.formats.models.scfg import glue_rules, write_rules
 from fstcomb.parallel import Workers
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_bitext

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from fstcomb.cli.flags import encoding_option
-from fstcomb.combination.glass_box.subsampling import subsampled
 from fstcomb.errors import InputError
+from fstcomb.methods.glass_box.subsampling import subsampled
 from fstcomb.text.files import TextFile, read_lines
 from fstcomb.text.output import text_output
 

@@ -22,7 +22,7 @@ from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
 from fstcomb.cli.translations import Outputs, Written
 from fstcomb.cli.translators import open_model
-from fstcomb.combination.glass_box.tracing import Engine, Tracer
+from fstcomb.methods.glass_box.tracing import Engine, Tracer
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.syntax.parsers import parser_files
 from fstcomb.text.files import read_lines
@@ -92,12 +92,12 @@ def command(
     lines = read_lines(text, encoding)
     engine: Engine
     if glass_box:
-        from fstcomb.combination.glass_box.combiner import Combiner  # Slow to import.
+        from fstcomb.methods.glass_box.combiner import GlassBox  # Slow to import.
 
         settle = glass_box.settings(weights, parser, shows_paths=bool(nbest or outputs.files[1:]))
         material = glass_box.material(folder, model, list(lines), encoding)
         settings = settle(material)
-        engine = Combiner(material, settings)
+        engine = GlassBox(material, settings)
         files = settings.selection.options.files if settings.selection else []
     else:
         engine = Tracer(Translator(model))

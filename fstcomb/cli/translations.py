@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 
 from tqdm import tqdm
 
-from fstcomb.combination.glass_box.tracing import Engine, Request
-from fstcomb.formats.nbest import entry_line
-from fstcomb.formats.trace import segment_xml, spelled_number, trace_output
+from fstcomb.formats.translations.nbest import entry_line
+from fstcomb.formats.translations.trace import segment_xml, spelled_number, trace_output
+from fstcomb.methods.glass_box.tracing import Engine, Request
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import Entry, segment_key, write_archive
 from fstcomb.wfst.arcs import ArcTable

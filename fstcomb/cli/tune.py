@@ -7,10 +7,10 @@ import click
 
 from fstcomb.cli.choices import method_options
 from fstcomb.cli.inputs import alignments_input, corpus_input
-from fstcomb.combination.model import Model
-from fstcomb.combination.options import Options
-from fstcomb.combination.training import tuned_model
+from fstcomb.fitting.cross_validation import tuned_model
 from fstcomb.formats.corpus import Corpus
+from fstcomb.model.model import Model
+from fstcomb.model.options import Options
 from fstcomb.text.output import check_writable
 from fstcomb.tuning.metrics import METRICS
 

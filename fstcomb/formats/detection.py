@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fstcomb.formats.keyed import LINES, is_id, shape
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
+from fstcomb.formats.transcripts.keyed import LINES, is_id, shape
 from fstcomb.text.files import TextFile
 
 HEAD_LINES = 30

@@ -143,7 +143,7 @@ def _timed_parts(inputs: Sequence[_Input], *, cut: bool) -> list[Part]:
     """Return one part for all the timed files, or one for each if they must meet others by id."""
     if not inputs:
         return []
-    from fstcomb.formats.pauses import timed_corpus
+    from fstcomb.formats.transcripts.pauses import timed_corpus
 
     tracks = [(item, _reader(item.format or "")(item.file)) for item in inputs]
     systems = [pair for pair in tracks if (pair[0].role, pair[0].format) == ("system", "ctm")]

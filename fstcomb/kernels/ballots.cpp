@@ -6,7 +6,7 @@
 
 namespace {
 
-// In the order of FEATURES in combination/vote/ballots.py.
+// In the order of FEATURES in methods/vote/ballots.py.
 enum Feature {
   kShare, kPlainShare, kCentralShare, kLogShare, kBestWriter, kHypotheses, kAgreement, kNull,
   kNullShare, kRivals, kLikeSpellings, kLength, kDigit, kMark, kCountElsewhere, kUnseenElsewhere,

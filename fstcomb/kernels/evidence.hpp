@@ -5,7 +5,7 @@
 
 #include "items.hpp"
 
-// In the order of FEATURES in combination/consensus/evidence.py.
+// In the order of FEATURES in methods/network/evidence.py.
 enum Feature {
   kShare, kLogShare, kCentralShare, kPlainShare, kLogPlainShare, kBestWriter, kWeakerPart,
   kStrongerPart, kShareOfPart, kRepeat, kOtherOccurrences, kExtendsLeft, kExtendsRight,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError, missing_extra
-from fstcomb.formats.arpa import BEGIN, END, UNKNOWN
+from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN
 from fstcomb.lm.model import LanguageModel
 
 MAGIC = b"mmap lm "

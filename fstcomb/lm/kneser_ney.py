@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fstcomb.errors import InputError
-from fstcomb.formats.arpa import BEGIN, END, UNKNOWN, Ngrams, Section
+from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, Ngrams, Section
 from fstcomb.kernels import ngrams
 from fstcomb.text.symbols import escape
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.formats.arpa import BEGIN, END, UNKNOWN, Ngrams
+from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, Ngrams
 from fstcomb.kernels import lm_automata
 from fstcomb.kernels.ngrams import build_index
 from fstcomb.lm.spellings import other_spellings

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from fstcomb.formats.arpa import read_arpa
+from fstcomb.formats.models.arpa import read_arpa
 from fstcomb.lm.kenlm_model import MAGIC, KenlmModel
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.model import ArrayModel, LanguageModel

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import isnan
 
-from fstcomb.combination.model import Model
-from fstcomb.combination.pool import shares_of_systems
-from fstcomb.combination.weighting import pairwise_agreement, sample
 from fstcomb.formats.corpus import Corpus, Streamed
+from fstcomb.hypotheses.pool import shares_of_systems
+from fstcomb.hypotheses.weighting import pairwise_agreement, sample
+from fstcomb.model.model import Model
 from fstcomb.parallel import Workers
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.tuning.metrics import metric

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from string import Template
 
-from fstcomb.combination.model import Model
-from fstcomb.combination.outcome import Outcome
+from fstcomb.combining.outcome import Outcome
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus
+from fstcomb.model.model import Model
 from fstcomb.parallel import Workers
 from fstcomb.report.overview import overview
 from fstcomb.report.records import record

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fstcomb.combination.outcome import Outcome
-from fstcomb.combination.provenance import AlignedHypothesis
+from fstcomb.combining.outcome import Outcome
+from fstcomb.combining.provenance import AlignedHypothesis
 from fstcomb.errors import listed
 from fstcomb.text.results import Result, Word
 from fstcomb.text.segments import Segment

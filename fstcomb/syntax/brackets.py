@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.syntax.trees import constituents
 
 

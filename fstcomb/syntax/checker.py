@@ -14,7 +14,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.resources import resource
 from fstcomb.syntax.elementary import ElementaryTree, decompose
 from fstcomb.syntax.grammar import ANY, DEPENDENT, HEAD, MOTHER, Features, Grammar, Rule, Slot

@@ -6,8 +6,8 @@ from enum import IntEnum
 from functools import cache
 from typing import Any
 
-from fstcomb.formats.conllu import NO_HEAD, Dependency
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.conllu import NO_HEAD, Dependency
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.resources import resource
 
 _FINITE = ("VBZ", "VBP", "VBD", "MD")

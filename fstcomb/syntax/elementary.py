@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.syntax.heads import head_of, is_complement, is_conjunction
 
 

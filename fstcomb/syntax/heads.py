@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
-from fstcomb.formats.conllu import NO_HEAD, Dependency
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.conllu import NO_HEAD, Dependency
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.resources import resource
 
 

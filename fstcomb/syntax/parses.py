@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from fstcomb.formats.conllu import Dependency, read_conllu
-from fstcomb.formats.penn import Tree, read_trees
+from fstcomb.formats.annotations.conllu import Dependency, read_conllu
+from fstcomb.formats.annotations.penn import Tree, read_trees
 from fstcomb.syntax.conversion import to_constituents
 from fstcomb.syntax.heads import to_dependencies
 from fstcomb.text.files import TextFile

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 
 # The Penn Treebank writes a double quote as two marks, and a backslash before some others.
 _PLAIN_MARKS = str.maketrans(

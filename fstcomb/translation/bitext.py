@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fstcomb.align.words import align_words
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.pharaoh import Link, read_alignments
+from fstcomb.formats.annotations.pharaoh import Link, read_alignments
 from fstcomb.kernels import extraction
 from fstcomb.text.files import TextFile
 from fstcomb.text.sentences import Sentences

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.formats.phrase_table import PLAIN_LABEL, Gap, Rule
+from fstcomb.formats.models.phrase_table import PLAIN_LABEL, Gap, Rule
 from fstcomb.kernels import extraction
 from fstcomb.kernels.decoding import RuleIndex
 from fstcomb.parallel import Workers, ordered_map

@@ -7,8 +7,8 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fstcomb.formats.conllu import NO_HEAD
-from fstcomb.formats.pharaoh import Link
+from fstcomb.formats.annotations.conllu import NO_HEAD
+from fstcomb.formats.annotations.pharaoh import Link
 from fstcomb.resources import resource
 from fstcomb.syntax.parses import Parse
 from fstcomb.syntax.trees import constituents

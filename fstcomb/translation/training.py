@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.arpa import write_arpa
-from fstcomb.formats.scfg import read_rules
+from fstcomb.formats.models.arpa import write_arpa
+from fstcomb.formats.models.scfg import read_rules
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.model import ArrayModel, LanguageModel
 from fstcomb.lm.sources import load_lm

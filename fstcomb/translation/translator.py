@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fstcomb.errors import warn
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.parallel import Workers
 from fstcomb.syntax.parsers import Parser
 from fstcomb.translation.decoder import (

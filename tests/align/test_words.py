@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.align.words import alignment_error_rate, grow_diag_final_and
-from fstcomb.formats.pharaoh import Alignment, read_alignments
+from fstcomb.formats.annotations.pharaoh import Alignment, read_alignments
 from fstcomb.text.files import read_lines
 from fstcomb.translation.bitext import Bitext
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import kenlm
 import pytest
 
-from fstcomb.formats.arpa import read_arpa
+from fstcomb.formats.models.arpa import read_arpa
 from fstcomb.wfst.archive import segment_key, write_archive
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import from_table

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from fstcomb.cli import main
-from fstcomb.formats.scfg import read_rules
+from fstcomb.formats.models.scfg import read_rules
 
 SAMPLE = Path(__file__).parent.parent / "translation" / "translator-v1"
 NOUNS = {"chat": "cat", "chien": "dog", "loup": "wolf", "cheval": "horse"}

@@ -6,8 +6,8 @@ import pytest
 from click.testing import CliRunner
 
 from fstcomb.cli import main
-from fstcomb.formats.phrase_table import Gap
-from fstcomb.formats.scfg import read_rules
+from fstcomb.formats.models.phrase_table import Gap
+from fstcomb.formats.models.scfg import read_rules
 from fstcomb.translation.model import Model
 from fstcomb.translation.translator import Translator, read_sources
 from fstcomb.translation.trees import extraction

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from fstcomb.errors import InputError, InputWarning
-from fstcomb.formats.arpa import read_arpa, write_arpa
+from fstcomb.formats.models.arpa import read_arpa, write_arpa
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.model import ArrayModel
 from fstcomb.lm.sources import load_lm

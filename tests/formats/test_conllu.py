@@ -1,7 +1,7 @@
 import pytest
 
 from fstcomb.errors import InputError
-from fstcomb.formats.conllu import NO_HEAD, Dependency, read_conllu
+from fstcomb.formats.annotations.conllu import NO_HEAD, Dependency, read_conllu
 from fstcomb.text.files import read_lines
 
 

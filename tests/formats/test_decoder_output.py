@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.errors import InputError
-from fstcomb.formats.plf import format_lattice, parse_lattice
+from fstcomb.formats.translations.plf import format_lattice, parse_lattice
 from fstcomb.text.symbols import EPSILON, GLUE, escape
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import from_table

@@ -1,7 +1,7 @@
 import pytest
 
 from fstcomb.errors import InputError
-from fstcomb.formats.penn import Tree, read_trees
+from fstcomb.formats.annotations.penn import Tree, read_trees
 from tests.brackets import read_tree
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.errors import InputError
-from fstcomb.formats.pharaoh import parse_links, read_alignments
-from fstcomb.formats.phrase_table import Gap, Rule, escape_word, unescape_word
-from fstcomb.formats.scfg import STYLES, read_rules, write_rules
+from fstcomb.formats.annotations.pharaoh import parse_links, read_alignments
+from fstcomb.formats.models.phrase_table import Gap, Rule, escape_word, unescape_word
+from fstcomb.formats.models.scfg import STYLES, read_rules, write_rules
 
 AWKWARD = ("|||", "[X]", "[X,1]", "[X][X]", "&amp;", "&", "a b", "<s>", "\\", "#")
 NP, COMMA = Gap("NP", 0), Gap(",", 1)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from fstcomb.errors import InputError
-from fstcomb.formats import nbest
-from fstcomb.formats.trace import (
+from fstcomb.formats.translations import nbest
+from fstcomb.formats.translations.trace import (
     Traced,
     TracedPhrase,
     is_trace,

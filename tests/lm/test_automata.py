@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.arpa import read_arpa
+from fstcomb.formats.models.arpa import read_arpa
 from fstcomb.lm.automata import backoff_automaton, exact_automaton, rescored, unk_map
 from fstcomb.lm.kenlm_model import KenlmModel
 from fstcomb.lm.sources import estimate_lm, load_lm

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.errors import InputError
-from fstcomb.formats.arpa import write_arpa
+from fstcomb.formats.models.arpa import write_arpa
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sources import estimate_lm
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.conllu import Dependency
+from fstcomb.formats.annotations.conllu import Dependency
 from fstcomb.syntax.conversion import to_constituents
 from fstcomb.syntax.elementary import decompose
 from fstcomb.syntax.heads import to_dependencies

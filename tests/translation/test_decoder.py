@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.arpa import write_arpa
-from fstcomb.formats.phrase_table import Gap, Rule
+from fstcomb.formats.models.arpa import write_arpa
+from fstcomb.formats.models.phrase_table import Gap, Rule
 from fstcomb.lm.kenlm_model import KenlmModel
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sources import estimate_lm

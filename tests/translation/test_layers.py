@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.phrase_table import Gap, Rule
+from fstcomb.formats.models.phrase_table import Gap, Rule
 from fstcomb.lm.automata import rescored
 from fstcomb.lm.sources import estimate_lm
 from fstcomb.translation.automata import phrase_transducer, reordering_acceptor

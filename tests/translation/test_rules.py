@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.phrase_table import Gap
-from fstcomb.formats.scfg import read_rules
+from fstcomb.formats.models.phrase_table import Gap
+from fstcomb.formats.models.scfg import read_rules
 from fstcomb.translation.bitext import Bitext
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import RuleStore

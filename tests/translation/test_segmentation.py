@@ -1,5 +1,5 @@
-from fstcomb.formats.conllu import NO_HEAD, Dependency
-from fstcomb.formats.penn import read_trees
+from fstcomb.formats.annotations.conllu import NO_HEAD, Dependency
+from fstcomb.formats.annotations.penn import read_trees
 from fstcomb.syntax.parses import Parse
 from fstcomb.translation.bitext import Bitext
 from fstcomb.translation.segmentation import anchor_words, parallel_subsentences, segment

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fstcomb.formats.penn import ROOT, Tree
-from fstcomb.formats.phrase_table import Gap
+from fstcomb.formats.annotations.penn import ROOT, Tree
+from fstcomb.formats.models.phrase_table import Gap
 from fstcomb.syntax.trees import constituents
 from fstcomb.translation.bitext import Bitext
 from fstcomb.translation.decoder import Translation

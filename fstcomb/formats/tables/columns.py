@@ -2,11 +2,11 @@
 
 from fstcomb.errors import warn
 from fstcomb.formats.corpus import Request
-from fstcomb.formats.keyed import is_id
 from fstcomb.formats.likeness import word_set
 from fstcomb.formats.tables.headings import Kind, plain_words
 from fstcomb.formats.tables.hypotheses import hypothesis_columns
 from fstcomb.formats.tables.table import Columns, Table
+from fstcomb.formats.transcripts.keyed import is_id
 
 
 def choose_columns(table: Table, request: Request) -> Columns:

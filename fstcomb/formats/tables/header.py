@@ -3,10 +3,10 @@
 import re
 
 from fstcomb.formats.corpus import Request
-from fstcomb.formats.keyed import is_id
 from fstcomb.formats.likeness import overlap, word_set
 from fstcomb.formats.tables.headings import kind_of
 from fstcomb.formats.tables.separators import Record
+from fstcomb.formats.transcripts.keyed import is_id
 from fstcomb.text.files import TextFile
 
 _TITLE_ROWS = 10

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar, runtime_checkable
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.parallel import Workers, chunks, ordered_map
 from fstcomb.syntax.parsers.store import recall, remember
 from fstcomb.syntax.parses import Analysis, Parse

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fstcomb.errors import InputError
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.syntax.parses import Analysis, Parse, read_parses
 from fstcomb.syntax.trees import letters, retokenised
 

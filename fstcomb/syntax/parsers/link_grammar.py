@@ -12,7 +12,7 @@ from pathlib import Path
 import regex
 
 from fstcomb.errors import InputError
-from fstcomb.formats.penn import ROOT, Tree
+from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.resources import resource
 from fstcomb.syntax.parsers.sentences import sentence_spans
 from fstcomb.syntax.trees import retokenised

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import warn
-from fstcomb.formats.conllu import Dependency
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.conllu import Dependency
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.syntax.parses import Analysis
 
 # Raise this when an adapter's output changes.

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError, missing_extra
-from fstcomb.formats.conllu import NO_HEAD, Dependency
+from fstcomb.formats.annotations.conllu import NO_HEAD, Dependency
 from fstcomb.syntax.parsers.sentences import sentence_spans
 from fstcomb.text.tokens import tokenize
 

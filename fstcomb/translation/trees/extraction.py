@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.kernels import tree_rules
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.sentences import Sentences

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.parallel import Workers
 from fstcomb.syntax.parsers import Parser
 from fstcomb.translation.bitext import Bitext

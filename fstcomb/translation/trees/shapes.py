@@ -6,8 +6,8 @@ A shape lists the nodes of a binarised tree from the top, each as 3 * label + nu
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from fstcomb.formats.penn import ROOT, Tree
-from fstcomb.formats.phrase_table import PLAIN_LABEL, Gap
+from fstcomb.formats.annotations.penn import ROOT, Tree
+from fstcomb.formats.models.phrase_table import PLAIN_LABEL, Gap
 from fstcomb.syntax.heads import head_of
 from fstcomb.translation.decoder import Translation
 from fstcomb.translation.rules import RuleStore

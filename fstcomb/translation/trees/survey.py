@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.penn import Tree
+from fstcomb.formats.annotations.penn import Tree
 from fstcomb.syntax.brackets import Agreement
 from fstcomb.syntax.trees import retokenised
 

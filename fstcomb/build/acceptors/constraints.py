@@ -1,0 +1,123 @@
+"""All the constraints of a run, and the rules that they make for one segment."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from fstcomb.build.acceptors.foreign import ForeignAcceptor, ForeignRule
+from fstcomb.build.acceptors.form import form_rules
+from fstcomb.build.acceptors.rules import Occurrences, Phrase, Rule
+from fstcomb.build.acceptors.terms import Glossary, Keys, Terms
+from fstcomb.build.search import Search
+from fstcomb.errors import InputError, warn
+from fstcomb.hypotheses.pool import Pool
+from fstcomb.text.segments import Segments
+
+
+@dataclass
+class Rules:
+    """For one segment, or one part of a long one."""
+
+    users: list[Rule] = field(default_factory=list)
+    for_all: list[Rule] = field(default_factory=list)
+    for_splices: list[Rule] = field(default_factory=list)
+
+    def broken_by(self, labels: Sequence[int], is_whole: bool) -> list[Rule]:
+        rules = [*self.users, *self.for_all, *(() if is_whole else self.for_splices)]
+        return [rule for rule in rules if not rule.accepts(labels)]
+
+    def best_whole(self, search: Search) -> int:
+        """Return the best row among those that break fewest rules, counting the user's first."""
+        scores = search.whole_scores().tolist()
+
+        def faults(row: int) -> tuple[int, int, float]:
+            labels = search.pool.sequences[row]
+            users, form = (
+                sum(not r.accepts(labels) for r in rs) for rs in (self.users, self.for_all)
+            )
+            return users, form, -scores[row]
+
+        return min(range(len(scores)), key=faults)
+
+
+@dataclass
+class SegmentRules:
+    by_part: list[Rules]
+    offered: list[str] = field(default_factory=list)
+    """The required terms that some system wrote here."""
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Constraints:
+    form: bool = True
+    required: Terms = field(default_factory=Terms)
+    forbidden: Terms = field(default_factory=Terms)
+    glossary: Glossary = field(default_factory=lambda: Glossary({}))
+    acceptors: Sequence[ForeignAcceptor] = ()
+
+    @property
+    def has_users_rules(self) -> bool:
+        return bool(self.required or self.forbidden or self.glossary or self.acceptors)
+
+    def check_source(self, segments: Segments) -> None:
+        if not self.glossary or not len(segments):
+            return
+        if all(segment.source is None for segment in segments):
+            raise InputError("a glossary applies by the source text\nGive it with --source.")
+        if not any(self.glossary.required_by(segment.source or "") for segment in segments):
+            warn("the source has none of the glossary's terms; its first column should hold them")
+
+    def rules(self, searches: Sequence[Search], source: str | None) -> SegmentRules:
+        found = SegmentRules([self._local_rules(search, len(searches) > 1) for search in searches])
+        possible = (
+            term for search in searches for term in self.required.within(search.pool.labels)
+        )
+        for term in dict.fromkeys(possible) if self.required else ():
+            if _require({term: self.required.written[term]}, searches, found.by_part):
+                found.offered.append(self.required.written[term])
+        for targets in self.glossary.required_by(source) if source and self.glossary else ():
+            if not _require(targets, searches, found.by_part):
+                found.warnings.append(f"no system offers the glossary's term {_named(targets)}")
+        return found
+
+    def _local_rules(self, search: Search, is_part: bool) -> Rules:
+        pool = search.pool
+        rules = (
+            Rules([], *form_rules(pool, is_part)) if self.form and search.keeps_form else Rules()
+        )
+        for term in self.forbidden.within(pool.labels) if self.forbidden else ():
+            name = f"the ban on {self.forbidden.written[term]!r}"
+            rules.users.append(Occurrences(name, _phrases([term], pool), 0, 0))
+        rules.users += (ForeignRule(each, pool.symbols, search.speller) for each in self.acceptors)
+        for rule in rules.users:
+            _favour(rule, search)
+        return rules
+
+
+def _require(targets: dict[Keys, str], searches: Sequence[Search], by_part: list[Rules]) -> bool:
+    """Require one of the terms in the first part where a system wrote it, if there is one."""
+    for search, rules in zip(searches, by_part, strict=True):
+        name = f"the required term {_named(targets)}"
+        rule = Occurrences(name, _phrases(targets, search.pool), 1, None)
+        if rule.phrases and _favour(rule, search):
+            rules.users.append(rule)
+            return True
+    return False
+
+
+def _favour(rule: Rule, search: Search) -> bool:
+    """Make the best hypothesis that obeys a rule a backbone, so that no pruning can lose it."""
+    rows = (-search.whole_scores()).argsort(kind="stable").tolist()
+    row = next((row for row in rows if rule.accepts(search.pool.sequences[row])), None)
+    if row is not None and row != rows[0] and row not in search.favoured:
+        search.favoured.append(row)
+    return row is not None
+
+
+def _phrases(terms: Iterable[Keys], pool: Pool) -> set[Phrase]:
+    possible = (term for term in terms if all(key in pool.labels for key in term))
+    return {tuple(pool.labels[key] for key in term) for term in possible}
+
+
+def _named(targets: dict[Keys, str]) -> str:
+    return " or ".join(map(repr, targets.values()))

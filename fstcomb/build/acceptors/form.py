@@ -1,0 +1,101 @@
+"""Well-formedness: what the systems did, and a splice of them must do too."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+import regex
+
+from fstcomb.build.acceptors.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
+from fstcomb.hypotheses.pool import Pool
+from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS
+from fstcomb.text.symbols import unescape
+from fstcomb.text.tokens import is_placeholder
+
+_NO_MARKS: Stack = ()
+_TAG = regex.compile(r"<(/?)([\w:.\-]+)(?:\s[^<>]*)?(?<!/)>")
+
+
+class Form(NamedTuple):
+    for_all: list[Rule]
+    """Whole hypotheses have to pass these too, since most of them do."""
+    for_splices: list[Rule]
+
+
+class _Role(NamedTuple):
+    opens: str = ""
+    closes: str = ""
+    is_placeholder: bool = False
+    digits: str = ""
+
+
+def form_rules(pool: Pool, is_part: bool) -> Form:
+    """``is_part`` says that the pool is cut from a longer segment, perhaps inside a bracket."""
+    sentences = pool.sequences
+    votes = pool.plain_votes.tolist()
+    roles = {label: role for label, role in enumerate(map(_role, pool.symbols)) if role and label}
+    firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
+    form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
+
+    if marks := _marks(roles):
+        histories = [
+            list(accumulate((marks[w] for w in sentence if w in marks), pushed, initial=_NO_MARKS))
+            for sentence in sentences
+        ]
+        residues: dict[Stack, float] = defaultdict(float)
+        for history, vote in zip(histories, votes, strict=True):
+            residues[history[-1]] += vote
+        residue = max(residues, key=residues.__getitem__) if is_part else ()
+        balance = Balance(marks, {stack for history in histories for stack in history}, residue)
+        usual = 2 * residues[residue] > sum(votes)
+        (form.for_all if usual else form.for_splices).append(balance)
+
+    numbers = defaultdict(set)
+    for label, role in roles.items():
+        if role.is_placeholder:
+            name = unescape(pool.symbols[label])
+            form.for_all.extend(_as_most_wrote(name, {label}, sentences, votes))
+        elif role.digits:
+            numbers[role.digits].add(label)
+    for digits, labels in numbers.items():
+        form.for_splices.extend(_as_most_wrote(digits, labels, sentences, votes))
+    return form
+
+
+def _as_most_wrote(
+    name: str, labels: Collection[int], sentences: Sequence[list[int]], votes: Sequence[float]
+) -> Iterator[Rule]:
+    """Yield the rule that fixes the count at the median, if more than half wrote it at all."""
+    counts = [sum(map(sentence.count, labels)) for sentence in sentences]
+    falling = sorted(zip(counts, votes, strict=True), reverse=True)
+    reached = list(zip(falling, accumulate(vote for _, vote in falling), strict=True))
+    half = sum(votes) / 2
+    least = next((count for (count, _), total in reached if total > half + 1e-9), 0)
+    if least:
+        most = next(count for (count, _), total in reached if total > half - 1e-9)
+        yield Occurrences(name, {(label,) for label in labels}, least, most)
+
+
+def _marks(roles: dict[int, _Role]) -> dict[int, int]:
+    # A tag that nobody closes, such as <br>, needs no closing.
+    closed = sorted({role.closes for role in roles.values()} - {""} | set(PAIRS))
+    return {
+        label: closed.index(role.opens) + 1 if role.opens else -closed.index(role.closes) - 1
+        for label, role in roles.items()
+        if (role.opens or role.closes) in closed
+    }
+
+
+@lru_cache(100_000)
+def _role(key: str) -> _Role | None:
+    word = unescape(key)
+    if is_placeholder(word):
+        slash, name = tag.groups() if (tag := _TAG.fullmatch(word)) else ("", "")
+        return _Role(opens="" if slash else name, closes=name if slash else "", is_placeholder=True)
+    if key in PAIRS:
+        return _Role(opens=key)
+    if key in OPENER_OF:
+        return _Role(closes=OPENER_OF[key])
+    return _Role(digits="".join(filter(str.isdecimal, word))) if NUMBER.search(word) else None

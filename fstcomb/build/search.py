@@ -1,0 +1,104 @@
+"""What every method does with one segment: build, compose, best, and perhaps rerank."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fstcomb.build.bins import Network
+from fstcomb.hypotheses.pool import Pool, Tokenized, shares
+from fstcomb.hypotheses.spelling import Speller
+from fstcomb.model.model import Model
+from fstcomb.text.sentences import Floats, Sentences
+from fstcomb.wfst.arcs import ArcTable
+from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
+
+if TYPE_CHECKING:
+    from fstcomb.formats.annotations.penn import Tree
+
+_LM_BEAM = 6.0
+
+
+class Ranking(NamedTuple):
+    """Paths, which may repeat, and after them any whole hypotheses. A higher score is better."""
+
+    sentences: Sentences
+    scores: Floats
+
+    def best_first(self) -> list[int]:
+        order: list[int] = np.argsort(-self.scores, kind="stable").tolist()
+        return order
+
+
+class Search(ABC):
+    """One method's automata for one segment, or for one part of a long segment."""
+
+    paths = 1
+    """How many shortest paths ``rank`` needs."""
+    keeps_form = True
+    """Whether the well-formedness constraints apply."""
+    splices = True
+    has_bins = True
+
+    def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
+        self.model = model
+        self.pool = self._pooled(hypotheses)
+        self.hypothesis_weights = shares(self.pool.hypotheses, model.system_weights)
+        self.row_weights = self.pool.by_row(self.hypothesis_weights)
+        self.favoured: list[int] = []
+        """Rows that must be backbones, because they hold what a user requires."""
+
+    def _pooled(self, hypotheses: Sequence[Tokenized]) -> Pool:
+        return Pool(hypotheses)
+
+    @property
+    @abstractmethod
+    def network(self) -> Network: ...
+
+    @abstractmethod
+    def arc_costs(self, network: Network) -> Floats: ...
+
+    def agreement(self, along: ArcTable) -> Lattice | None:
+        """Return the automaton that scores words in context, as far as a network reaches it."""
+        return None
+
+    def composed(self) -> Lattice:
+        """Return network ∘ agreement."""
+        table = self.network.table(self.arc_costs(self.network))
+        agreement = self.agreement(table)
+        return from_table(table) @ agreement if agreement else from_table(table)
+
+    def with_lm(self, lattice: Lattice, exactly: bool = False) -> Lattice:
+        """Return lattice ∘ UNK ∘ LM."""
+        model, weight = self.model.options.language_model, self.model.weights.get("lm", 0.0)
+        if model is None or not weight:
+            return lattice
+        from fstcomb.lm.automata import rescored
+
+        return rescored(lattice, model, weight, None if exactly else _LM_BEAM)
+
+    def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
+        """Return at least ``count`` candidates, if the lattice has so many."""
+        found = shortest_labels(self.with_lm(lattice), max(count, self.paths), distinct=count > 1)
+        return Ranking(Sentences(found.labels, found.offsets), -found.costs)
+
+    def whole_scores(self) -> Floats:
+        """Score the rows as they stand, for when no path will do."""
+        return self.row_weights
+
+    def tree_of(self, labels: Sequence[int]) -> "Tree | None":
+        """Return the tree of a candidate in the last ranking, if it is known without parsing."""
+        return None
+
+    def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
+        """Return how likely each word of an output is to be right: by itself, and in context."""
+        held = [
+            self.row_weights @ [label in row for row in self.pool.sequences] for label in labels
+        ]
+        return np.array(held), np.full(len(labels), 0.5)
+
+    @cached_property
+    def speller(self) -> Speller:
+        return Speller(self.pool, self.hypothesis_weights.tolist(), self.model.style)

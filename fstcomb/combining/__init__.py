@@ -1,0 +1,1 @@
+"""One segment through any method."""

@@ -1,0 +1,162 @@
+"""One segment in, one result out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from fstcomb.build.acceptors.constraints import Constraints, SegmentRules
+from fstcomb.build.automata import Automata, fixed_hypothesis, searches_of
+from fstcomb.build.search import Search
+from fstcomb.combining.choice import Choice, choose
+from fstcomb.combining.outcome import Outcome
+from fstcomb.combining.provenance import (
+    SEGMENT_FEATURES,
+    AlignedHypothesis,
+    Output,
+    segment_features,
+)
+from fstcomb.hypotheses.pool import Tokenized, gather
+from fstcomb.model.builtin import confidence_coefficients
+from fstcomb.model.model import Model
+from fstcomb.text.results import Candidate, Result
+from fstcomb.text.segments import Segment
+from fstcomb.tuning.perceptron import logistic
+
+
+class Decoded(NamedTuple):
+    text: str
+    outputs: list[Output]
+    rules: SegmentRules
+    candidates: tuple[Candidate, ...] = ()
+
+
+@dataclass(frozen=True)
+class Combiner:
+    model: Model
+    constraints: Constraints = field(default_factory=Constraints)
+    rerank: bool = True
+    with_words: bool = False
+    with_hypotheses: bool = False
+    candidates: int = 0
+
+    def __call__(self, segment: Segment) -> Outcome:
+        hypotheses, set_aside = gather(segment, self.model.options.lowercase)
+        fixed = fixed_hypothesis(hypotheses, self.model)
+        wants_more = self.with_words or self.candidates or self.constraints.has_users_rules
+        if not hypotheses or (fixed and not wants_more):
+            return Outcome(
+                Result(id=segment.id, text=fixed.text if fixed else "", set_aside=set_aside)
+            )
+        text, outputs, rules, candidates = self.decode(segment, hypotheses)
+        warnings = rules.warnings + [
+            f"nothing that the systems offer satisfies {rule.name}"
+            for output, own in zip(outputs, rules.by_part, strict=True)
+            for rule in own.users
+            if not rule.accepts(output.labels)
+        ]
+        keys = [key for output in outputs for key in output.keys]
+        coefficients = confidence_coefficients(self.model) if self.with_words else {}
+        words = [
+            w for o in outputs if coefficients and o.labels for w in o.words(coefficients["word"])
+        ]
+        result = Result(
+            id=segment.id,
+            text=text,
+            is_new=all(keys != hypothesis.tokens.keys for hypothesis in hypotheses),
+            confidence=self._confidence(outputs) if words else None,
+            words=tuple(words),
+            candidates=candidates,
+            set_aside=set_aside,
+            warnings=tuple(warnings),
+        )
+        return Outcome(result, rules.offered, _aligned(outputs) if self.with_hypotheses else ())
+
+    def decode(self, segment: Segment, hypotheses: Sequence[Tokenized]) -> Decoded:
+        searches = searches_of(segment, hypotheses, self.model, self.constraints)
+        rules = self.constraints.rules(searches, segment.source)
+        if fixed := fixed_hypothesis(hypotheses, self.model, searches, rules):
+            system = fixed.system if fixed.system == self.model.passthrough else None
+            outputs = [_own_words(search, system) for search in searches]
+            return Decoded(fixed.text, outputs, rules, self._only(fixed.text))
+        if not self.rerank:
+            outputs = Automata(searches, rules).shortest_outputs()
+            return Decoded(_text(outputs), outputs, rules, self._only(_text(outputs)))
+        pairs = zip(searches, rules.by_part, strict=True)
+        choices = [choose(search, own, self.candidates or 1) for search, own in pairs]
+        # The k-th candidate of a long segment joins the k-th of each part.
+        ranks = [
+            [own[min(rank, len(own) - 1)] for own in choices]
+            for rank in range(max(map(len, choices)))
+        ]
+        spelled = [list(map(self._spelled, searches, rank)) for rank in ranks]
+        texts = list(map(_text, spelled))
+        if len(searches) == 1 and ranks[0][0].is_verbatim:
+            texts[0] += _writer(searches[0], ranks[0][0]).tokens.trailing
+        scores = (sum(choice.score for choice in rank) for rank in ranks)
+        candidates = [
+            Candidate(text=t, score=round(s, 4)) for t, s in zip(texts, scores, strict=True)
+        ]
+        return Decoded(texts[0], spelled[0], rules, tuple(candidates[: self.candidates]))
+
+    def _only(self, text: str) -> tuple[Candidate, ...]:
+        return (Candidate(text=text, score=0.0),)[: self.candidates]
+
+    def _spelled(self, search: Search, choice: Choice) -> Output:
+        pieces = _writer(search, choice).tokens.pieces if choice.is_verbatim else None
+        output = Output(search, choice.labels, pieces)
+        for acceptor in self.constraints.acceptors:
+            output.pieces = acceptor.respelled(output.pieces, output.keys, search.speller)
+        return output
+
+    def _confidence(self, outputs: Sequence[Output]) -> float:
+        coefficients = confidence_coefficients(self.model)["segment"]
+        features = segment_features(np.vstack([o.word_features for o in outputs if o.labels]))
+        return round(
+            float(logistic(features @ [coefficients[name] for name in SEGMENT_FEATURES])), 4
+        )
+
+
+def _text(outputs: Sequence[Output]) -> str:
+    return "".join([piece for output in outputs for piece in output.pieces])
+
+
+def _writer(search: Search, choice: Choice) -> Tokenized:
+    """Return the hypothesis whose way of writing a row has the most weight."""
+    votes: dict[str, float] = {}
+    writers = {}
+    for hypothesis, row, weight in zip(
+        search.pool.hypotheses, search.pool.rows, search.hypothesis_weights, strict=True
+    ):
+        if row == choice.row:
+            votes[hypothesis.text] = votes.get(hypothesis.text, 0) + weight
+            writers[hypothesis.text] = hypothesis
+    return writers[max(votes, key=votes.__getitem__)]
+
+
+def _own_words(search: Search, system: str | None) -> Output:
+    """None is any system, since they all agree."""
+    pool = search.pool
+    for hypothesis, row in zip(pool.hypotheses, pool.rows, strict=True):
+        if system in (None, hypothesis.system):
+            return Output(search, pool.sequences[row], hypothesis.tokens.pieces)
+    return Output(search, [], [])
+
+
+def _aligned(outputs: Sequence[Output]) -> list[AlignedHypothesis]:
+    """Join each hypothesis's parts. An n-best list's entries are told apart by their rank."""
+    joined: dict[tuple[str, int], AlignedHypothesis] = {}
+    before = 0
+    for output in outputs:
+        ranks: dict[str, int] = {}
+        for system, pieces, links, matches in output.aligned_hypotheses():
+            ranks[system] = ranks.get(system, 0) + 1
+            whole = joined.setdefault(
+                (system, ranks[system]), AlignedHypothesis(system, [], [], [])
+            )
+            whole.pieces.extend(pieces)
+            whole.links.extend(link if link < 0 else link + before for link in links)
+            whole.matches.extend(matches)
+        before += len(output.labels)
+    return list(joined.values())

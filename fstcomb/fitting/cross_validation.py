@@ -1,0 +1,108 @@
+"""Tune any method on references, and measure it on lines that it was not tuned on."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fstcomb.errors import InputError, warn
+from fstcomb.fitting.calibration import Trial, calibrated, preferred_style, tried
+from fstcomb.fitting.tuning_set import ANY_ONE, TuningSet
+from fstcomb.hypotheses.pool import shares
+from fstcomb.hypotheses.weighting import evenly_spaced
+from fstcomb.model.builtin import confidence_coefficients
+from fstcomb.model.model import Evaluation, Model
+from fstcomb.model.options import Options
+from fstcomb.model.registry import method_of
+from fstcomb.parallel import ordered_map
+from fstcomb.text.segments import Segment, Segments
+from fstcomb.tuning.metrics import metric
+from fstcomb.tuning.significance import compare
+
+MOST_SEGMENTS, _FEW_SEGMENTS = 5000, 100
+
+
+def tuned_model(
+    segments: Segments, options: Options, metric_name: str | None, jobs: int | None
+) -> Model:
+    options.load()
+    method = method_of(options)
+    usable = _usable(segments)
+    references = (line for segment in usable for line in segment.references)
+    ignores_case = options.lowercase or method.ignores_case
+    measure = metric(metric_name or method.metric, ignores_case, references=references)
+    tuning = TuningSet(usable, measure, options.lowercase, jobs)
+    with threadpool_limits(1):
+        models = method.train(tuning, options)
+        style = _style(tuning, models[-1])
+        *by_fold, model = (replace(each, style=style) for each in models)
+        held_out = zip(tuning.folds.tolist(), usable, strict=True)
+        trials = list(ordered_map(partial(_tried_by_fold, by_fold), held_out, jobs))
+        evaluation = _evaluation(tuning, trials)
+        confidence = calibrated(trials, confidence_coefficients(model))
+    low, high = evaluation.interval
+    # Half a standard error: a smaller gain is a tie, and not worth the risk of splicing.
+    is_beaten = evaluation.gain > (high - low) / 8
+    loses = not is_beaten and method.may_pass_through and evaluation.best_system != ANY_ONE
+    passthrough = evaluation.best_system if loses else None
+    weights = {system: model.system_weights.get(system, 0.0) for system in tuning.system_scores}
+    return replace(
+        model,
+        system_weights=weights,
+        confidence=confidence,
+        evaluation=evaluation,
+        passthrough=passthrough,
+        context=None,
+    )
+
+
+def _usable(segments: Segments) -> list[Segment]:
+    usable = []
+    for segment in evenly_spaced(segments, MOST_SEGMENTS):
+        references = tuple(line for line in segment.references if line.strip())
+        if references and any(hypothesis.text.strip() for hypothesis in segment.hypotheses):
+            usable.append(segment._replace(references=references))
+    if len(usable) < 2:
+        raise InputError(
+            f"tuning needs references, and {len(usable)} of {len(segments)} segments have one\n"
+            "Give --ref FILE, with a line for each segment. A few hundred are enough."
+        )
+    if len(usable) < _FEW_SEGMENTS:
+        warn(f"{len(usable)} segments are few to tune on; a few hundred give a reliable model")
+    return usable
+
+
+def _style(tuning: TuningSet, model: Model) -> dict[str, float]:
+    weighted = (
+        (hypothesis.tokens, weight)
+        for hypotheses in tuning.hypotheses
+        for hypothesis, weight in zip(
+            hypotheses, shares(hypotheses, model.system_weights).tolist(), strict=True
+        )
+    )
+    return preferred_style(weighted, (line for lines in tuning.references for line in lines))
+
+
+def _tried_by_fold(models: list[Model], task: tuple[int, Segment]) -> Trial:
+    fold, segment = task
+    return tried(models[fold], segment)
+
+
+def _evaluation(tuning: TuningSet, trials: list[Trial]) -> Evaluation:
+    measure, (best, baseline) = tuning.metric, tuning.baseline
+    pairs = zip(trials, tuning.segments, strict=True)
+    statistics = np.vstack([measure.statistics([t.text], s.references) for t, s in pairs])
+    difference, *interval, _ = compare(measure, baseline, statistics)
+    sign = 1 if measure.higher_is_better else -1
+    low, high = sorted(round(sign * bound, 3) for bound in interval)
+    return Evaluation(
+        metric=measure.label,
+        signature=measure.signature(max(len(segment.references) for segment in tuning.segments)),
+        segments=len(trials),
+        system_scores={system: round(score, 3) for system, score in tuning.system_scores.items()},
+        best_system=best,
+        score=round(float(measure.score(statistics.sum(axis=0))), 3),
+        gain=round(sign * difference, 3),
+        interval=(low, high),
+    )

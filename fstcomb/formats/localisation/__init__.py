@@ -1,0 +1,1 @@
+"""Software's strings, and terminology."""

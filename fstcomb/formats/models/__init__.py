@@ -1,0 +1,1 @@
+"""Language models, translation rules and automata."""

@@ -1,0 +1,184 @@
+"""JSON Lines, and JSON. A record is a row of a table."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.formats.paths import extension
+from fstcomb.formats.tables.headings import kind_of
+from fstcomb.formats.tables.rows import table_corpus
+from fstcomb.formats.tables.separators import unfenced
+from fstcomb.formats.tables.table import NESTING, Cell, Table
+from fstcomb.formats.transcripts.keyed import is_id
+from fstcomb.text.files import TextFile
+from fstcomb.text.results import Result
+
+# Numbers stay as they were written, since they may be ids.
+_DECODER = json.JSONDecoder(
+    strict=False, parse_int=str, parse_float=str, parse_constant=lambda _: None
+)
+_NEXT_VALUE = re.compile(r"[^\s\ufeff]")
+_WRAPPERS = ("message", "content", "generated_text", "translation_text")
+# JSON allows these in a string, but many programs would end the line at them.
+_LINE_BREAK = re.compile("[\x85\u2028\u2029]")
+
+
+def read(file: TextFile, request: Request) -> Corpus:
+    has_one_a_line = file.is_large and _has_a_value_on_each_line(file)
+    values = file.repeatable(partial(_lines, file)) if has_one_a_line else _records(file)
+    records = file.repeatable(lambda: ((line, _checked(v, line, file)) for line, v in values))
+    holds_lists: dict[str, bool] = {}
+    for _, record in records:
+        holds_lists |= {
+            k: isinstance(v, list) or holds_lists.get(k, False) for k, v in record.items()
+        }
+    rows = file.repeatable(
+        lambda: (
+            (line, [record.get(key) or ([] if lists else "") for key, lists in holds_lists.items()])
+            for line, record in records
+        )
+    )
+    return table_corpus(Table(file.name, list(holds_lists)), rows, request, "jsonl")
+
+
+def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    for result in results:
+        record: dict[str, Any] = {"id": result.id, "text": result.text}
+        record |= {"confidence": result.confidence, "is_new": result.is_new}
+        record["words"] = result.words
+        if result.candidates:
+            record["candidates"] = result.candidates
+        record |= {name: v for name in ("set_aside", "warnings") if (v := getattr(result, name))}
+        yield (
+            _LINE_BREAK.sub(_escaped, json.dumps(record, ensure_ascii=False, default=_fields))
+            + "\n"
+        )
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    values = ((name, getattr(record, name)) for name in record.__slots__)
+    return {name: value for name, value in values if value is not None}
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04x}"
+
+
+def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
+    try:
+        row = _row(value)
+        for key, cell in row.items():
+            "".join([key, *cell] if isinstance(cell, list) else [key, cell]).encode()
+    except UnicodeError:
+        fix = "Complete the \\ud800-like escape, or remove it."
+        raise file.error(line, "this record holds half of a character", fix) from None
+    except (TypeError, RecursionError):
+        fix = 'Write each as {"id": "1", "text": "..."}, or as a list of texts.'
+        raise file.error(line, "this record is neither an object nor text", fix) from None
+    return row
+
+
+def _lines(file: TextFile) -> Iterator[tuple[int, Any]]:
+    return ((number, _DECODER.decode(line)) for number, line in file.numbered())
+
+
+def _has_a_value_on_each_line(file: TextFile) -> bool:
+    try:
+        return sum(1 for _ in _lines(file)) > 1
+    except (json.JSONDecodeError, RecursionError):
+        return False
+
+
+def _records(file: TextFile) -> list[tuple[int, Any]]:
+    """Return the values of a file, whether each has a line or several, or all are in one list."""
+    text, position, line = "\n".join(unfenced(file)), 0, 1
+    values = []
+    while start := _NEXT_VALUE.search(text, position):
+        line += text.count("\n", position, start.start())
+        try:
+            value, position = _DECODER.raw_decode(text, start.start())
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise file.error(
+                getattr(error, "lineno", line),
+                f"this is not JSON ({getattr(error, 'msg', 'nested too deeply')})",
+                "Mend it there, or name the file's --format.",
+            ) from None
+        values.append((line, value))
+        line += text.count("\n", start.start(), position)
+    if len(values) == 1:
+        is_document = extension(file.path) == ".json" or "\n" in text.strip()
+        return [(values[0][0], record) for record in _unpacked(values[0][1], is_document)]
+    return values
+
+
+def _unpacked(value: Any, is_document: bool) -> list[Any]:
+    """Return the records in a file's only value."""
+    if isinstance(value, list):
+        texts = all(isinstance(item, str) for item in value)
+        return [value] if texts and not is_document else value
+    if not isinstance(value, dict) or not value or not is_document:
+        return [value]
+    kinds = set(map(kind_of, value))
+    nested = [v for v in value.values() if isinstance(v, list) and v and isinstance(v[0], dict)]
+    if len(nested) == 1 and "id" not in kinds:
+        return nested[0]
+    if all(isinstance(item, list) for item in value.values()):
+        sizes = {len(item) for item in value.values()}
+        by_id = all(is_id(key) and not re.match("(sys|model|hyp|ref)", key, re.I) for key in value)
+        if len(sizes) == 1 and not by_id:
+            return [dict(zip(value, row, strict=True)) for row in zip(*value.values(), strict=True)]
+    if kinds & {"id", "hypothesis", "text"}:
+        return [value]
+    return [{"id": id} | (v if isinstance(v, dict) else {"text": v}) for id, v in value.items()]
+
+
+def _row(value: Any) -> dict[str, Cell]:
+    if isinstance(value, dict):
+        if {"id", "text", "is_new"} <= value.keys():  # Our own output.
+            value = {"id": value["id"], "text": value["text"]}
+        return dict(_flattened(value))
+    if isinstance(value, list):
+        return dict(_flattened({"samples": value}))
+    if value is None or isinstance(value, str):
+        return {"text": value or ""}
+    raise TypeError
+
+
+def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
+    for key, value in record.items():
+        name = prefix + " ".join(key.split())
+        if isinstance(value, list) and (by_system := _by_system(value)):
+            value = by_system
+        if isinstance(value, dict):
+            yield from _flattened(value, name + NESTING)
+        elif isinstance(value, list):
+            yield name, [_text(item) for item in value]
+        else:
+            yield name, json.dumps(value) if isinstance(value, bool) else value or ""
+
+
+def _by_system(items: list[Any]) -> dict[str, str] | None:
+    """Read a list such as ``[{"system": "a", "text": "..."}]``."""
+    names = [
+        next((v for k, v in item.items() if kind_of(k) == "system" and isinstance(v, str)), "")
+        for item in items
+        if isinstance(item, dict)
+    ]
+    if not all(names) or len(set(names)) < len(items):
+        return None
+    return dict(zip(names, map(_text, items), strict=True))
+
+
+def _text(sample: Any) -> str:
+    """Find a sample's text, which may come with a score or inside a chat message."""
+    if isinstance(sample, list):
+        return _text(sample[0]) if sample else ""
+    if isinstance(sample, dict):
+        keys = (
+            k for k in sample if k in _WRAPPERS or kind_of(k) in ("text", "hypothesis", "reference")
+        )
+        return _text(sample.get(next(keys, "")))
+    return sample if isinstance(sample, str) else ""

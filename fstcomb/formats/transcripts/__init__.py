@@ -1,0 +1,1 @@
+"""Recognisers' output, and its references."""

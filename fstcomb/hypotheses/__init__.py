@@ -1,0 +1,1 @@
+"""One segment's inputs: their tokens, cuts, weights and spelling."""

@@ -1,0 +1,177 @@
+"""One segment's hypotheses, tokenised and numbered."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, pairwise
+from statistics import median_low
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstcomb.errors import InputError
+from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.text.sentences import Sentences
+from fstcomb.text.symbols import EPSILON
+from fstcomb.text.tokens import Tokens, tokenize
+
+MOST_TOKENS = 100_000
+MOST_HYPOTHESES = 1_000
+_MOST_CHARACTERS = 50 * MOST_TOKENS  # Refused without tokenising.
+
+TokenTiming = tuple[float, float, float]
+"""Start, end and confidence, each NaN where it is not known."""
+
+
+class Tokenized(NamedTuple):
+    """A hypothesis that takes part, with its tokens."""
+
+    system: str
+    share: float
+    tokens: Tokens
+    timings: Sequence[TokenTiming] = ()
+    origin: Hypothesis = Hypothesis("", "")
+    """As the system gave it, neither lowercased nor cut."""
+
+    @property
+    def text(self) -> str:
+        return "".join(self.tokens.pieces) + self.tokens.trailing
+
+
+class Pool:
+    """Hypotheses with the same keys share a *row* of ``sentences``, unless ``merge`` is off."""
+
+    def __init__(self, hypotheses: Sequence[Tokenized], merge: bool = True) -> None:
+        self.hypotheses = hypotheses
+        written = [tuple(hypothesis.tokens.keys) for hypothesis in hypotheses]
+        self.keys = list(dict.fromkeys(written)) if merge else written
+        self.row_of = {keys: row for row, keys in enumerate(self.keys)}
+        self.rows = (
+            [self.row_of[keys] for keys in written] if merge else list(range(len(hypotheses)))
+        )
+        self.symbols = list(dict.fromkeys(chain([EPSILON], *self.keys)))
+        self.labels = dict(zip(self.symbols, range(len(self.symbols)), strict=True))
+        self.sequences = [list(map(self.labels.__getitem__, keys)) for keys in self.keys]
+        self.sentences = Sentences.of(self.sequences)
+
+    @cached_property
+    def copies(self) -> NDArray[np.int32]:
+        return np.bincount(self.rows).astype(np.int32)
+
+    @cached_property
+    def plain_votes(self) -> NDArray[np.float64]:
+        """Each row's votes, with every system counting alike."""
+        return self.by_row([hypothesis.share for hypothesis in self.hypotheses])
+
+    @cached_property
+    def word_lengths(self) -> NDArray[np.float64]:
+        """Capped, so that an endless word cannot buy its way in by its letters."""
+        lengths = np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
+        return np.minimum(lengths, 25, out=lengths)
+
+    @property
+    def word_traits(self) -> NDArray[np.float32]:
+        """A row for each label: its length, and whether it is a mark and whether a number."""
+        return np.frombuffer(b"".join(map(_traits, self.symbols)), np.float32).reshape(-1, 3)
+
+    def by_row(
+        self, hypothesis_values: Sequence[float] | NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        return np.bincount(self.rows, hypothesis_values).astype(np.float64, copy=False)
+
+    def numbered(self, sentences: Iterable[Sequence[str]]) -> Sentences:
+        """Label other sentences' keys. Those that no hypothesis wrote all get one spare label."""
+        spare = len(self.symbols)
+        return Sentences.of([[self.labels.get(key, spare) for key in keys] for keys in sentences])
+
+
+def shares(
+    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float]
+) -> NDArray[np.float64]:
+    """Share one vote among the hypotheses. A system that has no weight gets the mean."""
+    usual = 1 / max(len(system_weights), 1)
+    weights = np.array([system_weights.get(m.system, usual) * m.share + 1e-9 for m in hypotheses])
+    weights /= weights.sum()
+    return weights
+
+
+def shares_of_systems(systems: Iterable[str], weights: Mapping[str, float]) -> dict[str, float]:
+    """Return the systems' shares in a segment that they all wrote."""
+    hypotheses = [Tokenized(system, 1.0, tokenize("")) for system in systems]
+    return dict(
+        zip((m.system for m in hypotheses), shares(hypotheses, weights).tolist(), strict=True)
+    )
+
+
+def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Tokenized], tuple[str, ...]]:
+    """Return the hypotheses of a segment, and the systems whose runaway output was set aside."""
+    written = [hypothesis for hypothesis in segment.hypotheses if hypothesis.text.strip()]
+    if len(written) > MOST_HYPOTHESES:
+        raise InputError(
+            f"segment {segment.id} has {len(written):,} hypotheses, and the limit is "
+            f"{MOST_HYPOTHESES:,}\nKeep fewer samples, or shorter n-best lists."
+        )
+    tokens_of: dict[str, Tokens] = {}
+    hypotheses = []
+    for origin in written:
+        system, text, share, timings, _ = origin
+        if text not in tokens_of:
+            if len(text) > _MOST_CHARACTERS:
+                raise _too_long(segment, system)
+            tokens_of[text] = tokenize(text.lower() if lowercase else text)
+        tokens = tokens_of[text]
+        spans = _by_token(tokens, timings) if timings else ()
+        hypotheses.append(Tokenized(system, share, tokens, spans, origin))
+    runaway = _runaways([hypothesis.tokens.keys for hypothesis in hypotheses])
+    kept = [hypothesis for number, hypothesis in enumerate(hypotheses) if number not in runaway]
+    for hypothesis in kept:
+        if len(hypothesis.tokens.keys) > MOST_TOKENS:
+            raise _too_long(segment, hypothesis.system)
+    return kept, tuple(dict.fromkeys(hypotheses[number].system for number in sorted(runaway)))
+
+
+@lru_cache(100_000)
+def _traits(key: str) -> bytes:
+    is_mark = not any(map(str.isalnum, key))
+    return np.array([len(key), is_mark, key[:1].isdigit()], np.float32).tobytes()
+
+
+def _too_long(segment: Segment, system: str) -> InputError:
+    return InputError(
+        f"segment {segment.id} of {system} is over the limit of {MOST_TOKENS:,} tokens\n"
+        "Split it into several lines, at the same places in every system."
+    )
+
+
+def _runaways(sentences: list[list[str]]) -> set[int]:
+    """Find loops that are far longer than the sound hypotheses, and lone rambles."""
+    lengths = [len(keys) for keys in sentences]
+    if not lengths or max(lengths) < 2 * min(lengths) + 40:
+        return set()
+    # A long text repeats bigrams of its own accord, but not half of its 4-grams.
+    loops = {
+        number
+        for number, keys in enumerate(sentences)
+        if len(keys) > 2 * min(lengths) + 40
+        and 2 * len(set(zip(pairwise(keys), pairwise(keys[2:]), strict=False))) < len(keys)
+    }
+    sound = [length for number, length in enumerate(lengths) if number not in loops]
+    usual = median_low(sound)
+    return {
+        number
+        for number, length in enumerate(lengths)
+        if (length > 2 * usual + 40 if number in loops else sound[2:] and length > 3 * usual + 200)
+    }
+
+
+def _by_token(
+    tokens: Tokens, timings: Sequence[tuple[float, float, float | None]]
+) -> list[TokenTiming]:
+    """Give each token the timing of the white-space-separated word that it is part of."""
+    spans, word = [], -1
+    for piece in tokens.pieces:
+        word += word < 0 or piece[0].isspace()
+        start, duration, confidence = timings[min(word, len(timings) - 1)]
+        spans.append((start, start + duration, np.nan if confidence is None else confidence))
+        word += max(len(piece.split()) - 1, 0)
+    return spans

@@ -1,0 +1,200 @@
+"""Case, Unicode form, quote style and spacing, voted from what the systems wrote."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import chain, pairwise
+
+from fstcomb.hypotheses.pool import Pool
+from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
+from fstcomb.text.tokens import (
+    CLOSE_QUOTE,
+    OPEN_QUOTE,
+    Tokens,
+    is_placeholder,
+    is_unspaced,
+    split_piece,
+)
+
+START = ""
+"""The key before the first word."""
+Witness = tuple[int, int]
+"""A hypothesis of the pool, and the position of one of its tokens."""
+
+_PAIR_OF = OPENER_OF | {mark: mark for mark in PAIRS}
+_APOSTROPHES = "'’‘"
+_SAME_CONTEXT = 2  # Extra votes for a witness that has the same word before it.
+
+
+def style_marks(key: str, word: str) -> list[str]:
+    """Name the typographic choices in a token, by which a model remembers the references' style."""
+    if key in (OPEN_QUOTE, CLOSE_QUOTE):
+        return [f"{'open' if key == OPEN_QUOTE else 'close'} {word}"]
+    return [mark for mark in _APOSTROPHES if mark in word] if "'" in key else []
+
+
+class Speller:
+    """Spells a key, given the key before it and the tokens that are aligned with it."""
+
+    def __init__(self, pool: Pool, weights: Sequence[float], style: Mapping[str, float]) -> None:
+        self._tokens = [hypothesis.tokens for hypothesis in pool.hypotheses]
+        self._weights, self._style = weights, style
+        self._bigrams = set(chain.from_iterable(pairwise((START, *keys)) for keys in pool.keys))
+        self._forms: dict[str, list[str]] = {}
+        written = chain.from_iterable(zip(t.keys, t.pieces, strict=True) for t in self._tokens)
+        for key, piece in dict.fromkeys(written):
+            self._forms.setdefault(key, []).append(piece)
+        self._pair_styles: dict[str, tuple[dict[str, str], set[int]]] = {}
+
+    def forms(self, key: str) -> list[str]:
+        """Return each way in which the key was written, with the white space before it."""
+        return self._forms[key]
+
+    def spell(
+        self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
+    ) -> str:
+        """Return the piece to write: the white space, and the word."""
+        forms = self._forms[key]
+        if len(forms) == 1 and (previous, key) in self._bigrams and key not in _PAIR_OF:
+            return forms[0]
+        witnesses = aligned() or self._everywhere[key]
+        word = self._word(previous, key, witnesses)
+        if opener := _PAIR_OF.get(key) or (previous if previous in PAIRS else None):
+            # Both marks of a pair, and the spaces inside them, follow one group of systems.
+            marks, group = self._pair_style(opener)
+            if agreeing := [witness for witness in witnesses if witness[0] in group]:
+                witnesses = agreeing
+            if key in marks:
+                word = self._word(previous, key, witnesses) if agreeing else marks[key]
+        return self._space(previous, key, witnesses) + word
+
+    @cached_property
+    def _everywhere(self) -> dict[str, list[Witness]]:
+        places = defaultdict(list)
+        for hypothesis, tokens in enumerate(self._tokens):
+            for position, key in enumerate(tokens.keys):
+                places[key].append((hypothesis, position))
+        return places
+
+    def _previous(self, witness: Witness) -> str:
+        hypothesis, position = witness
+        return self._tokens[hypothesis].keys[position - 1] if position else START
+
+    def _written(self, witness: Witness) -> tuple[str, str]:
+        return split_piece(self._tokens[witness[0]].pieces[witness[1]])
+
+    def _word(self, previous: str, key: str, witnesses: Sequence[Witness]) -> str:
+        initial = _starts_sentence(previous)
+        if not initial and len(words := {split_piece(form)[1] for form in self._forms[key]}) == 1:
+            return words.pop()
+
+        def in_like_place(among: Sequence[Witness]) -> list[Witness]:
+            return [w for w in among if _starts_sentence(self._previous(w)) == initial]
+
+        voters = in_like_place(witnesses) or in_like_place(self._everywhere[key])
+        votes: dict[str, float] = defaultdict(float)
+        for witness in voters or witnesses:
+            word = self._written(witness)[1]
+            vote = self._weights[witness[0]] * self._liking(key, word)
+            votes[word] += vote * (1 + _SAME_CONTEXT * (self._previous(witness) == previous))
+        word = max(votes, key=votes.__getitem__)
+        if not voters and initial and word.islower() and self._capital_follows(previous):
+            return word if is_placeholder(word) or "/" in word else word[0].title() + word[1:]
+        return word
+
+    def _liking(self, key: str, word: str) -> float:
+        marks = style_marks(key, word) if self._style else ()
+        return self._style.get(marks[0], 1.0) if marks else 1.0
+
+    def _followers(self, key: str) -> list[Witness]:
+        if key == START:
+            return [(hypothesis, 0) for hypothesis in range(len(self._tokens))]
+        places = self._everywhere[key]
+        return [(m, at + 1) for m, at in places if at + 1 < len(self._tokens[m].keys)]
+
+    def _capital_follows(self, previous: str) -> bool:
+        followers = [(w[0], self._written(w)[1][0]) for w in self._followers(previous)]
+        lead = sum(self._weights[m] * (c.isupper() - c.islower()) for m, c in followers)
+        return lead > 0
+
+    def _space(self, previous: str, key: str, witnesses: Sequence[Witness]) -> str:
+        if previous == START:
+            return self._voted_space(self._followers(START), "")
+        if (previous, key) in self._bigrams:
+            same = [w for w in witnesses if self._previous(w) == previous]
+            return self._voted_space(
+                same or [w for w in self._everywhere[key] if self._previous(w) == previous], " "
+            )
+        if _kind(previous) == _kind(key) == "word":
+            return " "
+        # No system wrote these two together, so each is asked how it sits beside its like.
+        before = [w for w in self._everywhere[key] if _kind(self._previous(w)) == _kind(previous)]
+        after = [
+            (m, at)
+            for m, at in self._followers(previous)
+            if _kind(self._tokens[m].keys[at]) == _kind(key)
+        ]
+        if not before and not after and (is_unspaced(previous) or is_unspaced(key)):
+            return ""
+        before = before or [w for w in self._everywhere[key] if w[1] and _kind(key) == "mark"]
+        after = after or (self._followers(previous) if previous in PAIRS else [])
+        if _kind(previous) == "word":
+            return self._voted_space(before or after, " ")
+        if _kind(key) == "word":
+            return self._voted_space(after or before, " ")
+        return min(self._voted_space(before, " "), self._voted_space(after, " "), key=len)
+
+    def _voted_space(self, witnesses: Iterable[Witness], default: str) -> str:
+        votes: dict[str, float] = defaultdict(float)
+        for witness in witnesses:
+            votes[self._written(witness)[0]] += self._weights[witness[0]]
+        return max(votes, key=votes.__getitem__, default=default)
+
+    def _pair_style(self, opener: str) -> tuple[dict[str, str], set[int]]:
+        """Return the winning shapes of a pair of marks, and the hypotheses that use them."""
+        if opener not in self._pair_styles:
+            keys = (opener, PAIRS[opener])
+            groups = defaultdict(list)
+            for hypothesis, tokens in enumerate(self._tokens):
+                if shapes := tuple((k, _first_word(tokens, k)) for k in keys if k in tokens.keys):
+                    groups[shapes].append(hypothesis)
+
+            def support(shapes: tuple[tuple[str, str], ...]) -> tuple[int, float]:
+                liking = sum(self._liking(*shape) for shape in shapes)
+                return len(shapes), liking * sum(self._weights[m] for m in groups[shapes])
+
+            best = max(groups, key=support)
+            self._pair_styles[opener] = dict(best), set(groups[best])
+        return self._pair_styles[opener]
+
+
+def is_plain(pool: Pool) -> bool:
+    """Tell whether every hypothesis is just its keys between spaces, with nothing to vote on."""
+    pairs = ((hypothesis.tokens.keys, hypothesis.tokens.pieces) for hypothesis in pool.hypotheses)
+    if not all(" ".join(keys) == "".join(pieces) for keys, pieces in pairs):
+        return False
+    return all(_kind(key) != "unspaced" for key in pool.symbols)
+
+
+def quick_speller(speller: Speller, symbols: Sequence[str]) -> Callable[[Sequence[int]], str]:
+    """Spell many candidates for tuning, by their bigrams alone and with no alignment."""
+    keys = [START, *symbols[1:]]
+    spell = cache(lambda bigram: speller.spell(keys[bigram[0]], keys[bigram[1]]))
+    return lambda labels: "".join(map(spell, pairwise((0, *labels))))
+
+
+def _starts_sentence(previous: str) -> bool:
+    return previous in SENTENCE_ENDS or previous in (START, OPEN_QUOTE)
+
+
+@lru_cache(50_000)
+def _kind(key: str) -> str:
+    if key == START:
+        return "start"
+    if is_unspaced(key):
+        return "unspaced"
+    return "word" if key[-1].isalnum() or key[0].isalnum() else "mark"
+
+
+def _first_word(tokens: Tokens, key: str) -> str:
+    return split_piece(tokens.pieces[tokens.keys.index(key)])[1]

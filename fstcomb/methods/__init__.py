@@ -1,0 +1,1 @@
+"""The combination methods, a folder each."""

@@ -1,0 +1,90 @@
+"""What glass-box combination starts from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from fstcomb.combining.preparation import check_systems, prepared
+from fstcomb.errors import warn
+from fstcomb.formats.models.scfg import read_rules
+from fstcomb.formats.paths import system_names
+from fstcomb.methods.glass_box import STAGES
+from fstcomb.methods.glass_box.conversion import load_traces
+from fstcomb.methods.glass_box.counts import StoredCounts
+from fstcomb.methods.glass_box.evidence import Evidence, gather_evidence
+from fstcomb.methods.glass_box.lexicon import Lexicon, link_counts
+from fstcomb.methods.glass_box.settings import Settings
+from fstcomb.methods.glass_box.tables import Knowledge
+from fstcomb.model.options import Options
+from fstcomb.translation.bitext import LONGEST_SENTENCE
+from fstcomb.translation.model import LM_FILE, Model
+from fstcomb.translation.rules import RuleStore
+
+
+class Material(NamedTuple):
+    """An input, with all that the translator and the other systems know of it."""
+
+    model: Model
+    lm_path: str
+    knowledge: Knowledge
+    systems: list[str]
+    corpus: list[Evidence]
+
+    @classmethod
+    def read(
+        cls,
+        folder: str | Path,
+        model: Model,
+        lines: Sequence[str],
+        traces: Sequence[str],
+        tables: Sequence[str] = (),
+        encoding: str | None = None,
+    ) -> "Material":
+        base = StoredCounts(model.store, str(folder))
+        links = link_counts(base)
+        loaded = load_traces(traces, lines, model, links, encoding)
+        systems = [trace.engine for trace in loaded]
+        whole = dict(zip(system_names(tables), map(_whole_table, tables), strict=True))
+        knowledge = Knowledge(base, Lexicon.of(links), whole, model.layers[-1].search.table_limit)
+        corpus = gather_evidence(loaded, lines, model)
+        if long := [evidence.segment.id for evidence in corpus if evidence.is_too_long]:
+            warn(
+                f"lines of over {LONGEST_SENTENCE} words are not re-decoded: "
+                f"{len(long):,}, the first being line {long[0]}"
+            )
+        return cls(model, str(Path(folder, LM_FILE).absolute()), knowledge, systems, corpus)
+
+    def settings(
+        self, tuned: Settings | None, without: Sequence[str], given: dict[str, object]
+    ) -> Settings:
+        """Return the tuned settings, or else estimate some, with a user's changes to them.
+
+        ``given`` has the user's options for the selection.
+        """
+        firsts = [evidence.firsts() for evidence in self.corpus]
+        if tuned:
+            check_systems(self.systems, tuned.systems)
+        start = tuned or Settings(
+            stages=frozenset(STAGES), systems=prepared(firsts, (), None, {"method": "select"})
+        )
+        stages, model = start.stages.difference(without), start.selection
+        if "selection" not in stages:
+            model = None
+        elif model:
+            model = replace(model, options=self.with_lm(model.options))
+            model = prepared(firsts, list(model.system_weights), model, given)
+        else:
+            model = prepared(firsts, (), None, {"method": "select", "lm": self.lm_path} | given)
+        # With a stage less, the tuned weight of a word gives the wrong length.
+        stale = "words" if start.stages - stages - {"selection"} else None
+        weights = {name: weight for name, weight in start.weights.items() if name != stale}
+        return replace(start, stages=stages, selection=model, weights=weights)
+
+    def with_lm(self, selection: Options) -> Options:
+        return replace(selection, lm=selection.lm or self.lm_path)
+
+
+def _whole_table(path: str) -> StoredCounts:
+    store = Model.open(path).store if Path(path).is_dir() else RuleStore.of(read_rules(path))
+    return StoredCounts(store, path)

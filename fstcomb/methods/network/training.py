@@ -1,0 +1,99 @@
+"""Tune the posterior on n-grams, and then a few feature weights by MERT."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fstcomb.fitting.tuning_set import Mask, TuningSet
+from fstcomb.hypotheses.cuts import cut
+from fstcomb.hypotheses.spelling import quick_speller
+from fstcomb.hypotheses.weighting import sample
+from fstcomb.methods.network.estimation import balanced
+from fstcomb.methods.network.posterior import models_by_fold
+from fstcomb.methods.network.search import (
+    MIXED_LM,
+    SCORES,
+    TER_CONSENSUS,
+    ConsensusSearch,
+    weight_vector,
+)
+from fstcomb.model.model import Model
+from fstcomb.model.options import Options
+from fstcomb.parallel import ordered_map
+from fstcomb.text.sentences import Floats
+from fstcomb.tuning.mert import KBestLists, Mert
+
+_SCOUTED = 200
+_LENGTH = ("words", "lm", "unknown words", MIXED_LM)
+_FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", TER_CONSENSUS)
+_LMS = [SCORES.index("lm"), SCORES.index(MIXED_LM)]
+_MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_LMS)
+
+
+def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) -> list[Model]:
+    models, masks = models_by_fold(tuning, options), tuning.training_masks
+    start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
+    start = replace(start, weights={**start.weights, **dict(search.own_weights)})
+
+    def decoded(mask: Mask, like: Model) -> KBestLists:
+        """Each segment is decoded with the posterior that has not seen it."""
+        by_fold = [replace(model, weights=like.weights) for model in models]
+        task = partial(_candidates, tuning, by_fold, search)
+        return KBestLists.of(ordered_map(task, np.flatnonzero(mask).tolist(), tuning.jobs))
+
+    # The lists hold only what is near the weights that made them, so find the length first.
+    scouts = np.arange(len(tuning.segments)) % -(-len(tuning.segments) // _SCOUTED) == 0
+    start = _optimised(start, start, decoded(scouts, start), tuning, scouts, _LENGTH)
+    lists = decoded(masks[-1], start)
+    return [
+        _optimised(model, start, lists.subset(mask), tuning, mask, _FREE)
+        for model, mask in zip(models, masks, strict=True)
+    ]
+
+
+def _optimised(
+    model: Model,
+    start: Model,
+    lists: KBestLists,
+    tuning: TuningSet,
+    mask: Mask,
+    free: Sequence[str],
+) -> Model:
+    fixed = [number for number, name in enumerate(SCORES) if name not in free]
+    # Few segments are weak evidence against the starting weights.
+    mert = replace(_MERT, fixed=fixed, pull=_MERT.pull * max(500 / mask.sum(), 1))
+    best = mert.optimize(lists, tuning.objective(mask), weight_vector(start.weights)).weights
+    tuned = {
+        name: round(w, 4)
+        for name, w in zip(SCORES, best.tolist(), strict=True)
+        if name in start.weights
+    }
+    return replace(model, weights={**start.weights, **tuned})
+
+
+def _candidates(
+    tuning: TuningSet, models: Sequence[Model], search: type[ConsensusSearch], number: int
+) -> tuple[Floats, Floats]:
+    """Return the features and statistics of a segment's candidates."""
+    model = models[tuning.folds[number]]
+    parts = [
+        _spelled_candidates(search(hypotheses, model))
+        for hypotheses in cut(tuning.hypotheses[number])
+    ]
+    # The k-th candidate of a long segment joins the k-th of each part.
+    ranks = [[part[rank % len(part)] for part in parts] for rank in range(max(map(len, parts)))]
+    texts = ["".join(text for text, _ in rank) for rank in ranks]
+    features = np.array([sum(row for _, row in rank) for rank in ranks])
+    return features, tuning.metric.statistics(texts, tuning.segments[number].references)
+
+
+def _spelled_candidates(search: ConsensusSearch) -> list[tuple[str, Floats]]:
+    sentences, features = search.candidates(search.composed())
+    scores = features @ weight_vector(search.model.weights)
+    spell, sequences = quick_speller(search.speller, search.pool.symbols), sentences.sequences()
+    distinct: dict[str, Floats] = {}
+    for index in np.argsort(-scores, kind="stable").tolist():
+        distinct.setdefault(spell(sequences[index]), features[index])
+    return list(distinct.items())

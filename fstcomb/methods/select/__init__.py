@@ -1,0 +1,1 @@
+"""Selection of one whole hypothesis."""

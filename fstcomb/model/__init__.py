@@ -1,0 +1,1 @@
+"""What decides a combination: a method, its options and its weights."""

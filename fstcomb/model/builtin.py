@@ -1,0 +1,18 @@
+"""The models that ship in data/models, for combining without references."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from fstcomb.model.model import Model
+from fstcomb.resources import resource
+
+
+@cache
+def builtin_model(method: str) -> Model:
+    """tools/fit_builtin.py makes these, from tuning data alone."""
+    return Model.load(resource(f"data/models/{method}.json"))
+
+
+def confidence_coefficients(model: Model) -> Mapping[str, Mapping[str, float]]:
+    nearest = "vote" if model.options.method == "vote" else "network"
+    return model.confidence or builtin_model(nearest).confidence
