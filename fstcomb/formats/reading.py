@@ -16,18 +16,18 @@ from fstcomb.text.files import TextFile
 # Each reader's module is imported when a file needs it.
 FORMATS = {
     "text": "plain.read",
-    "tsv": "delimited.read_tsv",
-    "csv": "delimited.read_csv",
-    "jsonl": "jsonl.read",
-    "kaldi": "keyed.read_kaldi",
-    "trn": "keyed.read_trn",
-    "ctm": "ctm.read_ctm",
-    "stm": "ctm.read_stm",
-    "nbest": "nbest.read",
-    "plf": "plf.read",
-    "sgml": "nist.read_sgml",
-    "nist-xml": "nist.read_xml",
-    "wmt-xml": "wmt.read",
+    "tsv": "tables.delimited.read_tsv",
+    "csv": "tables.delimited.read_csv",
+    "jsonl": "tables.jsonl.read",
+    "kaldi": "transcripts.keyed.read_kaldi",
+    "trn": "transcripts.keyed.read_trn",
+    "ctm": "transcripts.ctm.read_ctm",
+    "stm": "transcripts.ctm.read_stm",
+    "nbest": "translations.nbest.read",
+    "plf": "translations.plf.read",
+    "sgml": "translations.nist.read_sgml",
+    "nist-xml": "translations.nist.read_xml",
+    "wmt-xml": "translations.wmt.read",
 }
 _TIMED = ("ctm", "stm")
 _NO_OPTIONS = ReadOptions()
@@ -76,7 +76,7 @@ def read_corpus(
 
 
 def _reader(format: str) -> Callable[..., Any]:
-    module, function = FORMATS[format].split(".")
+    module, function = FORMATS[format].rsplit(".", 1)
     reader: Callable[..., Any] = getattr(import_module(f"fstcomb.formats.{module}"), function)
     return reader
 

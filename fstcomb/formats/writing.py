@@ -27,17 +27,17 @@ OUTPUT_FORMATS = {
     format.name: format
     for format in (
         OutputFormat("text", "plain.write", joins_stretches=True),
-        OutputFormat("tsv", "keyed.write_tsv", joins_stretches=True),
-        OutputFormat("csv", "delimited.write_csv", joins_stretches=True),
-        OutputFormat("jsonl", "jsonl.write", needs_words=True),
-        OutputFormat("kaldi", "keyed.write_kaldi", joins_stretches=True),
-        OutputFormat("trn", "keyed.write_trn", joins_stretches=True),
-        OutputFormat("ctm", "ctm.write", needs_words=True),
-        OutputFormat("nbest", "nbest.write", needs_candidates=True),
-        OutputFormat("plf", "plf.write", needs_candidates=True),
-        OutputFormat("sgml", "nist.write_sgml"),
-        OutputFormat("nist-xml", "nist.write_xml"),
-        OutputFormat("wmt-xml", "wmt.write"),
+        OutputFormat("tsv", "transcripts.keyed.write_tsv", joins_stretches=True),
+        OutputFormat("csv", "tables.delimited.write_csv", joins_stretches=True),
+        OutputFormat("jsonl", "tables.jsonl.write", needs_words=True),
+        OutputFormat("kaldi", "transcripts.keyed.write_kaldi", joins_stretches=True),
+        OutputFormat("trn", "transcripts.keyed.write_trn", joins_stretches=True),
+        OutputFormat("ctm", "transcripts.ctm.write", needs_words=True),
+        OutputFormat("nbest", "translations.nbest.write", needs_candidates=True),
+        OutputFormat("plf", "translations.plf.write", needs_candidates=True),
+        OutputFormat("sgml", "translations.nist.write_sgml"),
+        OutputFormat("nist-xml", "translations.nist.write_xml"),
+        OutputFormat("wmt-xml", "translations.wmt.write"),
     )
 }
 _MARKUP = ("sgml", "nist-xml", "wmt-xml")
@@ -65,7 +65,7 @@ def write_results(
     chosen = output_format(corpus, destination, format)
     if chosen.joins_stretches and corpus.format == "ctm":
         results = _by_track(corpus, results)
-    module, function = chosen.writer.split(".")
+    module, function = chosen.writer.rsplit(".", 1)
     write = getattr(import_module(f"fstcomb.formats.{module}"), function)
     with text_output(destination) as stream:
         stream.writelines(write(corpus, results))
