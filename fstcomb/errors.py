@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place and the fix."""
 
 
+class UsageError(InputError):
+    """Arguments that do not go together. A command ends with status 2, as for a wrong flag."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but may not be what its author meant."""
 

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,16 +35,25 @@ def commands(group: click.Group, prefix: str = "") -> Iterator[tuple[str, click.
             yield prefix + name, command
 
 
+def groups(command: click.Command) -> dict[str, list[Option]]:
+    """The options under each title of the command's help."""
+    found = {group.title: group.options for group in getattr(command, "option_groups", ())}
+    found = found or {"": [each for each in command.params if isinstance(each, click.Option)]}
+    context = click.Context(command)
+    return {
+        title: [record for each in flags if (record := each.get_help_record(context))]
+        for title, flags in found.items()
+    }
+
+
 def options(command: click.Command) -> list[Option]:
-    flags = (each for each in command.params if isinstance(each, click.Option))
-    records = (each.get_help_record(click.Context(command)) for each in flags)
-    return [record for record in records if record]
+    return [option for listed in groups(command).values() for option in listed]
 
 
-def table(rows: list[Option]) -> str:
+def table(rows: list[Option], title: str) -> str:
     lines = (f"| `{flags}` | {' '.join(meaning.split())} |" for flags, meaning in rows)
     cells = (re.sub(r"(?<=\S)\|(?=\S)", r"\\|", line) for line in lines)
-    return "\n".join(["| option | meaning |", "|---|---|", *cells])
+    return "\n".join([f"| {title or 'Options'} | meaning |", "|---|---|", *cells])
 
 
 def page() -> str:
@@ -53,19 +63,26 @@ def page() -> str:
     meanings = Counter(flags for (flags, _), count in uses.items() if count >= _SHARED_BY)
     shared = [o for o, count in uses.items() if count >= _SHARED_BY and meanings[o[0]] == 1]
     blocks = [_INTRODUCTION.rstrip()]
+    homes: dict[Option, str] = {}
     for name, command in found.items():
         usage = " ".join(command.collect_usage_pieces(click.Context(command))[1:])
-        blocks += [
-            f"## `{name} {usage}`",
-            inspect.cleandoc(command.help or "").replace("\b\n", "  "),
-        ]
-        if own := [option for option in options(command) if option not in shared]:
-            blocks.append(table(own))
-        names = [re.search(r"--[\w-]+", o[0]) for o in options(command) if o in shared]
-        if names:
-            listed = ", ".join(f"`{match[0]}`" for match in names if match)
-            blocks.append(f"[Shared options](#shared-options): {listed}.")
-    return "\n\n".join([*blocks, "## Shared options", table(shared)]) + "\n"
+        about, _, example = inspect.cleandoc(command.help or "").partition("\n\n\b\nExample:\n")
+        blocks += [f"## `{name} {usage}`", about.replace("\b\n", "  ")]
+        if example:
+            blocks.append(f"```text\n{textwrap.dedent(example)}\n```")
+        links = []
+        for title, listed in groups(command).items():
+            if own := [option for option in listed if option not in shared]:
+                blocks.append(table(own, title))
+            for option in (option for option in listed if option in shared):
+                homes[option] = homes.get(option) or title
+                links.append("`{}`".format(re.search(r"--[\w-]+", option[0])[0]))
+        if links:
+            blocks.append(f"[Shared options](#shared-options): {', '.join(links)}.")
+    blocks.append("## Shared options")
+    for title in dict.fromkeys(homes.values()):
+        blocks.append(table([option for option in homes if homes[option] == title], title))
+    return "\n\n".join(blocks) + "\n"
 
 
 if __name__ == "__main__":

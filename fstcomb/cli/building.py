@@ -9,11 +9,12 @@ import click
 from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, selected, write_automata
-from fstcomb.cli.choices import Command, decoding_options, with_progress
+from fstcomb.cli.choices import Command, decoding_options
 from fstcomb.cli.inputs import alignments_input, corpus_input
 from fstcomb.formats.corpus import Corpus
 from fstcomb.model.model import Model
 from fstcomb.parallel import Workers, ordered_map
+from fstcomb.run.workers import with_progress
 from fstcomb.text.segments import Segment
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice

@@ -1,10 +1,9 @@
 """The options that combine, tune and build share."""
 
 import functools
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -12,7 +11,16 @@ from fstcomb.align.aligner import ALIGNERS
 from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.acceptors.foreign import ForeignAcceptor
 from fstcomb.build.acceptors.terms import Glossary, Terms
-from fstcomb.cli.flags import INPUT_PATH, jobs_option
+from fstcomb.cli.flags import (
+    ALIGNMENT,
+    CONSTRAINTS,
+    INPUT_PATH,
+    LANGUAGE,
+    OUTPUT,
+    VOTING,
+    jobs_option,
+    option,
+)
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.combining.preparation import prepared
 from fstcomb.errors import InputError
@@ -22,7 +30,6 @@ from fstcomb.model.options import METHODS, PRESETS, ROVER_METHODS, Options
 from fstcomb.wfst.archive import read_archive
 
 Command = Callable[..., None]
-Item = TypeVar("Item")
 
 
 def _costs(
@@ -45,82 +52,115 @@ _METHOD_OPTIONS = (
     click.option(
         "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
     ),
-    click.option(
-        "--lm", type=INPUT_PATH, metavar="FILE", help="A language model: ARPA, or a KenLM binary."
+    option(
+        "--lm",
+        group=LANGUAGE,
+        type=INPUT_PATH,
+        metavar="FILE",
+        help="A language model: ARPA, or a KenLM binary.",
     ),
-    click.option(
+    option(
         "--mixed-lm",
+        group=LANGUAGE,
         type=INPUT_PATH,
         metavar="FILE",
         help="For select: a model from `train lm --mixed`, whose tags come from --parser.",
     ),
-    click.option("--lowercase", is_flag=True, help="Write, and score, in lower case."),
+    option("--lowercase", group=OUTPUT, is_flag=True, help="Write, and score, in lower case."),
     parser_option,
-    click.option(
+    option(
         "--grammar/--no-grammar",
+        group=LANGUAGE,
         default=None,
         help="Drop candidates with faults of English grammar.  "
         "[default: on for paraphrase with an English model of spaCy]",
     ),
-    click.option(
-        "--aligner", type=click.Choice(ALIGNERS), help="[default: terp; monotone for vote]"
+    option(
+        "--aligner",
+        group=ALIGNMENT,
+        type=click.Choice(ALIGNERS),
+        help="[default: terp; monotone for vote]",
     ),
-    click.option(
+    option(
         "--cost",
         "costs",
+        group=ALIGNMENT,
         metavar="NAME=N",
         multiple=True,
         callback=_costs,
         help="An alignment cost: deletion=0.5, insertion=0.6, substitution=1, stem=0.2, "
         "synonym=0.2 or shift=1.5.",
     ),
-    click.option("--lang", metavar="CODE", help="The outputs' language, to align words by stem."),
-    click.option(
-        "--wordnet", type=INPUT_PATH, metavar="DIR", help="A WordNet folder, to align synonyms."
+    option(
+        "--lang",
+        group=ALIGNMENT,
+        metavar="CODE",
+        help="The outputs' language, to align words by stem.",
     ),
-    click.option(
-        "--rover", type=click.Choice(ROVER_METHODS), help="Vote by ROVER's own rule, as its -m."
+    option(
+        "--wordnet",
+        group=ALIGNMENT,
+        type=INPUT_PATH,
+        metavar="DIR",
+        help="A WordNet folder, to align synonyms.",
     ),
-    click.option(
-        "--alpha", type=click.FloatRange(0, 1), help="The weight of votes against confidences."
+    option(
+        "--rover",
+        group=VOTING,
+        type=click.Choice(ROVER_METHODS),
+        help="Vote by ROVER's own rule, as its -m.",
     ),
-    click.option(
-        "--null-confidence", type=click.FloatRange(0, 1), help="The confidence of no word."
+    option(
+        "--alpha",
+        group=VOTING,
+        type=click.FloatRange(0, 1),
+        help="The weight of votes against confidences.",
+    ),
+    option(
+        "--null-confidence",
+        group=VOTING,
+        type=click.FloatRange(0, 1),
+        help="The confidence of no word.",
     ),
     jobs_option,
 )
 _DECODING_OPTIONS = (
     click.option("--model", type=INPUT_PATH, metavar="M.json", help="A model from `fstcomb tune`."),
-    click.option(
+    option(
         "--require",
+        group=CONSTRAINTS,
         type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="Terms, one a line, to keep wherever a system wrote them.",
     ),
-    click.option(
+    option(
         "--forbid",
+        group=CONSTRAINTS,
         type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="Terms, one a line, to avoid.",
     ),
-    click.option(
+    option(
         "--glossary",
+        group=CONSTRAINTS,
         type=INPUT_PATH,
         metavar="FILE",
         multiple=True,
         help="Source terms and their required translations; needs --source.",
     ),
-    click.option(
+    option(
         "--constraint",
+        group=CONSTRAINTS,
         type=INPUT_PATH,
         metavar="FST",
         multiple=True,
         help="An OpenFst acceptor for every output.",
     ),
-    click.option(
+    option(
         "--well-formed/--no-well-formed",
+        group=CONSTRAINTS,
         default=True,
         help="Keep brackets paired, and placeholders and numbers whole.  [default: on]",
     ),
@@ -134,8 +174,8 @@ def method_options(command: Command) -> Command:
     def with_options(**rest: Any) -> None:
         command(given={field.name: rest.pop(field.name) for field in fields(Options)}, **rest)
 
-    for option in reversed(_METHOD_OPTIONS):
-        option(with_options)
+    for add in reversed(_METHOD_OPTIONS):
+        add(with_options)
     return with_options
 
 
@@ -154,17 +194,9 @@ def decoding_options(command: Command) -> Command:
 
         command(constraints=constraints, prepare=prepare, **rest)
 
-    for option in reversed(_DECODING_OPTIONS):
-        option(with_model)
+    for add in reversed(_DECODING_OPTIONS):
+        add(with_model)
     return method_options(with_model)
-
-
-def with_progress(items: Iterable[Item], total: int) -> Iterable[Item]:
-    if not sys.stderr.isatty():
-        return items
-    from tqdm import tqdm
-
-    return tqdm(items, total=total, unit=" segments", leave=False, delay=0.3)
 
 
 def _constraints(

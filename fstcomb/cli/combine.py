@@ -8,10 +8,17 @@ from pathlib import Path
 import click
 
 from fstcomb.build.acceptors.constraints import Constraints
-from fstcomb.cli.choices import decoding_options, with_progress
-from fstcomb.cli.flags import output_option, scheduler_option
+from fstcomb.cli.choices import decoding_options
+from fstcomb.cli.flags import (
+    INPUT_PATH,
+    OUTPUT,
+    option,
+    output_option,
+    resume_option,
+    scheduler_option,
+    subcommand,
+)
 from fstcomb.cli.inputs import alignments_input, corpus_input, output_format_option
-from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
 from fstcomb.combining.combiner import Combiner
 from fstcomb.combining.outcome import Outcome
 from fstcomb.errors import warn
@@ -19,25 +26,33 @@ from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.writing import output_format, write_results
 from fstcomb.hypotheses.pool import shares_of_systems
 from fstcomb.model.model import Model
-from fstcomb.parallel import Workers, ordered_map
+from fstcomb.parallel import ordered_map
+from fstcomb.run.resuming import Call, check_resumable, checkpointed
 from fstcomb.run.tally import Tally
+from fstcomb.run.workers import with_progress, workers
 
 _MOST_LISTED, _USUAL_NBEST = 40, 10
 
 
-@click.command("combine")
+@subcommand("combine", "fstcomb combine deepl.txt google.txt llm.txt -o combined.txt")
 @output_option
 @output_format_option
-@click.option(
-    "--json", is_flag=True, help="Write JSON Lines, with each word's systems and confidence."
+@option(
+    "--json",
+    group=OUTPUT,
+    is_flag=True,
+    help="Write JSON Lines, with each word's systems and confidence.",
 )
 @click.option(
     "-n", "--nbest", type=click.IntRange(min=1), metavar="K", help="List the K best candidates."
 )
 @click.option("--report", metavar="FILE", help="Also write an HTML page for reviewing the results.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no summary.")
-@click.option(
-    "--rerank/--no-rerank", default=True, help="Without it, give what build, compose and best give."
+@option(
+    "--rerank/--no-rerank",
+    group=OUTPUT,
+    default=True,
+    help="Without it, give what build, compose and best give.",
 )
 @resume_option
 @scheduler_option
@@ -56,7 +71,8 @@ def command(
     quiet: bool,
     rerank: bool,
     resume: bool,
-    jobs: Workers,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Combine several systems' outputs into one, with a result for each segment.
 
@@ -88,14 +104,22 @@ def command(
     outputs, files = [output, *filter(None, [report])], model.options.files
 
     def work(first: int) -> Iterator[Outcome]:
-        return ordered_map(combiner, islice(corpus, first, None), jobs)
+        return ordered_map(combiner, islice(corpus, first, None), crew)
 
+    context = click.get_current_context()
+    paths = [each.name for each in context.command.params if each.type is INPUT_PATH]
+    given = dict(
+        context.params, **dict.fromkeys(("jobs", "output", "quiet", "resume", "scheduler"))
+    )
+    inputs = {"SYSTEM..." if name == "paths" else name: given.pop(name) for name in paths if name}
+    call = Call("combine", inputs, given, files)
     with ExitStack() as stack:
-        outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, files))
+        crew = stack.enter_context(workers(jobs, scheduler))
+        outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, call))
         if not quiet:
             outcomes = iter(with_progress(outcomes, len(corpus)))
         if report:
-            outcomes = stack.enter_context(page.reported(outcomes, corpus, model, report, jobs))
+            outcomes = stack.enter_context(page.reported(outcomes, corpus, model, report, crew))
         write_results(corpus, map(tally.counted, outcomes), output, written.name)
     for message in tally.warnings():
         warn(message)

@@ -1,49 +1,86 @@
-"""The options that mean the same in every command."""
+"""How a command is declared, and the options that mean the same in every command."""
 
-import functools
+import inspect
+import logging
 from collections.abc import Callable
-from contextlib import closing
 from typing import Any
 
 import click
+import cloup
 
-from fstcomb.errors import missing_extra
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
+GROUPS = EVERYDAY, OUTPUT, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, READING, LONG_RUNS = (
+    "Everyday options",
+    "Output",
+    "Constraints",
+    "Language models and grammar",
+    "Alignment",
+    "Voting",
+    "Reading files",
+    "Long runs",
+)
 INPUT_PATH = click.Path(readable=False, allow_dash=True)
-"""The type of a file or folder that a command reads. ``--resume`` checks that it is unchanged."""
+"""The type of a file or folder that a command reads."""
+
+
+class Command(cloup.Command):
+    """Lists its options by group: everyday ones, then groups of its own, then the shared ones."""
+
+    def __init__(self, *args: Any, params: list[Any], example: str, help: str, **rest: Any) -> None:
+        flags = [each for each in params if isinstance(each, click.Option)]
+        titles = [getattr(each, "group", EVERYDAY) for each in flags]
+        # A group of cloup's holds its options, so two commands cannot share one.
+        groups = {title: cloup.OptionGroup(title) for title in titles}
+        for each, title in zip(flags, titles, strict=True):
+            each.group = groups[title] if len(groups) > 1 else None  # type: ignore[attr-defined]
+        shown = inspect.cleandoc(example).replace("\n", "\n  ")
+        help = f"{inspect.cleandoc(help)}\n\n\b\nExample:\n  {shown}"
+        super().__init__(*args, params=params, help=help, **rest)
+        order = {title: rank for rank, title in enumerate(GROUPS)}
+        self.option_groups.sort(key=lambda group: order.get(group.title, 0.5))
+
+
+def subcommand(name: str, example: str, **rest: Any) -> Callable[[Callable[..., None]], Command]:
+    """Declare a command. Its help shows the lines of ``example`` as they are."""
+    return click.command(name, cls=Command, example=example, **rest)
+
+
+def option(*names: str, group: str, **rest: Any) -> Decorator:
+    """Declare an option of the group with that title. A plain ``click.option`` is everyday."""
+    return click.option(*names, cls=cloup.Option, group=group, **rest)
+
+
+def _without_log(_context: click.Context, _option: click.Parameter, address: str | None) -> Any:
+    if address:
+        logging.disable()  # We log nothing, and Dask would add tracebacks to our errors.
+    return address
+
 
 output_option = click.option(
     "-o", "--output", default="-", metavar="FILE", help="[default: stdout]"
 )
-encoding_option = click.option(
-    "--encoding", metavar="NAME", help="The encoding of files that are not UTF-8."
+encoding_option = option(
+    "--encoding", group=READING, metavar="NAME", help="The encoding of files that are not UTF-8."
 )
-jobs_option = click.option(
+jobs_option = option(
     "-j",
     "--jobs",
+    group=LONG_RUNS,
     type=click.IntRange(min=1),
     metavar="N",
     help="Processes. The output does not depend on it.  [default: all cores]",
 )
-
-
-def scheduler_option(command: Callable[..., None]) -> Callable[..., None]:
-    """Add --scheduler, whose cluster the command gets as ``jobs``."""
-
-    @click.option(
-        "--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, in place of --jobs."
-    )
-    @functools.wraps(command)
-    def on_cluster(*, scheduler: str | None, **rest: Any) -> None:
-        if scheduler is None:
-            return command(**rest)
-        if not scheduler.strip():
-            raise click.UsageError("--scheduler needs an address, such as tcp://HOST:8786")
-        try:
-            from fstcomb.parallel.dask_cluster import DaskCluster
-        except ImportError:
-            raise missing_extra("--scheduler needs Dask", "dask") from None
-        with closing(DaskCluster(scheduler)) as cluster:
-            return command(**rest | {"jobs": cluster})
-
-    return on_cluster
+scheduler_option = option(
+    "--scheduler",
+    group=LONG_RUNS,
+    metavar="ADDRESS",
+    callback=_without_log,
+    help="Work on this Dask cluster, in place of --jobs.",
+)
+resume_option = option(
+    "--resume",
+    group=LONG_RUNS,
+    is_flag=True,
+    help="Continue an interrupted run to the same -o FILE, if there is one.",
+)

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import INPUT_PATH, encoding_option
+from fstcomb.cli.flags import ALIGNMENT, INPUT_PATH, OUTPUT, READING, encoding_option, option
 from fstcomb.formats.corpus import Corpus, ReadOptions
 from fstcomb.formats.reading import FORMATS, read_corpus
 from fstcomb.formats.writing import OUTPUT_FORMATS
@@ -26,41 +26,51 @@ _PARAMETERS = (
     click.option(
         "--source", type=INPUT_PATH, metavar="FILE", help="The text that the systems translated."
     ),
-    click.option(
+    option(
         "--format",
+        group=READING,
         type=click.Choice(_SYSTEM_FORMATS),
         metavar="FORMAT",
         help=f"The systems' format, if it is not recognised: {', '.join(_SYSTEM_FORMATS)}.",
     ),
     encoding_option,
-    click.option(
-        "--header/--no-header", default=None, help="Whether a table's first row names its columns."
+    option(
+        "--header/--no-header",
+        group=READING,
+        default=None,
+        help="Whether a table's first row names its columns.",
     ),
-    click.option(
+    option(
         "--id-column",
+        group=READING,
         metavar="COL",
         help="A table's segment ids. COL is a name, or a number from 1.",
     ),
-    click.option("--system-column", metavar="COL", help="A long table's systems or workers."),
-    click.option(
+    option(
+        "--system-column", group=READING, metavar="COL", help="A long table's systems or workers."
+    ),
+    option(
         "--text-column",
         "text_columns",
+        group=READING,
         metavar="COL",
         multiple=True,
         help="A table's hypotheses. Repeat it for each system of a wide table.",
     ),
-    click.option(
+    option(
         "--ref-column",
         "reference_columns",
+        group=READING,
         metavar="COL",
         multiple=True,
         help="A table's references. Repeat it for several.",
     ),
-    click.option("--source-column", metavar="COL", help="A table's source text."),
+    option("--source-column", group=READING, metavar="COL", help="A table's source text."),
 )
 
-output_format_option = click.option(
+output_format_option = option(
     "--to",
+    group=OUTPUT,
     type=click.Choice(list(OUTPUT_FORMATS)),
     metavar="FORMAT",
     help=f"The output's format: {', '.join(OUTPUT_FORMATS)}. "
@@ -87,8 +97,9 @@ def corpus_input(command: Callable[..., None]) -> Callable[..., None]:
 def alignments_input(command: Callable[..., None]) -> Callable[..., None]:
     """Below ``corpus_input``, add --alignments, whose links join the ``corpus``."""
 
-    @click.option(
+    @option(
         "--alignments",
+        group=ALIGNMENT,
         type=INPUT_PATH,
         metavar="PATH",
         multiple=True,

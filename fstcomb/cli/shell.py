@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from fstcomb.errors import InputError, InputWarning
+from fstcomb.errors import InputError, InputWarning, UsageError
 
 
 class CommandGroup(click.Group):
@@ -51,6 +51,8 @@ class CommandGroup(click.Group):
             warnings.showwarning = partial(_show_warning, set())
             try:
                 return super().invoke(ctx)
+            except UsageError as error:
+                raise click.UsageError(str(error)) from None
             except InputError as error:
                 message = str(error)
             except BrokenPipeError:

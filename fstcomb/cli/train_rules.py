@@ -10,7 +10,7 @@ from fstcomb.cli.flags import encoding_option, jobs_option, output_option, sched
 from fstcomb.cli.target_parsers import chosen_parsing, parsing_options
 from fstcomb.cli.translators import alignment_option, max_length_option, tokenized_option
 from fstcomb.formats.models.scfg import glue_rules, write_rules
-from fstcomb.parallel import Workers
+from fstcomb.run.workers import workers
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_bitext
 from fstcomb.translation.rules import MOST_GAPS, RuleStore
@@ -45,7 +45,8 @@ def command(
     max_length: int,
     tokenized: bool | None,
     encoding: str | None,
-    jobs: Workers,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Extract a grammar from a bitext: string-to-tree rules if TGT has parsers or trees, and
     otherwise phrase pairs and hierarchical rules with up to two gaps.
@@ -56,12 +57,15 @@ def command(
         check_writable(path)
     parsing = chosen_parsing(parsers, trees, kbest)
     bitext, _, writing = read_bitext(source, target, alignment, tokenized, encoding)
-    with tempfile.TemporaryDirectory(prefix="fstcomb-") as scratch:
+    with (
+        tempfile.TemporaryDirectory(prefix="fstcomb-") as scratch,
+        workers(jobs, scheduler) as crew,
+    ):
         if parsing:
             folder, report = Path(scratch, "rules"), partial(click.echo, err=True)
-            store = parsing.rules(bitext, writing, Limits(max_length), folder, report, jobs)
+            store = parsing.rules(bitext, writing, Limits(max_length), folder, report, crew)
         else:
-            store = RuleStore.extract(bitext, MOST_GAPS, max_length, jobs)
+            store = RuleStore.extract(bitext, MOST_GAPS, max_length, crew)
         write_rules(store, output, to)
     if glue:
         write_rules(glue_rules(store.labels), glue, to)

@@ -13,7 +13,7 @@ from fstcomb.cli.translators import (
     max_length_option,
     tokenized_option,
 )
-from fstcomb.parallel import Workers
+from fstcomb.run.workers import workers
 from fstcomb.translation.bitext import read_parallel
 from fstcomb.translation.decoder import ORDER_FEATURES
 from fstcomb.translation.layers import PAPER_LAYERS, parse_layers
@@ -74,7 +74,8 @@ def command(
     max_length: int,
     tokenized: bool | None,
     encoding: str | None,
-    jobs: Workers,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Train a translator on SRC and TGT, whose lines translate each other.
 
@@ -101,10 +102,10 @@ def command(
     )
     tuning = read_parallel(*dev, encoding=encoding) if dev else None
     report = partial(click.echo, err=True)
-    with staged_folder(output) as folder:
-        model = replace(recipe.train(bitext, folder, report, jobs), parser=parser)
+    with staged_folder(output) as folder, workers(jobs, scheduler) as crew:
+        model = replace(recipe.train(bitext, folder, report, crew), parser=parser)
         if tuning:
-            model = tuned(model, tuning[0], tuning[1:], report, jobs)
+            model = tuned(model, tuning[0], tuning[1:], report, crew)
         model.save(folder)
     if not tuning:
         report(f"The weights are untuned. To tune them: fstcomb train weights {output} SRC REF")

@@ -15,15 +15,17 @@ from fstcomb.cli.flags import (
     encoding_option,
     jobs_option,
     output_option,
+    resume_option,
     scheduler_option,
 )
 from fstcomb.cli.glass_box import GlassBox, glass_box_options, model_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.cli.resuming import check_resumable, checkpointed, resume_option
 from fstcomb.cli.translations import Outputs, Written
 from fstcomb.cli.translators import open_model
 from fstcomb.methods.glass_box.tracing import Engine, Tracer
-from fstcomb.parallel import Workers, ordered_map
+from fstcomb.parallel import ordered_map
+from fstcomb.run.resuming import Call, check_resumable, checkpointed
+from fstcomb.run.workers import workers
 from fstcomb.syntax.parsers import parser_files
 from fstcomb.text.files import read_lines
 from fstcomb.translation.model import own_entries
@@ -71,7 +73,8 @@ def command(
     parser: str | None,
     encoding: str | None,
     resume: bool,
-    jobs: Workers,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Translate each line of INPUT (- for standard input) with the translator in DIR.
 
@@ -107,11 +110,20 @@ def command(
         segments: Iterator[Any] = (
             islice(material.corpus, first, None)
             if glass_box
-            else read_sources(model, islice(lines, first, None), jobs)
+            else read_sources(model, islice(lines, first, None), crew)
         )
-        return ordered_map(partial(outputs.of_segment, engine), enumerate(segments, first), jobs)
+        return ordered_map(partial(outputs.of_segment, engine), enumerate(segments, first), crew)
 
     folders = [folder, *filter(os.path.isdir, glass_box.tables if glass_box else ())]
     files += (entry for path in folders for entry in own_entries(path))
-    with checkpointed(work, Written, resume, outputs.files, files, folders) as results:
+    inputs = {"DIR": folder, "INPUT": text, "model": weights}
+    inputs |= glass_box._asdict() if glass_box else {}
+    options = {"nbest": nbest, "tree": tree, "lattices": lattices, "write_trace": write_trace}
+    options |= {"beam": beam, "parser": parser, "encoding": encoding}
+    options["without"] = inputs.pop("without", None)
+    call = Call("translate", inputs, options, files, folders)
+    with (
+        workers(jobs, scheduler) as crew,
+        checkpointed(work, Written, resume, outputs.files, call) as results,
+    ):
         outputs.write(results, Path(folder).resolve().name, engine.features)

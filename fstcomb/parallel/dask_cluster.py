@@ -1,7 +1,6 @@
 """Workers on a Dask cluster. All that they need travels with the work."""
 
 import asyncio
-import logging
 import pickle
 import threading
 import time
@@ -29,7 +28,6 @@ _one_at_a_time = threading.Lock()  # Decoders keep caches, and threads would gai
 class DaskCluster(Cluster):
     def __init__(self, address: str) -> None:
         self._address, self._size, self._counted = address, 0, -float("inf")
-        logging.disable()  # We log nothing, and Dask would add tracebacks to our errors.
         try:
             asyncio.run(_knock(address))
             self._client = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)

@@ -1,17 +1,16 @@
-"""``--resume``: the run that a command line describes, continued from its checkpoint."""
+"""Continue an interrupted run from its checkpoint."""
 
 import hashlib
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+import pickle
+import sys
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
-import click
-
-from fstcomb.cli.flags import INPUT_PATH
-from fstcomb.errors import InputError, warn
+from fstcomb.errors import InputError, UsageError, warn
 from fstcomb.formats.checkpoint import Checkpoint, Run
 from fstcomb.formats.paths import files_in
 from fstcomb.text.blocks import stored_blocks
@@ -27,18 +26,35 @@ class _Storable(Protocol):
 
 Value = TypeVar("Value", bound=_Storable)
 
-_WITHOUT_EFFECT = {"jobs", "output", "quiet", "resume", "scheduler"}
+# A checkpoint names each argument by its flag, so a call can resume a command, and the reverse.
+_FLAGS = {
+    "constraints": "--constraint",
+    "costs": "--cost",
+    "reference_columns": "--ref-column",
+    "references": "--ref",
+    "tables": "--table",
+    "text_columns": "--text-column",
+    "traces": "--trace",
+}
 
-resume_option = click.option(
-    "--resume",
-    is_flag=True,
-    help="Continue an interrupted run to the same -o FILE, if there is one.",
-)
+
+class Call(NamedTuple):
+    """The arguments that decide a run's output, by keyword. A name in capitals is positional."""
+
+    command: str
+    inputs: Mapping[str, Any]
+    """Each is a path or a list of paths, whose contents must not change."""
+    options: Mapping[str, Any]
+    """None and empty values do not count. Leave out what has no effect, such as ``jobs``."""
+    implied: Sequence[str] = ()
+    """The other files and folders that the run reads. An option may name one."""
+    models: Sequence[str] = ()
+    """The folders among the inputs of which the run reads only the ``implied`` part."""
 
 
 def check_resumable(resume: bool, output: str) -> None:
     if resume and is_stream(output):
-        raise click.UsageError("--resume needs -o FILE, since the run's checkpoint lies beside it")
+        raise UsageError("--resume needs -o FILE, since the run's checkpoint lies beside it")
 
 
 @contextmanager
@@ -47,20 +63,17 @@ def checkpointed(
     kind: type[Value],
     resume: bool,
     outputs: Sequence[str],
-    implied: Sequence[str],
-    models: Sequence[str] = (),
+    call: Call,
 ) -> Iterator[Iterator[Value]]:
     """Yield ``work(0)``, recalling what an interrupted run finished instead of redoing it.
 
     ``work`` takes the index of the first segment to do. Write all the outputs inside the block.
-    The checkpoint lies beside the first. The run also reads the ``implied`` files and folders, and
-    of the folders in ``models`` it reads only those.
+    The checkpoint lies beside the first.
     """
     if is_stream(outputs[0]):
         yield work(0)
         return
-    describe = partial(_run, click.get_current_context(), outputs, implied, models)
-    checkpoint = Checkpoint(outputs[0], describe)
+    checkpoint = Checkpoint(outputs[0], partial(_run, call, outputs))
     recalls = _found(checkpoint, resume)
     for output in outputs:
         discard_scratch(output)
@@ -68,7 +81,7 @@ def checkpointed(
     def values() -> Generator[Value, None, None]:
         if recalls:
             yield from map(kind.from_json, checkpoint.recalled())
-            click.echo(f"resuming after {checkpoint.count:,} segments", err=True)
+            print(f"resuming after {checkpoint.count:,} segments", file=sys.stderr)
         for value in work(checkpoint.count):
             checkpoint.add(value.to_json())
             yield value
@@ -79,7 +92,9 @@ def checkpointed(
     except BaseException:
         running.close()
         if checkpoint.keep():
-            click.echo(f"The work so far is in {checkpoint.path}; --resume continues it.", err=True)
+            print(
+                f"The work so far is in {checkpoint.path}; --resume continues it.", file=sys.stderr
+            )
         raise
     checkpoint.discard()
 
@@ -100,30 +115,34 @@ def _found(checkpoint: Checkpoint, resume: bool) -> bool:
     return resume
 
 
-def _run(
-    context: click.Context, outputs: Sequence[str], implied: Sequence[str], models: Sequence[str]
-) -> Run:
+def _run(call: Call, outputs: Sequence[str]) -> Run:
     """Paths count from the output's folder, so that a run can be moved, or resumed from afar."""
 
     def name(path: str | Path) -> str:
         is_file = Path(path).is_dir() or not is_stream(path)
         return os.path.relpath(path, Path(outputs[0]).parent) if is_file else str(path)
 
+    def of_input(item: Any) -> str:
+        if not isinstance(item, str | os.PathLike):
+            return hashlib.sha256(pickle.dumps(item)).hexdigest()
+        files.extend(files_in([item] if str(item) not in call.models else []))
+        return name(item)
+
+    files = [file for path in call.implied for file in _all_within(path)]
+    implied = {Path(path).absolute() for path in call.implied}
     options: dict[str, Any] = {}
-    files = [file for path in implied for file in _all_within(path)]
-    for parameter in context.command.params:
-        key = parameter.name or ""
-        is_given = context.get_parameter_source(key) != click.core.ParameterSource.DEFAULT
-        if is_given and key not in _WITHOUT_EFFECT:
-            value = context.params[key]
-            if parameter.type is INPUT_PATH:
-                paths = [value] if isinstance(value, str) else value
-                files += files_in(path for path in paths if path not in models)
-                value = list(map(name, paths))
-            flag = parameter.opts[-1] if parameter.opts[-1][0] == "-" else parameter.metavar
-            options[flag or key] = name(value) if value in outputs else value
+    for key, value in {**call.options, **call.inputs}.items():
+        is_text = isinstance(value, str | os.PathLike)
+        if key in call.inputs or (is_text and Path(value).absolute() in implied):
+            items = value if isinstance(value, list | tuple) else [value]
+            value = [of_input(item) for item in items if item is not None]
+        elif is_text and str(value) in outputs:
+            value = name(value)
+        if value not in (None, (), [], {}):
+            flag = key if key.isupper() else "--" + key.replace("_", "-")
+            options[_FLAGS.get(key, flag)] = value
     named = {name(file): file for file in files}  # A language model may be listed twice.
-    return Run(context.command.name or "", options, {n: _digest(file) for n, file in named.items()})
+    return Run(call.command, options, {n: _digest(file) for n, file in named.items()})
 
 
 def _all_within(path: str) -> list[str]:
