@@ -25,17 +25,17 @@ from fstcomb.combining.combiner import Combiner
 from fstcomb.combining.preparation import prepared
 from fstcomb.methods.glass_box import STAGES
 from fstcomb.methods.glass_box.combiner import GlassBox, with_redecoded
-from fstcomb.methods.glass_box.material import Material
 from fstcomb.methods.glass_box.redecoder import Redecoder
 from fstcomb.methods.glass_box.settings import Mixture, Settings
-from fstcomb.methods.glass_box.tables import Tables
-from fstcomb.methods.glass_box.tracing import Request
+from fstcomb.methods.glass_box.tables import PhraseTables
+from fstcomb.methods.glass_box.traced_input import TracedInput
+from fstcomb.methods.glass_box.tracing import DecodingJob
 from fstcomb.methods.glass_box.tuning import Tuner
 from fstcomb.methods.network.search import MIXED_LM
 from fstcomb.model.options import Options
 from fstcomb.text.files import read_lines
-from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.layered import LayeredDecoder, read_sources
+from fstcomb.translation.model import TranslationModel
 from fstcomb.tuning.metrics import metric
 from fstcomb.tuning.significance import compare
 
@@ -101,7 +101,7 @@ def german(work: Path) -> tuple[Path, Part, Part]:
 
 class Experiment:
     def __init__(self, work: Path, english: Path, dev: Part, test: Part) -> None:
-        self.work, self.model = work, Model.open(work / "phrase")
+        self.work, self.model = work, TranslationModel.open(work / "phrase")
         self._parts = dev, test
         self.dev_references, self.references = (list(read_lines(p.reference)) for p in (dev, test))
         word, mixed = work / "word.arpa", work / "mixed.arpa"
@@ -111,16 +111,16 @@ class Experiment:
         }
 
     @cached_property
-    def dev(self) -> Material:
-        return self._material(self._parts[0])
+    def dev(self) -> TracedInput:
+        return self._traced(self._parts[0])
 
     @cached_property
-    def test(self) -> Material:
-        return self._material(self._parts[1])
+    def test(self) -> TracedInput:
+        return self._traced(self._parts[1])
 
-    def _material(self, part: Part) -> Material:
+    def _traced(self, part: Part) -> TracedInput:
         lines, traces = list(read_lines(part.source)), list(map(str, part.outputs))
-        return Material.read(self.work / "phrase", self.model, lines, traces)
+        return TracedInput.read(self.work / "phrase", self.model, lines, traces)
 
     def kept(self, name: str, translate: Callable[[], Iterable[str]]) -> list[str]:
         if not (path := self.work / f"{name}.txt").exists():
@@ -140,8 +140,8 @@ class Experiment:
     def quick_tuner(self) -> Tuner:
         """The paper's many rows are tuned on a part of a large dev split."""
         step = len(self.dev_references) // QUICK_LINES
-        material = self.dev._replace(corpus=self.dev.corpus[::step])
-        return Tuner(material, [self.dev_references[::step]], "bleu", report)
+        traced = self.dev._replace(corpus=self.dev.corpus[::step])
+        return Tuner(traced, [self.dev_references[::step]], "bleu", report)
 
     def settings(self, stages: str) -> Settings:
         """A row with some of the paper's stages has the constants chosen with all of them."""
@@ -157,7 +157,9 @@ class Experiment:
 
     def translated(self, settings: Settings) -> Iterable[str]:
         combiner = GlassBox(self.test, settings)
-        return (combiner(evidence, Request()).hypotheses[0].text for evidence in self.test.corpus)
+        return (
+            combiner(evidence, DecodingJob()).hypotheses[0].text for evidence in self.test.corpus
+        )
 
     def redecoded(self, stages: str) -> list[str]:
         return self.kept(stages, lambda: self.translated(self.settings(stages)))
@@ -230,7 +232,7 @@ class Experiment:
         print(
             f"the translator's pairs: {np.mean([knowledge.base.size(e.words) for e in corpus]):.0f}"
         )
-        translator, lines = Translator(self.model), [e.segment.source for e in corpus]
+        translator, lines = LayeredDecoder(self.model), [e.segment.source for e in corpus]
         timed(
             "phrase decoder",
             lambda s: translator.translations(s).best(),
@@ -242,7 +244,7 @@ class Experiment:
             "pruned": paper,
             "all but selection": self.settings(" ".join(STAGES[:-1])),
         }.items():
-            builder = Tables(knowledge, self.test.corpus, settings)
+            builder = PhraseTables(knowledge, self.test.corpus, settings)
             tables = timed(f"{name}, table", builder.table, corpus)
             redecode = Redecoder(self.model, knowledge.lexicon, settings).translations
             timed(
@@ -253,9 +255,9 @@ class Experiment:
             print(f"{name}, pairs: {np.mean([len(table.pairs) for table in tables]):.0f}")
 
 
-def outputs(material: Material) -> dict[str, list[str]]:
-    segments = [evidence.firsts().hypotheses for evidence in material.corpus]
-    return {s: [each[n].text for each in segments] for n, s in enumerate(material.systems)}
+def outputs(traced: TracedInput) -> dict[str, list[str]]:
+    segments = [evidence.firsts().hypotheses for evidence in traced.corpus]
+    return {s: [each[n].text for each in segments] for n, s in enumerate(traced.systems)}
 
 
 def timed(name: str, function: Callable, items: Iterable) -> list:

@@ -19,8 +19,8 @@ from benchmark_translation import lines, trained, tuned_layers
 from nltk.translate import PhraseTable, StackDecoder
 
 from fstcomb.translation.decoder import LM, ORDER
+from fstcomb.translation.layered import LayeredDecoder, read_sources
 from fstcomb.translation.layers import parse_layers
-from fstcomb.translation.translator import Translator, read_sources
 
 SENTENCES, LONGEST = 30, 15
 
@@ -88,7 +88,7 @@ def main(work: Path) -> None:
     )
     short = [line for line in lines("test.zh") if len(line.split()) <= LONGEST][:SENTENCES]
     sources = list(read_sources(model, short))
-    [decoder] = Translator(model).decoders
+    [decoder] = LayeredDecoder(model).decoders
     their_time, theirs = 0.0, []
     lm = Kenlm(work / "model" / "lm", decoder.weights[LM])
     for words, _ in sources:
@@ -109,7 +109,7 @@ def main(work: Path) -> None:
     [layer] = model.layers
     # NLTK has no limit on reordering, which the second search matches.
     for search in (layer.search, layer.search._replace(window=LONGEST, beam=1000)):
-        translator = Translator(replace(model, layers=[layer._replace(search=search)]))
+        translator = LayeredDecoder(replace(model, layers=[layer._replace(search=search)]))
         started = time.process_time()
         ours = [translator.translations(source).best()[0].score for source in sources]
         seconds = time.process_time() - started

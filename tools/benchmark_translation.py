@@ -20,10 +20,10 @@ from public_data import DATA
 from udpipe_models import train as train_parser
 
 from fstcomb.text.files import read_lines
+from fstcomb.translation.layered import LayeredDecoder, Source, read_sources
 from fstcomb.translation.layers import PAPER_LAYERS, Layer, layers_from_json, parse_layers
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.segmentation import SUBSENTENCE
-from fstcomb.translation.translator import Source, Translator, read_sources
 from fstcomb.translation.tuning import tuned
 from fstcomb.tuning.metrics import metric
 from fstcomb.tuning.significance import compare
@@ -35,7 +35,7 @@ def lines(name: str) -> list[str]:
     return list(read_lines(FOLDER / name))
 
 
-def trained(work: Path) -> Model:
+def trained(work: Path) -> TranslationModel:
     """The layered translator's folder holds all that any decoder needs."""
     work.mkdir(parents=True, exist_ok=True)
     if not (parser := work / "zh.udpipe").exists():
@@ -48,10 +48,12 @@ def trained(work: Path) -> Model:
         if status:
             sys.exit("training failed")
         print(f"training: {usage.ru_utime + usage.ru_stime:.0f} s, {usage.ru_maxrss >> 10} MB")
-    return Model.open(work / "model")
+    return TranslationModel.open(work / "model")
 
 
-def tuned_layers(model: Model, layers: Sequence[Layer], first: int, saved: Path) -> Sequence[Layer]:
+def tuned_layers(
+    model: TranslationModel, layers: Sequence[Layer], first: int, saved: Path
+) -> Sequence[Layer]:
     """Tune the layers from number ``first`` on, unless that has been done."""
     if not saved.exists():
         started, report = time.process_time(), partial(print, file=sys.stderr)
@@ -63,7 +65,7 @@ def tuned_layers(model: Model, layers: Sequence[Layer], first: int, saved: Path)
     return layers_from_json(json.loads(saved.read_text("utf-8")), str(saved))
 
 
-def systems(model: Model, work: Path) -> dict[str, Model]:
+def systems(model: TranslationModel, work: Path) -> dict[str, TranslationModel]:
     found = {
         name: tuned_layers(model, parse_layers(name), 0, work / f"{name}.json")
         for name in ("hiero", "monotone", "phrase", "btg")
@@ -83,11 +85,11 @@ def systems(model: Model, work: Path) -> dict[str, Model]:
     return models | {"layered, no parser": replace(models["layered"], parser=None)}
 
 
-def whole(translator: Translator, source: Source) -> list[str]:
+def whole(translator: LayeredDecoder, source: Source) -> list[str]:
     return translator.translations(source).best()[0].words
 
 
-def piecewise(translator: Translator, source: Source) -> list[str]:
+def piecewise(translator: LayeredDecoder, source: Source) -> list[str]:
     """Translate each sub-sentence alone, to see what the cuts cost."""
     decoder, spans = translator.decoders[-1], source.spans[SUBSENTENCE]
     return [
@@ -104,7 +106,7 @@ def main(work: Path) -> None:
     statistics = {}
     for name, model, decode in [*runs, ("btg, hard cuts", models["btg"], piecewise)]:
         *sources, long_source = parsed if model.parser else read_sources(model, text)
-        translator, started = Translator(model), time.process_time()
+        translator, started = LayeredDecoder(model), time.process_time()
         output = [model.target.write(decode(translator, source)) for source in sources]
         seconds = time.process_time() - started
         decode(translator, long_source)

@@ -22,8 +22,8 @@ from udpipe_models import train as train_parser
 from fstcomb.syntax.parsers import Parser
 from fstcomb.syntax.parsers.spacy import installed_models
 from fstcomb.text.output import text_output
-from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.layered import LayeredDecoder, read_sources
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.trees.analysis import coverage
 from fstcomb.translation.tuning import tuned
 from fstcomb.tuning.metrics import metric
@@ -71,10 +71,10 @@ def trained(work: Path, parsers: Sequence[str], best: int, folder: Path) -> dict
 def tuned_and_tested(folder: Path) -> dict[str, Any]:
     rounds: list[str] = []
     dev = lines("dev.zh"), [lines("dev.ref0")]
-    model = tuned(Model.open(folder), *dev, rounds.append, rounds=TUNING_ROUNDS)
+    model = tuned(TranslationModel.open(folder), *dev, rounds.append, rounds=TUNING_ROUNDS)
     model.save_configuration(folder)
     sources = list(read_sources(model, lines("test.zh")))
-    translator, started = Translator(model), time.process_time()
+    translator, started = LayeredDecoder(model), time.process_time()
     output = [" ".join(translator.translations(source).best()[0].words) for source in sources]
     return {
         "ms": 1000 * (time.process_time() - started) / len(output),

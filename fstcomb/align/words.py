@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from fstcomb.formats.annotations.pharaoh import Alignment, Link
+from fstcomb.formats.annotations.pharaoh import Link, WordLinks
 from fstcomb.kernels import word_alignment
 from fstcomb.text.sentences import Sentences
 
@@ -45,7 +45,7 @@ def grow_diag_final_and(forward: set[Link], backward: set[Link]) -> list[Link]:
     return sorted(links)
 
 
-def alignment_error_rate(found: Iterable[Iterable[Link]], gold: Iterable[Alignment]) -> float:
+def alignment_error_rate(found: Iterable[Iterable[Link]], gold: Iterable[WordLinks]) -> float:
     """Return 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|), where P holds S (Och and Ney 2003)."""
     right = total = 0
     for links, (sure, possible) in zip(map(set, found), gold, strict=True):

@@ -11,7 +11,7 @@ from fstcomb.cli.flags import encoding_option, jobs_option, output_option
 from fstcomb.errors import InputError
 from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
-from fstcomb.translation.model import RULES_FOLDER, Model
+from fstcomb.translation.model import RULES_FOLDER, TranslationModel
 from fstcomb.translation.trees.analysis import analysed, compared_files
 from fstcomb.translation.trees.survey import FILE, Survey
 
@@ -47,7 +47,7 @@ def command(
     if len(trees) > 1 and not paths:
         findings = compared_files(trees)
     elif len(paths) == 2 and not trees:
-        model, rules = Model.open(paths[0]), Path(paths[0], RULES_FOLDER)
+        model, rules = TranslationModel.open(paths[0]), Path(paths[0], RULES_FOLDER)
         if not (rules / FILE).is_file():
             raise InputError(
                 f"{paths[0]} has no rules from parsers\n"

@@ -10,7 +10,7 @@ from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import open_model, write_line_automata
 from fstcomb.text.files import read_lines
 from fstcomb.translation.automata import phrase_transducer
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.layered import LayeredDecoder, read_sources
 
 
 @click.command("phrases")
@@ -34,5 +34,5 @@ def command(
     and the language model.
     """
     model = open_model(folder, parser)
-    build = partial(phrase_transducer, Translator(model))
+    build = partial(phrase_transducer, LayeredDecoder(model))
     write_line_automata(build, read_sources(model, read_lines(text, encoding)), output, to, segment)

@@ -13,7 +13,7 @@ from fstcomb.cli.parser_option import parser_option
 from fstcomb.cli.translators import open_model, write_line_automata
 from fstcomb.text.files import read_lines
 from fstcomb.translation.automata import reordering_acceptor
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.layered import LayeredDecoder, read_sources
 
 
 @click.command("reordering")
@@ -49,10 +49,13 @@ def command(
 
         glass_box = GlassBox(traces, without=["selection"])
         settle = glass_box.settings(weights, None, shows_paths=True)
-        material = glass_box.material(folder, model, lines, encoding)
+        material = glass_box.traced(folder, model, lines, encoding)
         redecoder = Redecoder(model, material.knowledge.lexicon, settle(material))
         costs = map(redecoder.order_costs, material.corpus)
-    translator, sentences = Translator(model), zip(read_sources(model, lines), costs, strict=False)
+    translator, sentences = (
+        LayeredDecoder(model),
+        zip(read_sources(model, lines), costs, strict=False),
+    )
     write_line_automata(
         lambda sentence: reordering_acceptor(translator, *sentence), sentences, output, to, segment
     )

@@ -8,11 +8,11 @@ import click
 
 from fstcomb.cli.flags import INPUT_PATH
 from fstcomb.methods.glass_box import STAGES
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 if TYPE_CHECKING:
-    from fstcomb.methods.glass_box.material import Material
     from fstcomb.methods.glass_box.settings import Settings
+    from fstcomb.methods.glass_box.traced_input import TracedInput
 
 Command = Callable[..., None]
 
@@ -74,16 +74,16 @@ class GlassBox(NamedTuple):
             raise click.UsageError("only selection uses --lm, --mixed-lm and --parser")
         return chosen
 
-    def material(
-        self, folder: str, model: Model, lines: Sequence[str], encoding: str | None
-    ) -> "Material":
-        from fstcomb.methods.glass_box.material import Material
+    def traced(
+        self, folder: str, model: TranslationModel, lines: Sequence[str], encoding: str | None
+    ) -> "TracedInput":
+        from fstcomb.methods.glass_box.traced_input import TracedInput
 
-        return Material.read(folder, model, lines, self.traces, self.tables, encoding)
+        return TracedInput.read(folder, model, lines, self.traces, self.tables, encoding)
 
     def settings(
         self, weights: str | None, parser: str | None, shows_paths: bool
-    ) -> Callable[["Material"], "Settings"]:
+    ) -> Callable[["TracedInput"], "Settings"]:
         """Check the choices now, before the traces are read."""
         from fstcomb.methods.glass_box.settings import Settings
 
@@ -97,7 +97,7 @@ class GlassBox(NamedTuple):
             raise click.UsageError(
                 f"{weights} has no selection, to use --lm, --mixed-lm or --parser"
             )
-        return lambda material: material.settings(tuned, self.without, selection)
+        return lambda traced: traced.settings(tuned, self.without, selection)
 
 
 def glass_box_options(command: Command) -> Command:

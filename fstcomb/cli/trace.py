@@ -6,9 +6,9 @@ from fstcomb.cli.flags import encoding_option, output_option
 from fstcomb.formats.translations.trace import segment_xml, trace_output
 from fstcomb.methods.glass_box.conversion import load_traces
 from fstcomb.methods.glass_box.counts import StoredCounts
-from fstcomb.methods.glass_box.lexicon import link_counts
+from fstcomb.methods.glass_box.lexicon import word_links
 from fstcomb.text.files import read_lines
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 
 @click.command("trace")
@@ -22,8 +22,8 @@ def command(folder: str, text: str, translation: str, output: str, encoding: str
 
     Where it has no phrase spans, it is aligned with the help of the translator in DIR.
     """
-    model, lines = Model.open(folder), list(read_lines(text, encoding))
-    links = link_counts(StoredCounts(model.store, folder))
+    model, lines = TranslationModel.open(folder), list(read_lines(text, encoding))
+    links = word_links(StoredCounts(model.store, folder))
     [(engine, segments)] = load_traces([translation], lines, model, links, encoding)
     with trace_output(output, engine) as stream:
         for number, segment in enumerate(segments):

@@ -7,7 +7,7 @@ from fstcomb.errors import warn
 from fstcomb.formats.annotations.pharaoh import format_links
 from fstcomb.text.output import text_output
 from fstcomb.translation.bitext import Bitext, read_parallel
-from fstcomb.translation.writing import looks_tokenized
+from fstcomb.translation.orthography import looks_tokenized
 
 
 @click.command("alignment")

@@ -71,7 +71,7 @@ def command(
 def _mixed(
     lines: Iterable[Tokens], keep: int | None, parser: str | None, jobs: Workers
 ) -> Iterable[list[str]]:
-    from fstcomb.methods.select.mixed import mixed_streams  # Parsers are slow to import.
+    from fstcomb.lm.mixed import mixed_streams  # Parsers are slow to import.
     from fstcomb.syntax.parsers import Parser, english_parser
 
     tagger = Parser(parser) if parser else english_parser()

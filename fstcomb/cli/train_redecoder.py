@@ -12,7 +12,7 @@ from fstcomb.methods.glass_box.tuning import Tuner
 from fstcomb.model.options import Options
 from fstcomb.text.output import check_writable
 from fstcomb.translation.bitext import read_parallel
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.tuning.metrics import METRICS
 
 
@@ -50,6 +50,6 @@ def command(
     selection = Options(method="select").updated(glass_box.selection(parser))
     selection.load()
     lines, *streams = read_parallel(source, *references, encoding=encoding)
-    material = glass_box.material(folder, Model.open(folder), lines, encoding)
+    material = glass_box.traced(folder, TranslationModel.open(folder), lines, encoding)
     tuner = Tuner(material, streams, metric, partial(click.echo, err=True), jobs)
     tuner.tuned(frozenset(STAGES).difference(glass_box.without), selection).save(output)

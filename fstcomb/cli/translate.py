@@ -28,8 +28,8 @@ from fstcomb.run.resuming import Call, check_resumable, checkpointed
 from fstcomb.run.workers import workers
 from fstcomb.syntax.parsers import parser_files
 from fstcomb.text.files import read_lines
+from fstcomb.translation.layered import LayeredDecoder, read_sources
 from fstcomb.translation.model import own_entries
-from fstcomb.translation.translator import Translator, read_sources
 
 
 @click.command("translate")
@@ -98,12 +98,12 @@ def command(
         from fstcomb.methods.glass_box.combiner import GlassBox  # Slow to import.
 
         settle = glass_box.settings(weights, parser, shows_paths=bool(nbest or outputs.files[1:]))
-        material = glass_box.material(folder, model, list(lines), encoding)
+        material = glass_box.traced(folder, model, list(lines), encoding)
         settings = settle(material)
         engine = GlassBox(material, settings)
         files = settings.selection.options.files if settings.selection else []
     else:
-        engine = Tracer(Translator(model))
+        engine = Tracer(LayeredDecoder(model))
         files = parser_files(model.parser)
 
     def work(first: int) -> Iterator[Written]:

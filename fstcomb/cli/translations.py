@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from fstcomb.formats.translations.nbest import entry_line
 from fstcomb.formats.translations.trace import segment_xml, spelled_number, trace_output
-from fstcomb.methods.glass_box.tracing import Engine, Request
+from fstcomb.methods.glass_box.tracing import DecodingJob, Engine
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import Entry, segment_key, write_archive
 from fstcomb.wfst.arcs import ArcTable
@@ -48,7 +48,7 @@ class Outputs(NamedTuple):
     def of_segment(self, engine: Engine, numbered: tuple[int, Any]) -> Written:
         (number, segment), count = numbered, self.nbest
         paths = max(_SURPLUS * count if count else 1, _LATTICE_PATHS * bool(self.lattices))
-        request = Request(count or 1, paths, bool(self.trace), self.as_trees)
+        request = DecodingJob(count or 1, paths, bool(self.trace), self.as_trees)
         source, hypotheses, lattice, trees = engine(segment, request)
         lines = []
         for rank, (text, _, cost, scores) in enumerate(hypotheses):

@@ -9,7 +9,7 @@ import click
 
 from fstcomb.cli.automata import selected, write_automata
 from fstcomb.syntax.parsers import Parser, parser_files
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import LONGEST_PHRASE
 from fstcomb.wfst.archive import segment_key
 from fstcomb.wfst.lattice import Lattice
@@ -44,8 +44,8 @@ def lasting_parser(name: str | None) -> str | None:
     return f"{kind}:{Path(files[0]).resolve()}" if files else name
 
 
-def open_model(folder: str, parser: str | None) -> Model:
-    model = Model.open(folder)
+def open_model(folder: str, parser: str | None) -> TranslationModel:
+    model = TranslationModel.open(folder)
     return replace(model, parser=lasting_parser(parser) or model.parser)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fstcomb.errors import InputError
-from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, Ngrams, Section
+from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, NgramTable, Section
 from fstcomb.kernels import ngrams
 from fstcomb.text.symbols import escape
 
@@ -17,7 +17,7 @@ MAX_ORDER = 9
 
 
 class Estimate(NamedTuple):
-    ngrams: Ngrams
+    ngrams: NgramTable
     fallback_orders: list[int]
     """Orders with too little text to estimate discounts, which are then 0.5, 1 and 1.5."""
 
@@ -49,4 +49,4 @@ def kneser_ney(
     sections, fallback_orders = ngrams.kneser_ney(
         np.asarray(words), np.asarray(offsets), np.asarray(kept), len(ids), order
     )
-    return Estimate(Ngrams(list(ids), [Section(*part) for part in sections]), fallback_orders)
+    return Estimate(NgramTable(list(ids), [Section(*part) for part in sections]), fallback_orders)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, Ngrams
+from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN, NgramTable
 from fstcomb.kernels import lm_automata
 from fstcomb.kernels.ngrams import build_index
 from fstcomb.lm.spellings import other_spellings
@@ -82,7 +82,7 @@ class _Arrays(NamedTuple):
 class ArrayModel(LanguageModel):
     """A model in two arrays, which forked workers share without a copy."""
 
-    def __init__(self, ngrams: Ngrams) -> None:
+    def __init__(self, ngrams: NgramTable) -> None:
         super().__init__()
         self.order = len(ngrams.sections)
         self._numbers = {word: number for number, word in enumerate(ngrams.vocabulary)}

@@ -10,8 +10,8 @@ from fstcomb.align.aligner import Aligner, Costs
 from fstcomb.errors import InputError
 
 if TYPE_CHECKING:
+    from fstcomb.lm.mixed import MixedModel
     from fstcomb.lm.model import LanguageModel
-    from fstcomb.methods.select.mixed import MixedModel
     from fstcomb.syntax.parsers import Parser
 
 METHODS = ("network", "select", "vote", "paraphrase")
@@ -121,7 +121,7 @@ class Options:
     def mixed_model(self) -> "MixedModel | None":
         if self.mixed_lm is None:
             return None
-        from fstcomb.methods.select.mixed import MixedModel
+        from fstcomb.lm.mixed import MixedModel
 
         assert self.parsing
         model = MixedModel(_language_model(self.mixed_lm, "mixed_lm"), self.parsing)

@@ -9,7 +9,7 @@ from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.syntax.trees import constituents
 
 
-class Agreement(NamedTuple):
+class BracketAgreement(NamedTuple):
     """Counts for each two parsers, over the sentences for which both have a tree."""
 
     shared: list[list[int]]
@@ -17,7 +17,7 @@ class Agreement(NamedTuple):
     """The brackets of the one and of the other."""
 
     @classmethod
-    def empty(cls, parsers: int) -> "Agreement":
+    def empty(cls, parsers: int) -> "BracketAgreement":
         return cls(*([[0] * parsers for _ in range(parsers)] for _ in cls._fields))
 
     def add(self, trees: Sequence[Tree | None]) -> None:

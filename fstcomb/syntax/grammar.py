@@ -39,7 +39,7 @@ class Slot(NamedTuple):
     feature: int
 
 
-class Rule(NamedTuple):
+class FeatureRule(NamedTuple):
     """Equations between a mother's bottom features and its daughters' top features."""
 
     text: str
@@ -125,7 +125,7 @@ class Grammar:
             raise self._error(f"{values!r} in {entry!r} is not a value of {name}")
         return ANY if values == "any" else sum(self._bits[atom] for atom in atoms)
 
-    def _rule(self, text: str, equations: str) -> Rule:
+    def _rule(self, text: str, equations: str) -> FeatureRule:
         mother, _, right = (side.strip() for side in text.partition("->"))
         nodes = _NODE.findall(right)
         heads = [node for node in nodes if node[0]]
@@ -134,7 +134,7 @@ class Grammar:
             raise self._error(f"{text!r} is not like 'S -> NP ^VP', with one head, marked ^")
         head, *rest = (Pattern(self._labels(n[1]), self._conditions(n[3])) for n in heads + others)
         parsed = [self._equation(item, bool(rest)) for item in equations.split(";") if item.strip()]
-        return Rule(
+        return FeatureRule(
             text,
             Pattern(self._labels(mother), ()),
             head,

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.text.symbols import EPSILON, escape
-from fstcomb.translation.decoder import ORDER, Search, Span
-from fstcomb.translation.translator import Source, Translator
+from fstcomb.translation.decoder import ORDER, SearchOptions, Span
+from fstcomb.translation.layered import LayeredDecoder, Source
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table
 
@@ -20,7 +20,7 @@ from fstcomb.wfst.lattice import Lattice, from_table
 class _Block(NamedTuple):
     """How the words read since the last whole prefix fit one layer."""
 
-    search: Search
+    search: SearchOptions
     limit: int
     """The position that they must stay before."""
     stack: tuple[Span, ...] = ()
@@ -37,7 +37,7 @@ class _State(NamedTuple):
     blocks: tuple[_Block, ...]
 
 
-def phrase_transducer(translator: Translator, source: Source) -> Lattice:
+def phrase_transducer(translator: LayeredDecoder, source: Source) -> Lattice:
     """Return the closure of the phrases that the last layer has, those from below included."""
     decoder, symbols = translator.decoders[-1], _positioned(source.words)
     arcs, states = [], 1
@@ -52,7 +52,7 @@ def phrase_transducer(translator: Translator, source: Source) -> Lattice:
 
 
 def reordering_acceptor(
-    translator: Translator, source: Source, precedence: NDArray[np.float64] | None = None
+    translator: LayeredDecoder, source: Source, precedence: NDArray[np.float64] | None = None
 ) -> Lattice:
     """Return the deterministic acceptor of the source orders that the layers allow.
 
@@ -96,7 +96,7 @@ def reordering_acceptor(
     return from_table(ArcTable.of(arcs, finals))
 
 
-def _block(search: Search, start: int, end: int) -> _Block:
+def _block(search: SearchOptions, start: int, end: int) -> _Block:
     width = {"monotone": 1, "phrase": end}.get(search.decoder, search.window)
     return _Block(search, min(end, start + width))
 

@@ -14,7 +14,7 @@ from fstcomb.formats.annotations.pharaoh import Link, read_alignments
 from fstcomb.kernels import extraction
 from fstcomb.text.files import TextFile
 from fstcomb.text.sentences import Sentences
-from fstcomb.translation.writing import Writing
+from fstcomb.translation.orthography import Orthography
 
 LONGEST_SENTENCE = 250
 NULL_WORD = -1
@@ -141,16 +141,18 @@ def read_bitext(
     alignment: str | Path | None = None,
     tokenized: bool | None = None,
     encoding: str | None = None,
-) -> tuple[Bitext, Writing, Writing]:
+) -> tuple[Bitext, Orthography, Orthography]:
     """Return the aligned text, and how each side is written.
 
     A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
     """
     upper, lower = texts = read_parallel(source, target, encoding=encoding)
-    writings = [Writing.learn(lines, True if alignment else tokenized) for lines in texts]
+    orthographies = [Orthography.learn(lines, True if alignment else tokenized) for lines in texts]
     links = _checked_links(alignment, upper, lower) if alignment else None
-    bitext = Bitext.of(map(writings[0].split, upper), map(writings[1].split, lower), links)
-    return bitext, writings[0], writings[1]
+    bitext = Bitext.of(
+        map(orthographies[0].split, upper), map(orthographies[1].split, lower), links
+    )
+    return bitext, orthographies[0], orthographies[1]
 
 
 def _checked_links(path: str | Path, source: list[str], target: list[str]) -> list[Sequence[Link]]:

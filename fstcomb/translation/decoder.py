@@ -32,7 +32,7 @@ _ALTERNATIVES_PER_PATH = 5
 _ANY_ORDER = np.zeros((0, 0))
 
 
-class Search(NamedTuple):
+class SearchOptions(NamedTuple):
     """What a decoder may do, and how much of that it tries."""
 
     decoder: str
@@ -69,7 +69,7 @@ class Translation(NamedTuple):
         return [Step(origins[o], n, (a, b), (c, d)) for o, n, a, b, c, d in self.steps.tolist()]
 
 
-class Phrase(NamedTuple):
+class TranslationOption(NamedTuple):
     """A translation of one span of one sentence, offered beside the store's rules."""
 
     span: Span
@@ -116,7 +116,7 @@ class Decoder:
         self,
         store: RuleStore,
         lm: LanguageModel,
-        search: Search,
+        search: SearchOptions,
         weights: Mapping[str, float],
         orientation: Orientation | None = None,
         extras: Sequence[str] = (),
@@ -141,7 +141,7 @@ class Decoder:
         words: Sequence[str],
         paths: int = 1,
         span: Span | None = None,
-        given: Sequence[Phrase] = (),
+        given: Sequence[TranslationOption] = (),
         precedence: NDArray[np.float64] = _ANY_ORDER,
     ) -> Translations:
         """Return a lattice that is meant to hold the best ``paths`` translations of a span.
@@ -169,7 +169,7 @@ class Decoder:
         lattice = from_table(ArcTable(arcs, costs, finals, symbols, symbols))
         return Translations(lattice, found, unfolded)
 
-    def phrases(self, words: Sequence[str]) -> list[Phrase]:
+    def phrases(self, words: Sequence[str]) -> list[TranslationOption]:
         """Return the store's phrase pairs for a sentence, and copies of the words without any."""
         rows = self._builder.phrases(*self._sentence(words, words, self._numbers(words)))
         features = np.zeros((len(rows), len(self.features)))
@@ -177,14 +177,14 @@ class Decoder:
         features[:, FIRST_SCORE : FIRST_SCORE + scores.shape[1]] = scores
         rules = self._store.select(rows[:, 2].tolist())
         found = [
-            Phrase((start, end), list(map(str, rule.target)), row)
+            TranslationOption((start, end), list(map(str, rule.target)), row)
             for (start, end, _), rule, row in zip(rows.tolist(), rules, features, strict=True)
         ]
         covered, copied = {phrase.span for phrase in found}, np.eye(len(self.features))[UNKNOWN]
-        copies = (Phrase((at, at + 1), [word], copied) for at, word in enumerate(words))
+        copies = (TranslationOption((at, at + 1), [word], copied) for at, word in enumerate(words))
         return found + [phrase for phrase in copies if phrase.span not in covered]
 
-    def cost(self, phrase: Phrase) -> float:
+    def cost(self, phrase: TranslationOption) -> float:
         """Return what a phrase costs wherever it stands, without the language model."""
         own = self.weights[RULES] + self.weights[WORDS] * len(phrase.words)
         return -float(own + phrase.features @ self.weights)

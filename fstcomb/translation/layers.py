@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fstcomb.errors import InputError
-from fstcomb.translation.decoder import ORDER_FEATURES, Search
+from fstcomb.translation.decoder import ORDER_FEATURES, SearchOptions
 from fstcomb.translation.segmentation import SENTENCE, UNITS
 
 PAPER_LAYERS = "hiero:chunk,btg:subsentence,monotone:sentence"
@@ -21,7 +21,7 @@ _TREE_START |= {r"given_\w+|parser\d+": 0.1} | _START
 
 
 class Layer(NamedTuple):
-    search: Search
+    search: SearchOptions
     unit: str = SENTENCE
     """The spans that it translates."""
     keep: int = 10
@@ -63,7 +63,7 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
         if not holds:
             raise InputError(f"{place}: {field} cannot be {entry.get(field)!r}\n{fix}")
 
-    fields = [*Search._fields, *Layer._fields[1:]]
+    fields = [*SearchOptions._fields, *Layer._fields[1:]]
     for field in entry:
         check(field, field in fields, f"There is no such field. A layer has: {', '.join(fields)}.")
     decoder, unit = entry.get("decoder"), entry.get("unit", SENTENCE)
@@ -77,10 +77,12 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
     finite = (isinstance(w, int | float) and math.isfinite(w) for w in weights.values())
     check("weights", all(finite), "Give each feature a finite number.")
     check("ignores", isinstance(entry.get("ignores", []), list), "List the numbers of layers.")
-    usual = Search(entry["decoder"], _WINDOWS[entry["decoder"]])
+    usual = SearchOptions(entry["decoder"], _WINDOWS[entry["decoder"]])
     if unit != SENTENCE or decoder == "tree":
         usual = usual._replace(beam=_NARROW_BEAM)
-    search = usual._replace(**{field: entry[field] for field in Search._fields if field in entry})
+    search = usual._replace(
+        **{field: entry[field] for field in SearchOptions._fields if field in entry}
+    )
     fits = decoder != "phrase" or search.window <= _WIDEST_PHRASE_WINDOW
     check("window", fits, f"The phrase decoder's is at most {_WIDEST_PHRASE_WINDOW}.")
     return Layer(search, **{field: entry[field] for field in Layer._fields[1:] if field in entry})

@@ -15,27 +15,27 @@ from fstcomb.lm.sources import load_lm
 from fstcomb.text.output import room_for, text_output
 from fstcomb.translation.layers import Layer, layers_from_json
 from fstcomb.translation.orientation import Orientation
+from fstcomb.translation.orthography import Orthography
 from fstcomb.translation.rules import RuleStore
-from fstcomb.translation.writing import Writing
 
 FORMAT, VERSION = "fstcomb translator", 1
 CONFIGURATION, LM_FILE, _WORDS, RULES_FOLDER = "translator.json", "lm", "words.json", "rules"
 
 
 @dataclass(frozen=True)
-class Model:
+class TranslationModel:
     store: RuleStore
     lm: LanguageModel
     layers: Sequence[Layer]
-    source: Writing = field(default_factory=Writing)
-    target: Writing = field(default_factory=Writing)
+    source: Orthography = field(default_factory=Orthography)
+    target: Orthography = field(default_factory=Orthography)
     orientation: Orientation = field(default_factory=Orientation)
     anchors: Sequence[str] = ()
     parser: str | None = None
     """The source parser with which it was trained."""
 
     @classmethod
-    def open(cls, path: str | Path) -> "Model":
+    def open(cls, path: str | Path) -> "TranslationModel":
         folder = Path(path)
         if not (folder / CONFIGURATION).is_file():
             raise InputError(
@@ -55,8 +55,8 @@ class Model:
                 RuleStore.open(folder / RULES_FOLDER),
                 load_lm(folder / LM_FILE),
                 layers,
-                Writing(**words["source"]),
-                Writing(**words["target"]),
+                Orthography(**words["source"]),
+                Orthography(**words["target"]),
                 Orientation(**words["orientation"]),
                 settings["anchors"],
                 settings["parser"],

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.formats.models.phrase_table import PLAIN_LABEL, Gap, Rule
+from fstcomb.formats.models.phrase_table import PLAIN_LABEL, Gap, TranslationRule
 from fstcomb.kernels import extraction
 from fstcomb.kernels.decoding import RuleIndex
 from fstcomb.parallel import Workers, ordered_map
@@ -84,7 +84,7 @@ class RuleStore:
         return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays, bitext.link_counts())
 
     @classmethod
-    def of(cls, rules: Iterable[Rule]) -> "RuleStore":
+    def of(cls, rules: Iterable[TranslationRule]) -> "RuleStore":
         """Store any rules. A score that a rule lacks is 0."""
         words: dict[str, int] = {}
         labels = {PLAIN_LABEL: 0}
@@ -164,10 +164,10 @@ class RuleStore:
     def __len__(self) -> int:
         return len(self.arrays.rules)
 
-    def __iter__(self) -> Iterator[Rule]:
+    def __iter__(self) -> Iterator[TranslationRule]:
         return self.select(range(len(self)))
 
-    def select(self, numbers: Iterable[int]) -> Iterator[Rule]:
+    def select(self, numbers: Iterable[int]) -> Iterator[TranslationRule]:
         arrays = self.arrays
         sources = Sentences(arrays.sources, arrays.source_offsets)
         targets = Sentences(arrays.targets, arrays.target_offsets)
@@ -187,7 +187,7 @@ class RuleStore:
             label, target, linked = arrays.rules[number].tolist()
             symbols = targets.labels[targets.span(target)].tolist()
             flat = links.labels[links.span(linked)].tolist()
-            yield Rule(
+            yield TranslationRule(
                 tuple(source),
                 tuple([gaps[-1 - s] if s < 0 else self.words[s] for s in symbols]),
                 dict(zip(self.features, arrays.scores[number].tolist(), strict=True)),

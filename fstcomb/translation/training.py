@@ -18,12 +18,12 @@ from fstcomb.parallel import Workers
 from fstcomb.text.symbols import escape
 from fstcomb.translation.bitext import Bitext, read_bitext
 from fstcomb.translation.decoder import FIRST_SCORE, ORDER_FEATURES, feature_names
+from fstcomb.translation.layered import layer_weights
 from fstcomb.translation.layers import Layer
-from fstcomb.translation.model import LM_FILE, RULES_FOLDER, Model
+from fstcomb.translation.model import LM_FILE, RULES_FOLDER, TranslationModel
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import LONGEST_PHRASE, MOST_GAPS, RuleStore
 from fstcomb.translation.segmentation import ANCHOR_THRESHOLD, anchor_words
-from fstcomb.translation.translator import layer_weights
 from fstcomb.translation.trees.extraction import Limits
 from fstcomb.translation.trees.parsing import Parsing
 from fstcomb.translation.tuning import Report
@@ -46,7 +46,7 @@ class Recipe(NamedTuple):
 
     def train(
         self, files: Sequence[str | Path], folder: Path, report: Report, jobs: Workers = 1
-    ) -> Model:
+    ) -> TranslationModel:
         """Return the model, having put its language model and any tree rules in ``folder``.
 
         ``files`` are the source and the target text, or none if a table and an LM are given.
@@ -56,7 +56,7 @@ class Recipe(NamedTuple):
         lm = _copied_lm(self.lm, folder) if self.lm else None
         store = _imported(self.table, gaps, self.layers[-1]) if self.table else None
         if store and lm and not files:
-            return _with_weights(Model(store, lm, self.layers))
+            return _with_weights(TranslationModel(store, lm, self.layers))
         report("reading the bitext" if self.alignment else "aligning words")
         bitext, source, target = read_bitext(
             files[0], files[1], self.alignment, self.tokenized, self.encoding
@@ -77,11 +77,13 @@ class Recipe(NamedTuple):
         report(f"{len(store):,} rules")
         lm = lm or _estimated_lm(bitext, folder)
         anchors = anchor_words(bitext, self.anchor_threshold)
-        model = Model(store, lm, self.layers, source, target, Orientation.train(bitext), anchors)
+        model = TranslationModel(
+            store, lm, self.layers, source, target, Orientation.train(bitext), anchors
+        )
         return _with_weights(model)
 
 
-def _with_weights(model: Model) -> Model:
+def _with_weights(model: TranslationModel) -> TranslationModel:
     """Spell the starting weights out, so that the configuration shows every feature."""
     layers = [old._replace(weights=layer_weights(model, n)) for n, old in enumerate(model.layers)]
     return replace(model, layers=layers)

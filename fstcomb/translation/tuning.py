@@ -9,8 +9,14 @@ import numpy as np
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.sentences import Floats
 from fstcomb.translation.decoder import LM, UNKNOWN
-from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Source, Tables, Translator, layer_weights, read_sources
+from fstcomb.translation.layered import (
+    LayeredDecoder,
+    LayerTables,
+    Source,
+    layer_weights,
+    read_sources,
+)
+from fstcomb.translation.model import TranslationModel
 from fstcomb.tuning.decoding import KBest, tune_decoder
 from fstcomb.tuning.mert import Mert
 from fstcomb.tuning.metrics import metric
@@ -22,14 +28,14 @@ Report = Callable[[str], object]
 
 
 def tuned(
-    model: Model,
+    model: TranslationModel,
     lines: Sequence[str],
     references: Sequence[Sequence[str]],
     report: Report,
     jobs: Workers = 1,
     first_layer: int = 0,
     rounds: int = _ROUNDS,
-) -> Model:
+) -> TranslationModel:
     """Tune each layer in turn for BLEU on whole sentences, over the layers before it.
 
     ``references`` is a list of streams. Two weights stay: the language model's, which sets the
@@ -40,7 +46,7 @@ def tuned(
     layers = list(model.layers)
     for number in range(first_layer, len(layers)):
         lower = replace(model, layers=layers[: number + 1])
-        tables = ordered_map(Translator(lower).tables, sources, jobs)
+        tables = ordered_map(LayeredDecoder(lower).tables, sources, jobs)
         start = layer_weights(lower, number)
         name = f"layer {number + 1}, {layers[number].search.decoder}"
         optimum = tune_decoder(
@@ -62,19 +68,19 @@ def _report_round(report: Report, name: str, number: int, score: float) -> None:
 
 
 def _decode(
-    model: Model,
+    model: TranslationModel,
     names: Sequence[str],
-    sentences: Sequence[tuple[Source, Tables]],
+    sentences: Sequence[tuple[Source, LayerTables]],
     jobs: Workers,
     weights: Floats,
 ) -> Iterator[KBest]:
     *lower, last = model.layers
     last = last._replace(weights=dict(zip(names, weights.tolist(), strict=True)))
-    translator = Translator(replace(model, layers=[*lower, last]))
+    translator = LayeredDecoder(replace(model, layers=[*lower, last]))
     return ordered_map(partial(_kbest, translator), sentences, jobs)
 
 
-def _kbest(translator: Translator, sentence: tuple[Source, Tables]) -> KBest:
+def _kbest(translator: LayeredDecoder, sentence: tuple[Source, LayerTables]) -> KBest:
     named = np.flatnonzero([bool(name) for name in translator.decoders[-1].features])
     found = translator.translations(sentence[0], _LIST_LENGTH, sentence[1]).best(_LIST_LENGTH)
     return [(translator.model.target.write(one.words), one.features[named]) for one in found]

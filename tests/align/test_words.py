@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.align.words import alignment_error_rate, grow_diag_final_and
-from fstcomb.formats.annotations.pharaoh import Alignment, read_alignments
+from fstcomb.formats.annotations.pharaoh import WordLinks, read_alignments
 from fstcomb.text.files import read_lines
 from fstcomb.translation.bitext import Bitext
 
@@ -38,7 +38,7 @@ def test_growing_stays_between_intersection_and_union(forward, backward):
 
 
 def test_error_rate():
-    gold = [Alignment(((0, 0), (1, 1)), ((1, 2),))]
+    gold = [WordLinks(((0, 0), (1, 1)), ((1, 2),))]
     assert alignment_error_rate([[(0, 0), (1, 2), (2, 2)]], gold) == pytest.approx(1 - 3 / 5)
 
 

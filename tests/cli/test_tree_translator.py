@@ -8,8 +8,8 @@ from click.testing import CliRunner
 from fstcomb.cli import main
 from fstcomb.formats.models.phrase_table import Gap
 from fstcomb.formats.models.scfg import read_rules
-from fstcomb.translation.model import Model
-from fstcomb.translation.translator import Translator, read_sources
+from fstcomb.translation.layered import LayeredDecoder, read_sources
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.trees import extraction
 
 SAMPLE = Path(__file__).parent.parent / "translation" / "tree-translator-v1"
@@ -53,7 +53,7 @@ def trained(corpus, tmp_path_factory):
 
 
 def tree_of(folder, line):
-    translator = Translator(Model.open(folder))
+    translator = LayeredDecoder(TranslationModel.open(folder))
     [source] = read_sources(translator.model, [line])
     return str(translator.tree(translator.translations(source).best()[0]))
 
@@ -105,7 +105,7 @@ def test_tuning_weighs_the_parsers(run, corpus, tmp_path):
 def test_the_rules_do_not_depend_on_the_jobs(run, corpus, trained, tmp_path, monkeypatch):
     monkeypatch.setattr(extraction, "_BATCH_TREES", 8)
     run(*training(corpus, tmp_path, *PARSERS), "-j", 2)
-    assert list(Model.open(tmp_path).store) == list(Model.open(trained).store)
+    assert list(TranslationModel.open(tmp_path).store) == list(TranslationModel.open(trained).store)
     assert not list(tmp_path.glob(".*"))
 
 
@@ -123,7 +123,7 @@ def test_the_analysis_counts_what_separate_grammars_hold(run, corpus, trained, t
     grammars, words = [], UNSEEN.split()
     for name in PARSERS:
         run(*training(corpus, tmp_path / name, name))
-        store = Model.open(tmp_path / name).store
+        store = TranslationModel.open(tmp_path / name).store
         grammars.append({(*r[:2], r.label) for r in store if r.scores["parser1"]})
     found = analysis(run, trained)
     flat, deep = grammars
@@ -156,7 +156,9 @@ def test_trees_are_repaired_or_skipped_and_counted(run, corpus, tmp_path):
 def test_a_file_may_hold_the_best_few_trees(run, corpus, trained, tmp_path):
     (tmp_path / "both").write_text("".join((corpus / name).read_text() for name in PARSERS))
     run(*training(corpus, tmp_path / "out", tmp_path / "both"), "--kbest", 2)
-    ours, theirs = (Model.open(folder).store.arrays for folder in (tmp_path / "out", trained))
+    ours, theirs = (
+        TranslationModel.open(folder).store.arrays for folder in (tmp_path / "out", trained)
+    )
     assert (ours.scores[:, :-1] == theirs.scores[:, :-2]).all()
 
 
@@ -164,7 +166,7 @@ def test_a_file_may_hold_the_best_few_trees(run, corpus, trained, tmp_path):
 def test_an_exported_grammar_translates_alike(run, corpus, trained, tmp_path, style):
     grammar = tmp_path / "grammar"
     run("train", "rules", *bitext(corpus, *PARSERS), "--to", style, "-o", grammar)
-    for read, rule in zip(read_rules(grammar), Model.open(trained).store, strict=True):
+    for read, rule in zip(read_rules(grammar), TranslationModel.open(trained).store, strict=True):
         assert read._replace(scores={}) == rule._replace(scores={})
         assert list(read.scores.values()) == pytest.approx(list(rule.scores.values()), abs=1e-4)
     options = ["--table", grammar, "--lm", trained / "lm", "--decoder", "tree"]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from fstcomb.errors import InputError
 from fstcomb.formats.annotations.pharaoh import parse_links, read_alignments
-from fstcomb.formats.models.phrase_table import Gap, Rule, escape_word, unescape_word
+from fstcomb.formats.models.phrase_table import Gap, TranslationRule, escape_word, unescape_word
 from fstcomb.formats.models.scfg import STYLES, read_rules, write_rules
 
 AWKWARD = ("|||", "[X]", "[X,1]", "[X][X]", "&amp;", "&", "a b", "<s>", "\\", "#")
@@ -30,14 +30,16 @@ def read(tmp_path, text):
 def test_every_format_gives_the_same_rule(tmp_path, line):
     half = pytest.approx({"tm0": math.log(0.5)})
     assert read(tmp_path, line) == [
-        Rule((NP, "de", COMMA), (COMMA, "'s", NP), half, ((1, 1),), "S")
+        TranslationRule((NP, "de", COMMA), (COMMA, "'s", NP), half, ((1, 1),), "S")
     ]
 
 
 @pytest.mark.parametrize("style", STYLES)
 def test_markup_in_words_stays_text(tmp_path, style):
     gaps = () if style == "phrases" else (NP, COMMA)
-    rule = Rule((*AWKWARD, *gaps), (*AWKWARD, *gaps[::-1]), {"tm0": -1.5, "tm1": 0}, ((0, 1),))
+    rule = TranslationRule(
+        (*AWKWARD, *gaps), (*AWKWARD, *gaps[::-1]), {"tm0": -1.5, "tm1": 0}, ((0, 1),)
+    )
     write_rules([rule], tmp_path / "out.gz", style)
     [found] = read_rules(tmp_path / "out.gz")
     assert found == rule._replace(scores=pytest.approx(rule.scores, abs=1e-5))

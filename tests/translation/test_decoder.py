@@ -10,11 +10,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fstcomb.formats.models.arpa import write_arpa
-from fstcomb.formats.models.phrase_table import Gap, Rule
+from fstcomb.formats.models.phrase_table import Gap, TranslationRule
 from fstcomb.lm.kenlm_model import KenlmModel
 from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sources import estimate_lm
-from fstcomb.translation.decoder import ORDER_FEATURES, RULES, Decoder, Phrase, Search
+from fstcomb.translation.decoder import (
+    ORDER_FEATURES,
+    RULES,
+    Decoder,
+    SearchOptions,
+    TranslationOption,
+)
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import RuleStore
 
@@ -43,7 +49,7 @@ def rules(draw):
     source = tuple(Gap(draw(labels), int(s)) if s.isdigit() else s for s in shape.split())
     words = draw(st.lists(st.sampled_from("xyzw"), max_size=3))
     target = draw(st.permutations(words + [s for s in source if isinstance(s, Gap)]))
-    return Rule(source, tuple(target), {"tm0": draw(numbers)}, (), draw(labels))
+    return TranslationRule(source, tuple(target), {"tm0": draw(numbers)}, (), draw(labels))
 
 
 def cuts(start, end, pieces=None):
@@ -128,7 +134,7 @@ def brute_force(decoder, window, grammar, words, weights, lm):
 )
 def test_unpruned_search_is_exact(name, grammar, words, weights, lm, window):
     expected = brute_force(name, window, grammar, words, weights, lm)
-    search = Search(name, window, **UNPRUNED)
+    search = SearchOptions(name, window, **UNPRUNED)
     decoder = Decoder(RuleStore.of(grammar), lm, search, weights, ORIENTATION)
     [best] = decoder.translations(words).best()
     assert best.score == pytest.approx(max(expected.values()), abs=1e-3)
@@ -146,15 +152,19 @@ def test_binarised_rules_score_as_the_whole_rules_do(size, data, weights, lm):
     gaps = [Gap(data.draw(st.sampled_from("XY")), number) for number in range(size)]
     source = [s for gap in gaps for s in data.draw(st.sampled_from([[gap], [gap], [gap, "c"]]))]
     grammar = [
-        Rule(tuple(source), tuple(data.draw(st.permutations([*gaps, *words]))), {"tm0": 1}, (), "S")
+        TranslationRule(
+            tuple(source), tuple(data.draw(st.permutations([*gaps, *words]))), {"tm0": 1}, (), "S"
+        )
         for words in ("", "x", "yzx")
     ]
-    grammar += [Rule(("a",), tuple(t), {"tm0": 0}, (), n) for t, n in [("x", "X"), ("zy", "Y")]]
-    grammar += [Rule(("b",), ("y",), {"tm0": -1}, (), label) for label in "XY"]
+    grammar += [
+        TranslationRule(("a",), tuple(t), {"tm0": 0}, (), n) for t, n in [("x", "X"), ("zy", "Y")]
+    ]
+    grammar += [TranslationRule(("b",), ("y",), {"tm0": -1}, (), label) for label in "XY"]
     words = [s if s == "c" else "b" if s.number == 1 else "a" for s in source]
     weights |= {"glue": -9}
     expected = brute_force("tree", 8, grammar, words, weights, lm)
-    decoder = Decoder(RuleStore.of(grammar), lm, Search("tree", 8, **UNPRUNED), weights)
+    decoder = Decoder(RuleStore.of(grammar), lm, SearchOptions("tree", 8, **UNPRUNED), weights)
     listed = decoder.translations(words, paths=10**3).best(3)
     top = sorted(expected.values(), reverse=True)[:3]
     assert [found.score for found in listed] == pytest.approx(top, abs=1e-3)
@@ -166,13 +176,13 @@ def test_derivations_have_both_spans():
     noun, verb = Gap("N", 0), Gap("V", 1)
     store = RuleStore.of(
         [
-            Rule(("a",), ("x", "y"), {}, (), "P"),
-            Rule((Gap("P", 0),), (Gap("P", 0), "y"), {}, (), "N"),
-            Rule(("b",), ("z",), {}, (), "V"),
-            Rule((noun, "c", verb), (verb, "x", noun), {}, (), "S"),
+            TranslationRule(("a",), ("x", "y"), {}, (), "P"),
+            TranslationRule((Gap("P", 0),), (Gap("P", 0), "y"), {}, (), "N"),
+            TranslationRule(("b",), ("z",), {}, (), "V"),
+            TranslationRule((noun, "c", verb), (verb, "x", noun), {}, (), "S"),
         ]
     )
-    decoder = Decoder(store, LMS[0], Search("hiero", 5), {"glue": -1})
+    decoder = Decoder(store, LMS[0], SearchOptions("hiero", 5), {"glue": -1})
     [best] = decoder.translations(["<eps>", "a", "c", "b"]).best()
     assert best.words == ["<eps>", "z", "x", "x", "y", "y"]
     copied, *steps = best.derivation()
@@ -188,10 +198,10 @@ def test_derivations_have_both_spans():
 @pytest.mark.parametrize("name", ORDER_FEATURES)
 @pytest.mark.parametrize(("boost", "expected"), [(1, "y new"), (-9, "x x x new")])
 def test_given_phrases_compete_with_the_store(name, boost, expected):
-    store = RuleStore.of([Rule(("a",), ("x",), {}), Rule(("b",), ("y",), {})])
+    store = RuleStore.of([TranslationRule(("a",), ("x",), {}), TranslationRule(("b",), ("y",), {})])
     weights = {"boost": boost, "distortion": 1, "orientation": 0.1}
-    decoder = Decoder(store, LMS[0], Search(name, 2), weights, Orientation(-3), ["boost"])
-    phrase = Phrase((0, 4), ["y", "new"], np.array([0, 0, 0, 0, 0, 1.0]))
+    decoder = Decoder(store, LMS[0], SearchOptions(name, 2), weights, Orientation(-3), ["boost"])
+    phrase = TranslationOption((0, 4), ["y", "new"], np.array([0, 0, 0, 0, 0, 1.0]))
     [best] = decoder.translations(["a", "a", "a", "new"], given=[phrase]).best()
     assert best.words == expected.split()
 
@@ -201,10 +211,12 @@ def test_kenlm_gives_the_same_scores(name, tmp_path):
     write_arpa(kneser_ney(map(str.split, TEXT), 4).ngrams, tmp_path / "lm")
     gap = Gap("X", 0)
     pairs = [("a", "xy"), ("a", "z"), ("b", "yz"), ("b", "x"), ((gap, "b"), ("z", gap))]
-    store = RuleStore.of(Rule(tuple(source), tuple(target), {}) for source, target in pairs)
+    store = RuleStore.of(
+        TranslationRule(tuple(source), tuple(target), {}) for source, target in pairs
+    )
     scores = []
     for lm in (LMS[-1], KenlmModel(tmp_path / "lm")):
-        decoder = Decoder(store, lm, Search(name, 4, **UNPRUNED), {"lm": 1, "words": 1})
+        decoder = Decoder(store, lm, SearchOptions(name, 4, **UNPRUNED), {"lm": 1, "words": 1})
         lists = (decoder.translations(list(words), 10**3).best(4) for words in ("abcb", "baab"))
         scores.append([found.score for best in lists for found in best])
     assert scores[0] == pytest.approx(scores[1], abs=1e-3)

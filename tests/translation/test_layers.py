@@ -8,22 +8,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.models.phrase_table import Gap, Rule
+from fstcomb.formats.models.phrase_table import Gap, TranslationRule
 from fstcomb.lm.automata import rescored
 from fstcomb.lm.sources import estimate_lm
 from fstcomb.translation.automata import phrase_transducer, reordering_acceptor
+from fstcomb.translation.layered import LayeredDecoder, Source, read_sources
 from fstcomb.translation.layers import PAPER_LAYERS, layers_from_json, parse_layers
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import RuleStore
-from fstcomb.translation.translator import Source, Translator, read_sources
 
 X, Y = Gap("X", 0), Gap("X", 1)
 STORE = RuleStore.of(
     [
-        *(Rule((word,), (word.upper(),), {"tm0": -1}) for word in "abc,."),
-        Rule((X, "de", Y), (Y, "OF", X), {"tm0": -2}),
-        Rule((",", "a"), ("AND",), {"tm0": -3}),
-        Rule(("b", "c"), (), {"tm0": -1}),
+        *(TranslationRule((word,), (word.upper(),), {"tm0": -1}) for word in "abc,."),
+        TranslationRule((X, "de", Y), (Y, "OF", X), {"tm0": -2}),
+        TranslationRule((",", "a"), ("AND",), {"tm0": -3}),
+        TranslationRule(("b", "c"), (), {"tm0": -1}),
     ]
 )
 LM = estimate_lm(map(str.split, ["B OF A , C .", "C B OF A ,", "C AND .", "C A B"] * 3), 3)
@@ -31,7 +31,7 @@ UNPRUNED = {"beam": 10**6, "threshold": math.inf}
 
 
 def translator(layers):
-    return Translator(Model(STORE, LM, layers, anchors=["a", "c"]))
+    return LayeredDecoder(TranslationModel(STORE, LM, layers, anchors=["a", "c"]))
 
 
 def source(translator, line):

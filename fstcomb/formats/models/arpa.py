@@ -27,13 +27,13 @@ class Section(NamedTuple):
     backoffs: NDArray[np.float32]
 
 
-class Ngrams(NamedTuple):
+class NgramTable(NamedTuple):
     vocabulary: list[str]
     """Always holds ``<unk>``."""
     sections: list[Section]
 
 
-def read_arpa(path: str | Path) -> Ngrams:
+def read_arpa(path: str | Path) -> NgramTable:
     name = file_name(path)
     reader = ArpaLines()
     promised: dict[int, int] = {}
@@ -47,7 +47,7 @@ def read_arpa(path: str | Path) -> Ngrams:
             vocabulary = [word.decode("utf-8", "surrogateescape") for word in reader.vocabulary()]
             sections = [_joined(section) for section in parts]
             _check_counts(name, promised, sections)
-            return _with_reserved_words(name, Ngrams(vocabulary, _in_range(name, sections)))
+            return _with_reserved_words(name, NgramTable(vocabulary, _in_range(name, sections)))
         elif started:
             order = int(heading.partition("-")[0])
             if order == len(parts) + 1:
@@ -70,7 +70,7 @@ def read_arpa(path: str | Path) -> Ngrams:
     )
 
 
-def write_arpa(ngrams: Ngrams, destination: str | Path) -> None:
+def write_arpa(ngrams: NgramTable, destination: str | Path) -> None:
     """Write the n-grams sorted by word number, as some toolkits require."""
     vocabulary = np.array(ngrams.vocabulary, object)
     with text_output(destination) as stream:
@@ -150,7 +150,7 @@ def _in_range(name: str, sections: list[Section]) -> list[Section]:
     return sections
 
 
-def _with_reserved_words(name: str, ngrams: Ngrams) -> Ngrams:
+def _with_reserved_words(name: str, ngrams: NgramTable) -> NgramTable:
     vocabulary, sections = ngrams
     for word in (UNKNOWN, BEGIN, END):
         if word not in vocabulary and word.upper() in vocabulary:

@@ -26,7 +26,7 @@ class Gap(NamedTuple):
 Symbols = tuple[str | Gap, ...]
 
 
-class Rule(NamedTuple):
+class TranslationRule(NamedTuple):
     """A synchronous rule. One without gaps is a phrase pair."""
 
     source: Symbols
@@ -51,7 +51,7 @@ def split_fields(line: str) -> list[str]:
     return [field.strip() for field in _BAR.split(line)]
 
 
-def parse_phrase_pair(line: str, place: str) -> Rule:
+def parse_phrase_pair(line: str, place: str) -> TranslationRule:
     fields = split_fields(line)
     if len(fields) < 3 or not fields[0]:
         raise InputError(
@@ -69,7 +69,7 @@ def parse_phrase_pair(line: str, place: str) -> Rule:
     # Old tables have counts, or links in brackets, in the fourth field.
     has_links = len(fields) > 3 and re.match(r"\d+-\d", fields[3])
     links = parse_rule_links(fields[3], source, target, place) if has_links else ()
-    return Rule(source, target, scores, links)
+    return TranslationRule(source, target, scores, links)
 
 
 def parse_score(field: str, place: str) -> float:
@@ -88,10 +88,10 @@ def parse_rule_links(field: str, source: Symbols, target: Symbols, place: str) -
     return links
 
 
-def format_phrase_pair(rule: Rule) -> str:
+def format_phrase_pair(rule: TranslationRule) -> str:
     source, target = (" ".join(escape_word(str(word)) for word in side) for side in rule[:2])
     return f"{source} ||| {target} ||| {format_probabilities(rule)} ||| {format_links(rule.links)}"
 
 
-def format_probabilities(rule: Rule) -> str:
+def format_probabilities(rule: TranslationRule) -> str:
     return " ".join(f"{math.exp(score):.6g}" for score in rule.scores.values())

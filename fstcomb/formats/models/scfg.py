@@ -9,8 +9,8 @@ from fstcomb.formats.annotations.pharaoh import format_links
 from fstcomb.formats.models.phrase_table import (
     PLAIN_LABEL,
     Gap,
-    Rule,
     Symbols,
+    TranslationRule,
     escape_word,
     format_phrase_pair,
     format_probabilities,
@@ -29,7 +29,7 @@ _INDEXED_GAP = re.compile(r"\[(?:(\S+),)?([0-9]+)\]")
 _TREE_MARKUP = re.compile(r"\(\S+|\)")
 
 
-def read_rules(path: str | Path) -> Iterator[Rule]:
+def read_rules(path: str | Path) -> Iterator[TranslationRule]:
     """Read a phrase table or a grammar, in the format that its first rule shows."""
     parse = None
     for number, line in enumerate(read_lines(path), 1):
@@ -38,22 +38,22 @@ def read_rules(path: str | Path) -> Iterator[Rule]:
             yield parse(line, f"{path}, line {number}")
 
 
-def write_rules(rules: Iterable[Rule], destination: str | Path, style: str) -> None:
+def write_rules(rules: Iterable[TranslationRule], destination: str | Path, style: str) -> None:
     """Write rules in one of ``STYLES``. Only cdec's keeps the names of scores."""
     with text_output(destination) as stream:
         stream.writelines(STYLES[style](rule) + "\n" for rule in rules)
 
 
-def glue_rules(labels: Iterable[str]) -> Iterator[Rule]:
+def glue_rules(labels: Iterable[str]) -> Iterator[TranslationRule]:
     """Yield the rules by which Moses and Joshua string phrases with these labels together."""
     goal = Gap("GOAL", 0)
     for gap in (Gap(label, 1) for label in labels):
-        yield Rule((goal, gap), (goal, gap), {"glue": 1.0}, (), goal.label)
+        yield TranslationRule((goal, gap), (goal, gap), {"glue": 1.0}, (), goal.label)
     for side in [("<s>",), (goal, "</s>")]:
-        yield Rule(side, side, {"glue": 0.0}, ((len(side) - 1,) * 2,), goal.label)
+        yield TranslationRule(side, side, {"glue": 0.0}, ((len(side) - 1,) * 2,), goal.label)
 
 
-def _parser_for(fields: list[str]) -> Callable[[str, str], Rule]:
+def _parser_for(fields: list[str]) -> Callable[[str, str], TranslationRule]:
     if len(fields) > 2 and _LABEL.fullmatch(fields[0]):
         return _parse_indexed
     ends = [(side.split() or [""])[-1] for side in fields[:2]]
@@ -63,7 +63,7 @@ def _parser_for(fields: list[str]) -> Callable[[str, str], Rule]:
     return _parse_tree if is_tree and len(fields) > 2 and "=" in fields[2] else parse_phrase_pair
 
 
-def _parse_moses(line: str, place: str) -> Rule:
+def _parse_moses(line: str, place: str) -> TranslationRule:
     flat = parse_phrase_pair(line, place)
     upper, lower = (side.split() or [""] for side in split_fields(line)[:2])
     labels = _LABEL.fullmatch(upper.pop()), _LABEL.fullmatch(lower.pop())
@@ -80,21 +80,21 @@ def _parse_moses(line: str, place: str) -> Rule:
     target = tuple(linked.get(j, word) for j, word in enumerate(flat.target[:-1]))
     links = tuple(link for link in flat.links if link[0] not in gaps)
     label = _telling_label(labels[0][1], labels[1][1])
-    return _checked(Rule(source, target, flat.scores, links, label), place)
+    return _checked(TranslationRule(source, target, flat.scores, links, label), place)
 
 
 def _telling_label(source: str, target: str) -> str:
     return unescape_word(source if target == PLAIN_LABEL else target)
 
 
-def _parse_tree(line: str, place: str) -> Rule:
+def _parse_tree(line: str, place: str) -> TranslationRule:
     """Read one of cdec's tree-to-string rules as a rule over the tree's leaves."""
     tree, *rest = split_fields(line)
     root = "".join(tree.split()[:1]).removeprefix("(")
     return _parse_indexed(" ||| ".join([f"[{root}]", _TREE_MARKUP.sub(" ", tree), *rest]), place)
 
 
-def _parse_indexed(line: str, place: str) -> Rule:
+def _parse_indexed(line: str, place: str) -> TranslationRule:
     fields = split_fields(line)
     if len(fields) < 3 or not (label := _LABEL.fullmatch(fields[0])):
         raise InputError(
@@ -121,10 +121,12 @@ def _parse_indexed(line: str, place: str) -> Rule:
         # Columns without names are costs.
         scores[name or f"tm{column}"] = parse_score(value, place) * (1 if name else -1)
     links = parse_rule_links("".join(fields[4:5]), tuple(source), target, place)
-    return _checked(Rule(tuple(source), target, scores, links, unescape_word(label[1])), place)
+    return _checked(
+        TranslationRule(tuple(source), target, scores, links, unescape_word(label[1])), place
+    )
 
 
-def _checked(rule: Rule, place: str) -> Rule:
+def _checked(rule: TranslationRule, place: str) -> TranslationRule:
     if not rule.source:
         raise InputError(f"{place}: the source side is empty\nGive it a word or a nonterminal.")
     upper, lower = (sorted(s.number for s in side if isinstance(s, Gap)) for side in rule[:2])
@@ -147,7 +149,7 @@ def _spelled(side: Symbols, gap: str) -> str:
     )
 
 
-def _format_moses(rule: Rule) -> str:
+def _format_moses(rule: TranslationRule) -> str:
     gaps = [(rule.source.index(s), j) for j, s in enumerate(rule.target) if isinstance(s, Gap)]
     source, target = (_spelled(side, "[X][{}]") for side in rule[:2])
     return (
@@ -156,13 +158,13 @@ def _format_moses(rule: Rule) -> str:
     )
 
 
-def _format_indexed(rule: Rule, scores: Iterable[str]) -> str:
+def _format_indexed(rule: TranslationRule, scores: Iterable[str]) -> str:
     sides = (_spelled(side, "[{},{}]") for side in rule[:2])
     links = [format_links(rule.links)] if rule.links else []
     return " ||| ".join([f"[{escape_word(rule.label)}]", *sides, " ".join(scores), *links])
 
 
-STYLES: dict[str, Callable[[Rule], str]] = {
+STYLES: dict[str, Callable[[TranslationRule], str]] = {
     "phrases": format_phrase_pair,
     "moses": _format_moses,
     "joshua": lambda rule: _format_indexed(rule, (f"{0 - s:.6g}" for s in rule.scores.values())),

@@ -5,12 +5,12 @@ from fstcomb.formats.translations.trace import Traced
 from fstcomb.methods.glass_box.blocks import Block, traced_phrases
 from fstcomb.methods.glass_box.evidence import Evidence
 from fstcomb.methods.glass_box.length import at_systems_length
-from fstcomb.methods.glass_box.material import Material
 from fstcomb.methods.glass_box.redecoder import Redecoder
 from fstcomb.methods.glass_box.settings import Settings
 from fstcomb.methods.glass_box.spelling import spelled
-from fstcomb.methods.glass_box.tables import Tables
-from fstcomb.methods.glass_box.tracing import Request, Translated
+from fstcomb.methods.glass_box.tables import PhraseTables
+from fstcomb.methods.glass_box.traced_input import TracedInput
+from fstcomb.methods.glass_box.tracing import DecodingJob, Translated
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.wfst.lattice import Lattice
 
@@ -19,15 +19,15 @@ REDECODED = "(re-decoded)"
 
 
 class GlassBox:
-    def __init__(self, material: Material, settings: Settings) -> None:
-        self._settings, self._writing = settings, material.model.target
-        self._tables = Tables(material.knowledge, material.corpus, settings)
+    def __init__(self, traced: TracedInput, settings: Settings) -> None:
+        self._settings, self._orthography = settings, traced.model.target
+        self._tables = PhraseTables(traced.knowledge, traced.corpus, settings)
         if "words" not in settings.weights:
-            settings = at_systems_length(material.model, self._tables, material.corpus, settings)
-        self._redecoder = Redecoder(material.model, material.knowledge.lexicon, settings)
+            settings = at_systems_length(traced.model, self._tables, traced.corpus, settings)
+        self._redecoder = Redecoder(traced.model, traced.knowledge.lexicon, settings)
         self.features = list(self._redecoder.weights)
 
-    def __call__(self, evidence: Evidence, request: Request) -> Translated:
+    def __call__(self, evidence: Evidence, request: DecodingJob) -> Translated:
         if evidence.is_too_long:
             translated = self._heaviest(evidence)
         else:
@@ -38,11 +38,11 @@ class GlassBox:
         chosen = Combiner(self._settings.selection)(segment).result.text
         return translated._replace(hypotheses=[Traced(chosen)])
 
-    def _redecoded(self, evidence: Evidence, request: Request) -> Translated:
+    def _redecoded(self, evidence: Evidence, request: DecodingJob) -> Translated:
         table = self._tables.table(evidence)
         found, lattice = self._redecoder.translations(evidence, table, request.nbest, request.paths)
         words = [translation.words for translation in found]
-        texts = spelled(words, evidence.outputs, self._writing, self._settings.systems)
+        texts = spelled(words, evidence.outputs, self._orthography, self._settings.systems)
         hypotheses = []
         for text, translation in zip(texts, found, strict=True):
             blocks = (Block(step.target, step.source) for step in translation.derivation())

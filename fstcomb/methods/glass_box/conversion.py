@@ -20,7 +20,7 @@ from fstcomb.methods.glass_box.alignment import aligned_phrases
 from fstcomb.methods.glass_box.lexicon import WordCount
 from fstcomb.methods.glass_box.wording import Wording
 from fstcomb.text.files import TextFile
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 MOST_HYPOTHESES = 50
 """Of one system for one segment. The rest of a longer list is not used."""
@@ -31,7 +31,7 @@ _NUMBER = re.compile(r"(?<![\w.])-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]{1,2})?(?!\S
 def load_traces(
     paths: Sequence[str],
     lines: Sequence[str],
-    model: Model,
+    model: TranslationModel,
     links: Sequence[WordCount],
     encoding: str | None = None,
 ) -> list[Trace]:
@@ -50,7 +50,9 @@ def load_traces(
     return [Trace(name, trace.segments) for name, trace in zip(chosen, traces, strict=True)]
 
 
-def _read(file: TextFile, lines: Sequence[str], sources: Sequence[Wording], model: Model) -> Trace:
+def _read(
+    file: TextFile, lines: Sequence[str], sources: Sequence[Wording], model: TranslationModel
+) -> Trace:
     if is_trace(file):
         engine, segments = read_trace(file)
     else:
@@ -78,7 +80,10 @@ def _read(file: TextFile, lines: Sequence[str], sources: Sequence[Wording], mode
 
 
 def _align(
-    traces: Sequence[Trace], sources: Sequence[Wording], model: Model, links: Sequence[WordCount]
+    traces: Sequence[Trace],
+    sources: Sequence[Wording],
+    model: TranslationModel,
+    links: Sequence[WordCount],
 ) -> None:
     """Give phrases to the translations that have none, all at once, so that each helps the rest."""
     places, pairs = [], []

@@ -15,12 +15,12 @@ from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.symbols import escape
 from fstcomb.text.tokens import Tokens
 from fstcomb.translation.bitext import LONGEST_SENTENCE
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 _SHARPNESS = 0.5  # An engine's costs overstate how sure it is of the first in its list.
 
 
-class Output(NamedTuple):
+class SystemOutput(NamedTuple):
     hypothesis: Hypothesis
     words: Words
     blocks: list[Block]
@@ -30,7 +30,7 @@ class Evidence(NamedTuple):
     source: Wording
     segment: Segment
     """Each system's translations as it wrote them, best first."""
-    outputs: list[Output]
+    outputs: list[SystemOutput]
     """Those that are neither blank nor runaway."""
     uses: dict[str, dict[Pair, float]]
     """For each system, the share of its translations that each phrase pair is part of."""
@@ -59,14 +59,18 @@ class Evidence(NamedTuple):
         return self.segment._replace(hypotheses=tuple(reversed(best.values())))
 
 
-def gather_evidence(traces: Sequence[Trace], lines: Sequence[str], model: Model) -> list[Evidence]:
+def gather_evidence(
+    traces: Sequence[Trace], lines: Sequence[str], model: TranslationModel
+) -> list[Evidence]:
     return [
         _evidence(str(n + 1), line, {t.engine: t.segments[n] for t in traces}, model)
         for n, line in enumerate(lines)
     ]
 
 
-def _evidence(id: str, line: str, traced: dict[str, TracedSegment], model: Model) -> Evidence:
+def _evidence(
+    id: str, line: str, traced: dict[str, TracedSegment], model: TranslationModel
+) -> Evidence:
     source = Wording.of_source(model, line)
     hypotheses = (h for system, own in traced.items() for h in _shared(system, own.hypotheses))
     segment = Segment(id, tuple(hypotheses), source=line)
@@ -78,7 +82,7 @@ def _evidence(id: str, line: str, traced: dict[str, TracedSegment], model: Model
         target = Wording.of_target(model, text)
         carried = _blocks(paths[system, text], starts[system], target)
         blocks = covering(carried, len(source.words), len(target.words))
-        outputs.append(Output(hypothesis.origin, target.words, blocks))
+        outputs.append(SystemOutput(hypothesis.origin, target.words, blocks))
         for (start, end), span in joined(blocks, len(source.words)):
             pair = span, target.words[start:end]
             uses[system][pair] = uses[system].get(pair, 0.0) + share

@@ -8,15 +8,19 @@ import numpy as np
 from fstcomb.methods.glass_box.evidence import Evidence
 from fstcomb.methods.glass_box.redecoder import Redecoder, feature_weights
 from fstcomb.methods.glass_box.settings import Settings
-from fstcomb.methods.glass_box.tables import Tables
-from fstcomb.translation.model import Model
+from fstcomb.methods.glass_box.tables import PhraseTables
+from fstcomb.translation.model import TranslationModel
 
 _SAMPLE, _STEPS, _NEAR_ENOUGH = 80, 4, 0.005
 _USUAL_SLOPE, _LONGEST_STEP = 0.05, 2.0
 
 
 def at_systems_length(
-    model: Model, tables: Tables, corpus: Sequence[Evidence], settings: Settings, ratio: float = 1
+    model: TranslationModel,
+    tables: PhraseTables,
+    corpus: Sequence[Evidence],
+    settings: Settings,
+    ratio: float = 1,
 ) -> Settings:
     """Return weights with which a sample comes out ``ratio`` times as long as the systems made it.
 

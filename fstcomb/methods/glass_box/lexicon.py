@@ -29,7 +29,7 @@ def word_table(counts: Iterable[WordCount]) -> WordTable:
     return {g: {word: count / totals[g] for word, count in row.items()} for g, row in rows.items()}
 
 
-def link_counts(stored: StoredCounts) -> list[WordCount]:
+def word_links(stored: StoredCounts) -> list[WordCount]:
     """Return the links of a translator's bitext or, failing those, its one-word phrase pairs."""
     store = stored.store
     if store.word_links is None:

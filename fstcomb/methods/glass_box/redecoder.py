@@ -18,11 +18,17 @@ from fstcomb.methods.glass_box.imitation import (
 )
 from fstcomb.methods.glass_box.lexicon import Lexicon
 from fstcomb.methods.glass_box.settings import Settings
-from fstcomb.methods.glass_box.tables import Table
+from fstcomb.methods.glass_box.tables import PhraseTable
 from fstcomb.text.sentences import Floats
-from fstcomb.translation.decoder import FIRST_SCORE, Decoder, Phrase, Translation, feature_names
+from fstcomb.translation.decoder import (
+    FIRST_SCORE,
+    Decoder,
+    Translation,
+    TranslationOption,
+    feature_names,
+)
 from fstcomb.translation.layers import parse_layers
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import RuleStore
 from fstcomb.wfst.lattice import Lattice
 
@@ -35,7 +41,7 @@ _WIDEST_WINDOW, _RESCORED = 20, 20
 _NO_RULES = RuleStore.of([])
 
 
-def feature_weights(model: Model, settings: Settings) -> dict[str, float]:
+def feature_weights(model: TranslationModel, settings: Settings) -> dict[str, float]:
     """Return a weight for each feature that the stages have: the settings', or a starting value."""
     stages, [layer] = settings.stages, parse_layers("phrase")
     layer = layer._replace(weights=model.layers[-1].weights)
@@ -51,7 +57,7 @@ def feature_weights(model: Model, settings: Settings) -> dict[str, float]:
 
 
 class Redecoder:
-    def __init__(self, model: Model, lexicon: Lexicon, settings: Settings) -> None:
+    def __init__(self, model: TranslationModel, lexicon: Lexicon, settings: Settings) -> None:
         self._model, self._lexicon, self._settings = model, lexicon, settings
         self.weights = feature_weights(model, settings)
         last, [usual] = model.layers[-1], parse_layers("phrase")
@@ -59,7 +65,7 @@ class Redecoder:
         self._search = search._replace(beam=last.search.beam)
 
     def translations(
-        self, evidence: Evidence, table: Table, count: int = 1, paths: int = 1
+        self, evidence: Evidence, table: PhraseTable, count: int = 1, paths: int = 1
     ) -> tuple[list[Translation], Lattice]:
         """Return up to ``count`` translations, best first, and a lattice meant to hold ``paths``.
 
@@ -107,7 +113,7 @@ class Redecoder:
     def _precedence(self, ratios: Floats) -> Floats:
         return precedence(ratios, self.weights.get(PATH, 0), self.weights.get(REVERSALS, 0))
 
-    def _guide(self, evidence: Evidence, table: Table) -> GuidedModel:
+    def _guide(self, evidence: Evidence, table: PhraseTable) -> GuidedModel:
         vocabulary = dict.fromkeys(chain(evidence.words, *(target for _, target in table.pairs)))
         systems = self._settings.systems
         return GuidedModel(self._model.lm, evidence.hypotheses(), vocabulary, systems, self.weights)
@@ -124,11 +130,11 @@ class Redecoder:
         )
 
 
-def _phrases(table: Table, width: int) -> list[Phrase]:
+def _phrases(table: PhraseTable, width: int) -> list[TranslationOption]:
     rows = np.zeros((len(table.pairs), width))
     rows[:, FIRST_SCORE:-1] = table.scores
     rows[:, -1] = table.votes * [end - start for (start, end), _ in table.pairs]
-    return [Phrase(*pair, row) for pair, row in zip(table.pairs, rows, strict=True)]
+    return [TranslationOption(*pair, row) for pair, row in zip(table.pairs, rows, strict=True)]
 
 
 def _pairs(translation: Translation) -> list[Pair]:

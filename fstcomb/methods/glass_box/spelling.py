@@ -4,16 +4,19 @@ from collections.abc import Sequence
 
 from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.spelling import Speller, quick_speller
-from fstcomb.methods.glass_box.evidence import Output
+from fstcomb.methods.glass_box.evidence import SystemOutput
 from fstcomb.model.model import Model
 from fstcomb.text.tokens import tokenize
-from fstcomb.translation.writing import Writing
+from fstcomb.translation.orthography import Orthography
 
 _OWN_SHARE = 1e-6
 
 
 def spelled(
-    translations: Sequence[Sequence[str]], outputs: Sequence[Output], own: Writing, systems: Model
+    translations: Sequence[Sequence[str]],
+    outputs: Sequence[SystemOutput],
+    own: Orthography,
+    systems: Model,
 ) -> list[str]:
     """The translator's ``own`` way of writing decides only for words that no system has."""
     texts = list(map(own.write, translations))

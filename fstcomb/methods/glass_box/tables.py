@@ -16,7 +16,7 @@ from fstcomb.text.sentences import Floats
 _BACKWARD, _FORWARD, _LEXICAL = 0, 2, [1, 3]
 
 
-class Table(NamedTuple):
+class PhraseTable(NamedTuple):
     pairs: list[Pair]
     scores: Floats
     """A row for each pair, with the store's columns."""
@@ -34,7 +34,7 @@ class Knowledge(NamedTuple):
     table_limit: int
 
 
-class Tables:
+class PhraseTables:
     def __init__(
         self, knowledge: Knowledge, corpus: Sequence[Evidence], settings: Settings
     ) -> None:
@@ -54,7 +54,7 @@ class Tables:
         self._specific = knowledge.lexicon.specific(blocks if "words" in settings.stages else {})
         self._traced = TracedCounts(pairs if "phrases" in settings.stages else {})
 
-    def table(self, evidence: Evidence) -> Table:
+    def table(self, evidence: Evidence) -> PhraseTable:
         stages, words = self._settings.stages, evidence.words
         outputs = list(dict.fromkeys(output.words for output in evidence.outputs))
         spare = 0 if outputs and "pruning" in stages else self._knowledge.table_limit
@@ -72,7 +72,7 @@ class Tables:
         if "boost" in stages:
             scores[:, _FORWARD] *= boost(used.sum(axis=0), self._settings.mixture.beta)
         weights = np.array(list(map(self._weight, systems)))
-        return Table(pairs, scores, weights @ used / weights.sum())
+        return PhraseTable(pairs, scores, weights @ used / weights.sum())
 
     def _weight(self, system: str) -> float:
         return max(self._weights.get(system, 1.0), 1e-3)

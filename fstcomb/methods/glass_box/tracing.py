@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple, Protocol
 
-from fstcomb.formats.models.phrase_table import Gap, Rule
+from fstcomb.formats.models.phrase_table import Gap, TranslationRule
 from fstcomb.formats.translations.trace import Traced, TracedPhrase
 from fstcomb.methods.glass_box.blocks import Block, linked_blocks, traced_phrases
 from fstcomb.translation.decoder import Span, Step, Translation
-from fstcomb.translation.translator import Source, Tables, Translator
+from fstcomb.translation.layered import LayeredDecoder, LayerTables, Source
 from fstcomb.wfst.lattice import Lattice
 
 
-class Request(NamedTuple):
+class DecodingJob(NamedTuple):
     """What to make of each segment."""
 
     nbest: int = 1
@@ -34,7 +34,7 @@ class Engine(Protocol):
     features: list[str]
     """The names of each hypothesis's scores."""
 
-    def __call__(self, segment: Any, request: Request, /) -> Translated: ...
+    def __call__(self, segment: Any, request: DecodingJob, /) -> Translated: ...
 
 
 class _Use(NamedTuple):
@@ -42,19 +42,19 @@ class _Use(NamedTuple):
 
     source: list[int]
     target: list[int]
-    rule: Rule | None
+    rule: TranslationRule | None
 
 
 class Tracer:
     """A translator that says what it did."""
 
-    def __init__(self, translator: Translator) -> None:
+    def __init__(self, translator: LayeredDecoder) -> None:
         self._translator, decoder = translator, translator.decoders[-1]
         self._named = [place for place, name in enumerate(decoder.features) if name]
         self._weights = dict(zip(decoder.features, decoder.weights.tolist(), strict=True))
         self.features = [decoder.features[place] for place in self._named]
 
-    def __call__(self, source: Source, request: Request) -> Translated:
+    def __call__(self, source: Source, request: DecodingJob) -> Translated:
         tables, write = self._translator.tables(source), self._translator.model.target.write
         rule = cache(lambda number: next(self._translator.model.store.select([number])))
         length = len(source.words)
@@ -93,7 +93,10 @@ class Tracer:
 
 
 def _uses(
-    translation: Translation, rule: Callable[[int], Rule], tables: Tables, shift: int = 0
+    translation: Translation,
+    rule: Callable[[int], TranslationRule],
+    tables: LayerTables,
+    shift: int = 0,
 ) -> Iterator[_Use]:
     sources: set[int] = set()
     targets: set[int] = set()
@@ -113,7 +116,7 @@ def _claimed(span: Span, taken: set[int]) -> list[int]:
 
 
 def _lower_translation(
-    step: Step, words: Sequence[str], tables: Tables
+    step: Step, words: Sequence[str], tables: LayerTables
 ) -> tuple[int, Translation] | None:
     for layer, table in enumerate(tables if step.origin == "given" else ()):
         for translation in table.get(step.source, ()):

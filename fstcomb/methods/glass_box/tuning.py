@@ -13,19 +13,19 @@ from fstcomb.fitting.tuning_set import TuningSet
 from fstcomb.methods.glass_box.combiner import with_redecoded
 from fstcomb.methods.glass_box.evidence import Evidence
 from fstcomb.methods.glass_box.length import at_systems_length
-from fstcomb.methods.glass_box.material import Material
 from fstcomb.methods.glass_box.redecoder import PATH, REVERSALS, Redecoder
 from fstcomb.methods.glass_box.settings import Mixture, Settings
 from fstcomb.methods.glass_box.spelling import spelled
-from fstcomb.methods.glass_box.tables import Table, Tables
+from fstcomb.methods.glass_box.tables import PhraseTable, PhraseTables
+from fstcomb.methods.glass_box.traced_input import TracedInput
 from fstcomb.methods.glass_box.wording import Wording
 from fstcomb.methods.network.posterior import models_by_fold
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
 from fstcomb.parallel import ordered_map
 from fstcomb.text.sentences import Floats
+from fstcomb.translation.orthography import Orthography
 from fstcomb.translation.tuning import Report
-from fstcomb.translation.writing import Writing
 from fstcomb.tuning.decoding import KBest, tune_decoder
 from fstcomb.tuning.mert import Mert
 from fstcomb.tuning.metrics import metric
@@ -45,14 +45,14 @@ class Tuner:
 
     def __init__(
         self,
-        material: Material,
+        traced: TracedInput,
         references: Sequence[Sequence[str]],
         metric_name: str,
         report: Report,
         jobs: int | None = 1,
     ) -> None:
-        self._material, self._metric_name, self._report = material, metric_name, report
-        self._corpus = _usable(material.corpus, references)
+        self._traced, self._metric_name, self._report = traced, metric_name, report
+        self._corpus = _usable(traced.corpus, references)
         self._metric = metric(metric_name, references=references[0])
         self._set = TuningSet([each.segment for each in self._corpus], self._metric, False, jobs)
         for system, score in self._set.system_scores.items():
@@ -60,8 +60,7 @@ class Tuner:
         self._by_fold = models_by_fold(self._set, Options())
         lengths = (
             fmean(
-                len(Wording.of_target(material.model, line).words)
-                for line in each.segment.references
+                len(Wording.of_target(traced.model, line).words) for line in each.segment.references
             )
             for each in self._corpus
         )
@@ -76,7 +75,7 @@ class Tuner:
         matters = {
             "trust": stages & {"phrases", "consensus"},
             "alpha": "phrases" in stages,
-            "table_alpha": "phrases" in stages and self._material.knowledge.whole_tables,
+            "table_alpha": "phrases" in stages and self._traced.knowledge.whole_tables,
             "beta": "boost" in stages,
         }
         objective, best = cache(partial(self._objective, stages)), Mixture()
@@ -112,9 +111,9 @@ class Tuner:
         return weighted(optimum.weights)
 
     def with_selection(self, settings: Settings, selection: Options) -> Settings:
-        tables = self._tables(Tables(self._material.knowledge, self._material.corpus, settings))
+        tables = self._tables(PhraseTables(self._traced.knowledge, self._traced.corpus, settings))
         segments = list(map(with_redecoded, self._corpus, self._firsts(settings, tables)))
-        options = self._material.with_lm(selection)
+        options = self._traced.with_lm(selection)
         model = tuned_model(segments, options, self._metric_name, self._set.jobs)
         assert model.evaluation
         self._tell("selection, cross-validated", model.evaluation.score)
@@ -126,16 +125,18 @@ class Tuner:
         model = replace(model, options=selection)
         return replace(settings, stages=settings.stages | {"selection"}, selection=model)
 
-    def _start(self, stages: frozenset[str], mixture: Mixture) -> tuple[Settings, list[Table]]:
-        model, _, knowledge, _, corpus = self._material
+    def _start(
+        self, stages: frozenset[str], mixture: Mixture
+    ) -> tuple[Settings, list[PhraseTable]]:
+        model, _, knowledge, _, corpus = self._traced
         settings = Settings(
             stages=stages - {"selection"}, systems=self._by_fold[-1], mixture=mixture
         )
-        tables = Tables(knowledge, corpus, settings)
+        tables = PhraseTables(knowledge, corpus, settings)
         settings = at_systems_length(model, tables, corpus, settings, self._length_ratio)
         return settings, self._tables(tables)
 
-    def _tables(self, tables: Tables) -> list[Table]:
+    def _tables(self, tables: PhraseTables) -> list[PhraseTable]:
         return list(ordered_map(tables.table, self._corpus, self._set.jobs))
 
     def _objective(self, stages: frozenset[str], mixture: Mixture) -> float:
@@ -143,12 +144,14 @@ class Tuner:
         rows = [self._metric.statistics([text], each.segment.references) for text, each in pairs]
         return float(self._metric.objective(np.vstack(rows).sum(axis=0)))
 
-    def _firsts(self, settings: Settings, tables: Sequence[Table]) -> list[str]:
+    def _firsts(self, settings: Settings, tables: Sequence[PhraseTable]) -> list[str]:
         return [kbest[0][0] for kbest in self._lists(settings, tables, 1)]
 
-    def _lists(self, settings: Settings, tables: Sequence[Table], count: int) -> Iterator[KBest]:
+    def _lists(
+        self, settings: Settings, tables: Sequence[PhraseTable], count: int
+    ) -> Iterator[KBest]:
         """Each segment is decoded with the posterior that has not seen it."""
-        model, lexicon = self._material.model, self._material.knowledge.lexicon
+        model, lexicon = self._traced.model, self._traced.knowledge.lexicon
         redecoders = [
             Redecoder(model, lexicon, replace(settings, systems=m)) for m in self._by_fold
         ]
@@ -177,12 +180,12 @@ def _usable(corpus: Sequence[Evidence], references: Sequence[Sequence[str]]) -> 
 
 def _kbest(
     redecoders: Sequence[Redecoder],
-    writing: Writing,
+    orthography: Orthography,
     systems: Model,
     count: int,
-    sentence: tuple[int, Evidence, Table],
+    sentence: tuple[int, Evidence, PhraseTable],
 ) -> KBest:
     fold, evidence, table = sentence
     found, _ = redecoders[fold].translations(evidence, table, count)
-    texts = spelled([each.words for each in found], evidence.outputs, writing, systems)
+    texts = spelled([each.words for each in found], evidence.outputs, orthography, systems)
     return [(text, each.features) for text, each in zip(texts, found, strict=True)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fstcomb.formats.translations.markup import NOT_IN_XML
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 _REWRITTEN = str.maketrans(f"{OPEN_QUOTE}{CLOSE_QUOTE}。、", '"".,')
 
@@ -21,12 +21,12 @@ class Wording(NamedTuple):
     """As they were written."""
 
     @classmethod
-    def of_source(cls, model: Model, line: str) -> "Wording":
+    def of_source(cls, model: TranslationModel, line: str) -> "Wording":
         pairs = model.source.read(line, model.store.numbers)
         return cls(tuple(word for word, _ in pairs), tuple(form for _, form in pairs))
 
     @classmethod
-    def of_target(cls, model: Model, line: str) -> "Wording":
+    def of_target(cls, model: TranslationModel, line: str) -> "Wording":
         """An unknown word loses its case too, so that the systems agree on it."""
         pairs = model.target.read(line, model.store.numbers)
         words = [word for word, _ in pairs] if model.target.tokenized else model.target.split(line)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fstcomb.formats.annotations.penn import Tree
-from fstcomb.formats.models.phrase_table import Rule
+from fstcomb.formats.models.phrase_table import TranslationRule
 from fstcomb.methods.paraphrase.pairs import Phrase
 from fstcomb.syntax.trees import substituted
 from fstcomb.text.symbols import EPSILON, unescape
@@ -73,7 +73,7 @@ class Table:
         entries = (self._entries[number - 1] for number in used)
         return substituted(self._tree, {id(e.phrase.node): e.node for e in entries if e.node})
 
-    def rules(self, first: int = 1) -> Iterator[Rule]:
+    def rules(self, first: int = 1) -> Iterator[TranslationRule]:
         """Yield the paraphrases, and each phrase as itself with the share that they leave."""
         words = [unescape(word) for word in self.annotated(first)]
         choices: dict[tuple[int, int], list[tuple[Sequence[int], float]]] = defaultdict(list)
@@ -85,7 +85,7 @@ class Table:
             left = max(1 - sum(share for _, share in others), 1e-9)
             for labels, share in [(self._backbone[start:end], left), *others]:
                 target = tuple(unescape(self._symbols[label]) for label in labels)
-                yield Rule(tuple(words[start:end]), target, {"tm0": math.log(share)})
+                yield TranslationRule(tuple(words[start:end]), target, {"tm0": math.log(share)})
 
     @cached_property
     def _derivations(self) -> Lattice:

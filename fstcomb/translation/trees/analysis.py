@@ -15,9 +15,9 @@ from fstcomb.kernels import tree_rules
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.syntax.parses import read_parses
 from fstcomb.text.sentences import Sentences
-from fstcomb.translation.model import Model
+from fstcomb.translation.layered import LayeredDecoder, Source, layer_weights, read_sources
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import RuleStore
-from fstcomb.translation.translator import Source, Translator, layer_weights, read_sources
 from fstcomb.translation.trees.extraction import SCORES, indicators
 from fstcomb.translation.trees.survey import Survey
 
@@ -38,11 +38,13 @@ def compared_files(paths: Sequence[str]) -> dict[str, Any]:
     return _surveyed(survey)
 
 
-def analysed(model: Model, survey: Survey, lines: Iterable[str], jobs: Workers) -> dict[str, Any]:
+def analysed(
+    model: TranslationModel, survey: Survey, lines: Iterable[str], jobs: Workers
+) -> dict[str, Any]:
     """Return the tables of a tree translator, for an input. Parsers are numbered from 1."""
     sources = list(read_sources(model, lines, jobs))
     findings, names = _surveyed(survey), indicators(len(survey.tallies))
-    counts = ordered_map(partial(_uses, Translator(model)), sources, jobs)
+    counts = ordered_map(partial(_uses, LayeredDecoder(model)), sources, jobs)
     edges, used = sum(counts, np.zeros((2, len(names)), int)).tolist()
     weights = layer_weights(model, len(model.layers) - 1)
     for n, parser in enumerate(findings["parsers"]):
@@ -104,7 +106,7 @@ def _has_one_phrase(sides: Sentences) -> NDArray[np.bool_]:
     return np.asarray(phrases == 1)
 
 
-def _uses(translator: Translator, source: Source) -> NDArray[np.int64]:
+def _uses(translator: LayeredDecoder, source: Source) -> NDArray[np.int64]:
     """Count each parser's rules among the edges of the search, and in the best derivation."""
     translations = translator.translations(source)
     steps = translations.best()[0].derivation()

@@ -9,10 +9,10 @@ from fstcomb.formats.annotations.penn import Tree
 from fstcomb.parallel import Workers
 from fstcomb.syntax.parsers import Parser
 from fstcomb.translation.bitext import Bitext
+from fstcomb.translation.orthography import Orthography
 from fstcomb.translation.rules import RuleStore
 from fstcomb.translation.trees.extraction import MOST_PARSERS, Limits, extract_rules
 from fstcomb.translation.trees.survey import Survey
-from fstcomb.translation.writing import Writing
 
 _PROGRESS_PAIRS = 5000
 
@@ -33,7 +33,7 @@ class Parsing:
     def rules(
         self,
         bitext: Bitext,
-        target: Writing,
+        target: Orthography,
         limits: Limits,
         folder: Path,
         report: Callable[[str], object],

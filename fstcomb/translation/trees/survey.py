@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.annotations.penn import Tree
-from fstcomb.syntax.brackets import Agreement
+from fstcomb.syntax.brackets import BracketAgreement
 from fstcomb.syntax.trees import retokenised
 
 FILE = "parsers.json"
@@ -16,7 +16,7 @@ _FIX = "A tree's words must spell its sentence. Only tokenisation and case may d
 
 
 @dataclass
-class Tally:
+class ParserCounts:
     """What one parser gave."""
 
     name: str
@@ -37,19 +37,19 @@ class Tally:
 
 
 class Survey(NamedTuple):
-    tallies: Sequence[Tally]
-    agreement: Agreement
+    tallies: Sequence[ParserCounts]
+    agreement: BracketAgreement
 
     @classmethod
     def blank(cls, names: Sequence[str]) -> "Survey":
-        return cls([Tally(name) for name in names], Agreement.empty(len(names)))
+        return cls([ParserCounts(name) for name in names], BracketAgreement.empty(len(names)))
 
     @classmethod
     def open(cls, folder: Path) -> "Survey":
         try:
             fields = json.loads((folder / FILE).read_text("utf-8"))
-            tallies = [Tally(**tally) for tally in fields["parsers"]]
-            return cls(tallies, Agreement(**fields["brackets"]))
+            tallies = [ParserCounts(**tally) for tally in fields["parsers"]]
+            return cls(tallies, BracketAgreement(**fields["brackets"]))
         except (KeyError, TypeError, ValueError):
             raise InputError(f"{folder / FILE} is damaged\nTrain the translator again.") from None
 

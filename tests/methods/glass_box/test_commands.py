@@ -9,10 +9,10 @@ from lxml import etree
 from fstcomb.formats.translations.trace import read_trace
 from fstcomb.methods.glass_box import STAGES
 from fstcomb.methods.glass_box.combiner import GlassBox
-from fstcomb.methods.glass_box.material import Material
-from fstcomb.methods.glass_box.tracing import Request
+from fstcomb.methods.glass_box.traced_input import TracedInput
+from fstcomb.methods.glass_box.tracing import DecodingJob
 from fstcomb.text.files import TextFile
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 
 TESTS = Path(__file__).parent.parent.parent
 SCHEMA = etree.XMLSchema(file=str(TESTS.parent / "docs" / "trace.xsd"))
@@ -114,7 +114,9 @@ def test_an_engine_may_cut_the_source_in_its_own_way(translators, write):
     path = '<p al="3-3">Here,</p><p al="0-2">the desk.</p>'
     write("A.xml", f'<tr><s id="1">{words}</s><hyp><t>{path}</t></hyp></tr>')
     folder = translators("phrase")
-    [evidence] = Material.read(folder, Model.open(folder), ["La mesa, aquí."], ["A.xml"]).corpus
+    [evidence] = TracedInput.read(
+        folder, TranslationModel.open(folder), ["La mesa, aquí."], ["A.xml"]
+    ).corpus
     assert evidence.words == ("la", "mesa", ",", "aquí", ".")
     [(_, words, blocks)] = evidence.outputs
     assert words == ("here", ",", "the", "desk", ".")
@@ -194,10 +196,10 @@ def test_the_result_is_the_same_in_any_process(translate, translators, write):
         write(name, *lines * 25)
     assert translate(*TRACES, "-j", 2).stdout == COMBINED * 25
     folder = translators("phrase")
-    material = Material.read(folder, Model.open(folder), SOURCE * 25, list(OUTPUTS))
-    combiner = GlassBox(material, material.settings(None, (), {}))
-    copy, evidence = pickle.loads(pickle.dumps((combiner, material.corpus[0])))
-    assert copy(evidence, Request()).hypotheses[0].text == "The red seat is here."
+    traced = TracedInput.read(folder, TranslationModel.open(folder), SOURCE * 25, list(OUTPUTS))
+    combiner = GlassBox(traced, traced.settings(None, (), {}))
+    copy, evidence = pickle.loads(pickle.dumps((combiner, traced.corpus[0])))
+    assert copy(evidence, DecodingJob()).hypotheses[0].text == "The red seat is here."
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb.formats.models.phrase_table import Rule
+from fstcomb.formats.models.phrase_table import TranslationRule
 from fstcomb.formats.translations.trace import Trace, Traced, TracedPhrase, TracedSegment
 from fstcomb.lm.sources import estimate_lm
 from fstcomb.methods.glass_box.blocks import Block, joined, linked_blocks, traced_phrases
@@ -22,30 +22,30 @@ from fstcomb.methods.glass_box.lexicon import (
     Lexicon,
     interpolated,
     lexical_scores,
-    link_counts,
+    word_links,
 )
 from fstcomb.methods.glass_box.redecoder import Redecoder
 from fstcomb.methods.glass_box.settings import Mixture, Settings
 from fstcomb.methods.glass_box.subsampling import subsampled
-from fstcomb.methods.glass_box.tables import Knowledge, Tables, boost, merged
-from fstcomb.methods.glass_box.tracing import Request, Tracer
+from fstcomb.methods.glass_box.tables import Knowledge, PhraseTables, boost, merged
+from fstcomb.methods.glass_box.tracing import DecodingJob, Tracer
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model as SystemsModel
 from fstcomb.model.options import Options
 from fstcomb.translation.bitext import Bitext
-from fstcomb.translation.decoder import Decoder, Phrase, Search
+from fstcomb.translation.decoder import Decoder, SearchOptions, TranslationOption
+from fstcomb.translation.layered import LayeredDecoder, Source
 from fstcomb.translation.layers import parse_layers
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import RuleStore
-from fstcomb.translation.translator import Source, Translator
 
 # "banc" is a bank three times and a bench once, and "rive" is a bank once.
 SOURCES, TARGETS = ["banc"] * 4 + ["rive"], ["bank"] * 3 + ["bench", "bank"]
 STORE = RuleStore.extract(Bitext.of([[f] for f in SOURCES], [[e] for e in TARGETS], [[(0, 0)]] * 5))
 LM = estimate_lm([["bank"], ["bench", "seat"], ["bank", "bench"]], 2)
-MODEL = Model(STORE, LM, parse_layers("phrase"))
+MODEL = TranslationModel(STORE, LM, parse_layers("phrase"))
 BASE = StoredCounts(STORE, "base")
-KNOWLEDGE = Knowledge(BASE, Lexicon.of(link_counts(BASE)), {}, 30)
+KNOWLEDGE = Knowledge(BASE, Lexicon.of(word_links(BASE)), {}, 30)
 
 
 def corpus_of(source, *outputs):
@@ -68,17 +68,17 @@ def settings_of(stages, **mixture):
 def probabilities(stages, column, knowledge=KNOWLEDGE, **mixture):
     """Two systems say bench, and one seat."""
     corpus = corpus_of("banc", "0:bench", "0:bench", "0:seat")
-    table = Tables(knowledge, corpus, settings_of(stages, **mixture)).table(corpus[0])
+    table = PhraseTables(knowledge, corpus, settings_of(stages, **mixture)).table(corpus[0])
     return {
         e[0]: math.exp(s) for (_, e), s in zip(table.pairs, table.scores[:, column], strict=True)
     }
 
 
 def test_equation_1_a_traced_phrase_costs_its_weighted_scores():
-    rule = Rule(("a",), ("x",), {"tm0": -1.0, "tm1": -2.0, "tm2": -0.5, "tm3": -4.0})
+    rule = TranslationRule(("a",), ("x",), {"tm0": -1.0, "tm1": -2.0, "tm2": -0.5, "tm3": -4.0})
     layer = MODEL.layers[0]._replace(weights={"tm0": 0.1, "tm1": 0.2, "tm2": 0.4, "tm3": 0.5})
-    tracer = Tracer(Translator(Model(RuleStore.of([rule]), LM, [layer])))
-    [best] = tracer(Source(["a"], {}), Request(with_phrases=True)).hypotheses
+    tracer = Tracer(LayeredDecoder(TranslationModel(RuleStore.of([rule]), LM, [layer])))
+    [best] = tracer(Source(["a"], {}), DecodingJob(with_phrases=True)).hypotheses
     assert best.phrases == [((0, 1), "x", pytest.approx(0.1 + 0.4 + 0.2 + 2.0))]
 
 
@@ -182,9 +182,9 @@ def test_the_decoder_charges_each_pair_of_words_in_different_phrases(numbers):
     costs = np.reshape(numbers, (4, 4)) / 4
     spans = {"a": (0, 1), "b": (1, 3), "c": (3, 4)}
     decoder = Decoder(
-        RuleStore.of([]), LM, Search("phrase", 4, 1000, 9, math.inf), {"unknown": -99}
+        RuleStore.of([]), LM, SearchOptions("phrase", 4, 1000, 9, math.inf), {"unknown": -99}
     )
-    phrases = [Phrase(span, [word], np.zeros(5)) for word, span in spans.items()]
+    phrases = [TranslationOption(span, [word], np.zeros(5)) for word, span in spans.items()]
     found = decoder.translations("wxyz", 100, given=phrases, precedence=costs).best(6)
     assert {tuple(each.words): -each.score for each in found} == pytest.approx(
         {
@@ -203,7 +203,7 @@ def test_the_best_paths_are_rescored_by_equation_9_exactly():
     settings = replace(settings_of("pruning path"), weights={"path": 5})
     redecoder = Redecoder(MODEL, KNOWLEDGE.lexicon, settings)
     found, _ = redecoder.translations(
-        evidence, Tables(KNOWLEDGE, corpus, settings).table(evidence), 9
+        evidence, PhraseTables(KNOWLEDGE, corpus, settings).table(evidence), 9
     )
     place = list(redecoder.weights).index("path")
     ratios = {" ".join(each.words): math.exp(each.features[place]) for each in found}
@@ -218,7 +218,7 @@ def test_the_beam_and_the_rescoring_agree_on_the_consensus(outputs):
     traced = (" ".join(f"{at}:{word}" for at, word in enumerate(words)) for words in outputs)
     [evidence] = corpus = corpus_of("banc rive banc", *traced)
     settings = settings_of("phrases consensus")
-    table = Tables(KNOWLEDGE, corpus, settings).table(evidence)
+    table = PhraseTables(KNOWLEDGE, corpus, settings).table(evidence)
     redecoder = Redecoder(MODEL, KNOWLEDGE.lexicon, settings)
     found, lattice = redecoder.translations(evidence, table, 50)
     exact = {tuple(each.words): -each.score for each in found if len(set(each.words)) == 3}
@@ -259,7 +259,7 @@ def test_link_counts_give_unlinked_words_to_null():
     store = RuleStore.extract(
         Bitext.of([["a", "b"], ["a"]], [["x"], ["y", "x"]], [[(0, 0)], [(0, 1)]])
     )
-    counts = link_counts(StoredCounts(store, ""))
+    counts = word_links(StoredCounts(store, ""))
     assert sorted(counts) == [(NULL, "y", 1), ("a", "x", 2), ("b", NULL, 1)]
 
 

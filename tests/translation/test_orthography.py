@@ -1,6 +1,6 @@
 import pytest
 
-from fstcomb.translation.writing import Writing, looks_tokenized
+from fstcomb.translation.orthography import Orthography, looks_tokenized
 
 PROSE = [
     'The man in Paris said: "It costs $5, or less."',
@@ -26,15 +26,15 @@ def test_detection(lines, expected):
     "lines", [PROSE, ["他说：“好。”", "我有3个，你呢？"], ["Oui, et toi ? Bien !"]]
 )
 def test_text_comes_back_as_it_was_written(lines):
-    writing = Writing.learn(lines, tokenized=False)
-    assert [writing.write(writing.split(line)) for line in lines] == lines
+    orthography = Orthography.learn(lines, tokenized=False)
+    assert [orthography.write(orthography.split(line)) for line in lines] == lines
 
 
 def test_case_and_spacing_carry_over_to_new_sentences():
     words = ["in", "paris", ",", "the", "eu", "said", "(", "$", "5", ")", "."]
-    assert Writing.learn(PROSE).write(words) == "In Paris, the EU said ($5)."
-    writing = Writing.learn(["Mr. Li left. He came."])
-    assert writing.write(["left", ".", "mr", ".", "came", "."]) == "Left. Mr. came."
+    assert Orthography.learn(PROSE).write(words) == "In Paris, the EU said ($5)."
+    orthography = Orthography.learn(["Mr. Li left. He came."])
+    assert orthography.write(["left", ".", "mr", ".", "came", "."]) == "Left. Mr. came."
 
 
 @pytest.mark.parametrize(
@@ -47,4 +47,4 @@ def test_case_and_spacing_carry_over_to_new_sentences():
 )
 def test_a_tokenised_model_reads_any_text(line, words):
     known = {"中国", "中", "人民", "来", "了", ",", ".", "mr.", "li", "'s", "high", "-", "tech"}
-    assert [word for word, _ in Writing().read(line, known)] == words.split()
+    assert [word for word, _ in Orthography().read(line, known)] == words.split()

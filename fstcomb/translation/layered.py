@@ -14,13 +14,13 @@ from fstcomb.translation.decoder import (
     FIRST_SCORE,
     UNKNOWN,
     Decoder,
-    Phrase,
     Span,
     Translation,
+    TranslationOption,
     Translations,
     feature_names,
 )
-from fstcomb.translation.model import Model
+from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.segmentation import SENTENCE, segment
 from fstcomb.translation.trees.shapes import target_tree
 
@@ -31,11 +31,13 @@ class Source(NamedTuple):
     """The spans of each unit."""
 
 
-Tables = list[dict[Span, list[Translation]]]
+LayerTables = list[dict[Span, list[Translation]]]
 """The best translations that each layer so far has made of its spans of one sentence."""
 
 
-def read_sources(model: Model, lines: Iterable[str], jobs: Workers = 1) -> Iterator[Source]:
+def read_sources(
+    model: TranslationModel, lines: Iterable[str], jobs: Workers = 1
+) -> Iterator[Source]:
     """Cut lines into the model's words, and into the spans that its layers translate."""
     sentences, copies = tee(model.source.read(line, model.store.numbers) for line in lines)
     parses: Iterable[Any] = repeat(None)
@@ -49,7 +51,7 @@ def read_sources(model: Model, lines: Iterable[str], jobs: Workers = 1) -> Itera
         yield Source(words, segment(words, anchors, parse))
 
 
-def layer_weights(model: Model, number: int) -> dict[str, float]:
+def layer_weights(model: TranslationModel, number: int) -> dict[str, float]:
     """Return a weight for each feature of a layer, counted from 0."""
     layer = model.layers[number]
     names = feature_names(layer.search.decoder, model.store, _layer_features(number))
@@ -58,8 +60,8 @@ def layer_weights(model: Model, number: int) -> dict[str, float]:
     return layer.starting_weights(names)
 
 
-class Translator:
-    def __init__(self, model: Model) -> None:
+class LayeredDecoder:
+    def __init__(self, model: TranslationModel) -> None:
         self.model = model
         self.decoders = [
             Decoder(
@@ -74,10 +76,10 @@ class Translator:
         ]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Translator, (self.model,)
+        return LayeredDecoder, (self.model,)
 
     def translations(
-        self, source: Source, paths: int = 1, tables: Tables | None = None
+        self, source: Source, paths: int = 1, tables: LayerTables | None = None
     ) -> Translations:
         """Run the last layer on the whole sentence, and the others unless ``tables`` is given."""
         given = self.offered(self.tables(source) if tables is None else tables)
@@ -87,9 +89,9 @@ class Translator:
         """Return the target tree that the last layer built, over the translation's words."""
         return target_tree(self.model.store, translation)
 
-    def tables(self, source: Source) -> Tables:
+    def tables(self, source: Source) -> LayerTables:
         """Run every layer but the last."""
-        tables: Tables = []
+        tables: LayerTables = []
         for layer, decoder in zip(self.model.layers[:-1], self.decoders, strict=False):
             given, table = self.offered(tables), {}
             for start, end in source.spans[layer.unit]:
@@ -100,7 +102,7 @@ class Translator:
             tables.append(table)
         return tables
 
-    def offered(self, tables: Tables) -> list[Phrase]:
+    def offered(self, tables: LayerTables) -> list[TranslationOption]:
         """Return the tables' entries as phrases, with the features of the next layer.
 
         They keep the store's scores and the count of unknown words; the rest is scored afresh.
@@ -116,7 +118,10 @@ class Translator:
                 rows[:, shared + 2 * number] = 1
                 margins = [found.score - table[span][0].score for span, found in entries]
                 rows[:, shared + 2 * number + 1] = margins
-                phrases += [Phrase(s, t.words, r) for (s, t), r in zip(entries, rows, strict=True)]
+                phrases += [
+                    TranslationOption(s, t.words, r)
+                    for (s, t), r in zip(entries, rows, strict=True)
+                ]
         return phrases
 
 

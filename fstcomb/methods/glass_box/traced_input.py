@@ -13,19 +13,19 @@ from fstcomb.methods.glass_box import STAGES
 from fstcomb.methods.glass_box.conversion import load_traces
 from fstcomb.methods.glass_box.counts import StoredCounts
 from fstcomb.methods.glass_box.evidence import Evidence, gather_evidence
-from fstcomb.methods.glass_box.lexicon import Lexicon, link_counts
+from fstcomb.methods.glass_box.lexicon import Lexicon, word_links
 from fstcomb.methods.glass_box.settings import Settings
 from fstcomb.methods.glass_box.tables import Knowledge
 from fstcomb.model.options import Options
 from fstcomb.translation.bitext import LONGEST_SENTENCE
-from fstcomb.translation.model import LM_FILE, Model
+from fstcomb.translation.model import LM_FILE, TranslationModel
 from fstcomb.translation.rules import RuleStore
 
 
-class Material(NamedTuple):
+class TracedInput(NamedTuple):
     """An input, with all that the translator and the other systems know of it."""
 
-    model: Model
+    model: TranslationModel
     lm_path: str
     knowledge: Knowledge
     systems: list[str]
@@ -35,14 +35,14 @@ class Material(NamedTuple):
     def read(
         cls,
         folder: str | Path,
-        model: Model,
+        model: TranslationModel,
         lines: Sequence[str],
         traces: Sequence[str],
         tables: Sequence[str] = (),
         encoding: str | None = None,
-    ) -> "Material":
+    ) -> "TracedInput":
         base = StoredCounts(model.store, str(folder))
-        links = link_counts(base)
+        links = word_links(base)
         loaded = load_traces(traces, lines, model, links, encoding)
         systems = [trace.engine for trace in loaded]
         whole = dict(zip(system_names(tables), map(_whole_table, tables), strict=True))
@@ -86,5 +86,7 @@ class Material(NamedTuple):
 
 
 def _whole_table(path: str) -> StoredCounts:
-    store = Model.open(path).store if Path(path).is_dir() else RuleStore.of(read_rules(path))
+    store = (
+        TranslationModel.open(path).store if Path(path).is_dir() else RuleStore.of(read_rules(path))
+    )
     return StoredCounts(store, path)

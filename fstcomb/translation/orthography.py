@@ -30,7 +30,7 @@ def looks_tokenized(lines: Iterable[str]) -> bool:
     return tokenized >= raw
 
 
-class Writing(NamedTuple):
+class Orthography(NamedTuple):
     """How one side of a bitext is written.
 
     Tokenised text keeps its words as they are. Other text is cut into lower-case words, and the
@@ -44,7 +44,7 @@ class Writing(NamedTuple):
     capitalized: bool = False
 
     @classmethod
-    def learn(cls, lines: Sequence[str], tokenized: bool | None = None) -> "Writing":
+    def learn(cls, lines: Sequence[str], tokenized: bool | None = None) -> "Orthography":
         if looks_tokenized(lines) if tokenized is None else tokenized:
             return cls()
         forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
