@@ -11,6 +11,7 @@ from fstcomb.cli.inputs import corpus_input
 from fstcomb.formats.corpus import Corpus
 from fstcomb.text.output import text_output
 from fstcomb.tuning.metrics import Metric, metric
+from fstcomb.tuning.normalizers import NORMALIZERS
 from fstcomb.tuning.scoring import Scores, reference_count, score_oracle, score_outputs
 from fstcomb.tuning.significance import RESAMPLES, SEED
 from fstcomb.tuning.tokenizers import TOKENIZERS, tokenizer_for
@@ -35,6 +36,12 @@ _LEVEL = 0.05
     help="sacreBLEU's tokeniser.  [default: 13a, or zh or char by the references' script]",
 )
 @click.option(
+    "--normalize",
+    type=click.Choice(NORMALIZERS),
+    default="none",
+    help="Whisper's normaliser, for WER: english, or basic for any language.  [default: none]",
+)
+@click.option(
     "--oracle",
     "archives",
     metavar="ARCHIVE",
@@ -48,6 +55,7 @@ def command(
     names: tuple[str, ...],
     lowercase: bool,
     tokenize: str | None,
+    normalize: str,
     archives: tuple[str, ...],
     jobs: int | None,
     as_json: bool,
@@ -55,7 +63,7 @@ def command(
     """Score each SYSTEM against the references, and test whether it differs from the first."""
     count = reference_count(corpus)
     tokenize = tokenize or tokenizer_for(line for segment in corpus for line in segment.references)
-    metrics = {name: metric(name, lowercase, tokenize) for name in names or _METRICS}
+    metrics = {name: metric(name, lowercase, tokenize, (), normalize) for name in names or _METRICS}
     chosen = list(metrics.values())
     oracles = [score_oracle(archive, corpus, chosen, jobs) for archive in archives]
     outputs = score_outputs(corpus, chosen, jobs)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fstcomb.errors import InputError
 from fstcomb.kernels import edit_rate, overlap
 from fstcomb.text.sentences import Floats
+from fstcomb.tuning.normalizers import NORMALIZERS, normalized, normalizer_signature
 from fstcomb.tuning.tokenizers import TOKENIZERS, bleu_tokenizer, ter_tokenizer, tokenizer_for
 
 _Lines = tuple[NDArray[np.int32], NDArray[np.int32]]
@@ -21,6 +22,8 @@ _BLEU_ORDER, _CHRF_ORDER = 4, 6
 class Metric(ABC):
     lowercase: bool = False
     tokenize: str = "13a"
+    normalize: str = "none"
+    """What WER does to each line first. The other metrics ignore it."""
     label: ClassVar[str]
     higher_is_better: ClassVar[bool] = True
 
@@ -183,6 +186,8 @@ class Wer(_EditRate):
     label = "WER"
 
     def _statistics(self, lines: list[str], count: int) -> Floats:
+        if self.normalize != "none":
+            lines = [normalized(line, self.normalize) for line in lines]
         return self._edits(map(bleu_tokenizer(self._cut), lines), count, shifts=False)
 
     @property
@@ -190,6 +195,8 @@ class Wer(_EditRate):
         return self.tokenize if self._is_unspaced else "none"
 
     def _signature(self) -> str:
+        if self.normalize != "none":
+            return f"nrefs:1|case:lc|tok:{self._cut}|norm:{normalizer_signature(self.normalize)}"
         return f"nrefs:1|case:{'lc' if self.lowercase else 'mixed'}|tok:{self._cut}"
 
 
@@ -203,7 +210,11 @@ METRICS: dict[str, type[Metric]] = {
 
 
 def metric(
-    name: str, lowercase: bool = False, tokenize: str | None = None, references: Iterable[str] = ()
+    name: str,
+    lowercase: bool = False,
+    tokenize: str | None = None,
+    references: Iterable[str] = (),
+    normalize: str = "none",
 ) -> Metric:
     """Return a metric by name.
 
@@ -216,7 +227,11 @@ def metric(
         raise InputError(
             f"there is no tokeniser {tokenize!r}\nChoose from {', '.join(TOKENIZERS)}."
         )
-    return METRICS[name](lowercase, tokenize or tokenizer_for(references))
+    if normalize not in NORMALIZERS:
+        raise InputError(
+            f"there is no normaliser {normalize!r}\nChoose from {', '.join(NORMALIZERS)}."
+        )
+    return METRICS[name](lowercase, tokenize or tokenizer_for(references), normalize)
 
 
 def _characters(lines: list[str]) -> _Lines:
