@@ -7,34 +7,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fstcomb import build
     from fstcomb.errors import InputError, InputWarning
     from fstcomb.model.model import Model
+    from fstcomb.run.files import combine_files, read
     from fstcomb.run.library import combine, tune
+    from fstcomb.run.summary import Summary
     from fstcomb.text.results import Alternative, Result, Word
     from fstcomb.wfst.lattice import Lattice, Path
 
 __all__ = [
-    "Alternative",
-    "InputError",
-    "InputWarning",
-    "Lattice",
-    "Model",
-    "Path",
-    "Result",
-    "Word",
-    "combine",
-    "tune",
-]
+    "Alternative", "InputError", "InputWarning", "Lattice", "Model", "Path", "Result", "Summary",
+    "Word", "build", "combine", "combine_files", "read", "tune",
+]  # fmt: skip
 
-_HOMES = ("errors", "text.results", "wfst.lattice", "run.library")
+_HOMES = ("errors", "text.results", "wfst.lattice", "run.library", "run.files")
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that ``fstcomb --help`` loads neither NumPy nor OpenFst."""
-    if name in __all__:
-        for home in _HOMES:
-            if found := getattr(import_module(f"fstcomb.{home}"), name, None):
-                return found
+    if name == "build":
+        return import_module("fstcomb.build")
+    for home in _HOMES if name in __all__ else ():
+        if found := getattr(import_module(f"fstcomb.{home}"), name, None):
+            return found
     raise AttributeError(f"module 'fstcomb' has no attribute {name!r}")
 
 

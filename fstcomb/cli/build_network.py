@@ -10,6 +10,7 @@ from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, chosen_format, selected, write_automata
 from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
+from fstcomb.cli.flags import subcommand
 from fstcomb.formats.models.text_network import is_text_network, read_networks, write_networks
 from fstcomb.formats.translations.plf import format_lattice
 from fstcomb.methods.network.estimation import VOTE_WEIGHT
@@ -33,7 +34,7 @@ def _or_text_networks(command: Command) -> Command:
     return dispatch
 
 
-@click.command("network")
+@subcommand("network", "fstcomb build network a.txt b.txt c.txt -o network.far")
 @automata_output(cn="text, with a bin a line", plf="Python lattice format")
 @decoding_options
 @_or_text_networks

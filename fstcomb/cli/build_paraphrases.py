@@ -10,6 +10,7 @@ from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, chosen_format, write_automata
 from fstcomb.cli.building import Build, builder_input
 from fstcomb.cli.choices import Command, decoding_options
+from fstcomb.cli.flags import subcommand
 from fstcomb.formats.models.phrase_table import escape_word, format_phrase_pair
 from fstcomb.methods.paraphrase.search import ParaphraseSearch
 from fstcomb.methods.paraphrase.table import Table
@@ -27,7 +28,7 @@ def _by_paraphrase(command: Command) -> Command:
     return with_method
 
 
-@click.command("paraphrases")
+@subcommand("paraphrases", "fstcomb build paraphrases a.txt b.txt c.txt -o paraphrases.far")
 @automata_output(moses="a Moses phrase table", backbones="that table's input, a backbone a line")
 @_by_paraphrase
 @decoding_options

@@ -10,10 +10,12 @@ from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.automata import Automata
 from fstcomb.cli.automata import automata_output, selected, write_automata
 from fstcomb.cli.choices import Command, decoding_options
-from fstcomb.cli.inputs import alignments_input, corpus_input
-from fstcomb.formats.corpus import Corpus
+from fstcomb.cli.flags import subcommand
+from fstcomb.cli.inputs import alignments_option, system_parameters
 from fstcomb.model.model import Model
 from fstcomb.parallel import Workers, ordered_map
+from fstcomb.run.assembly import assembled
+from fstcomb.run.files import take_corpus
 from fstcomb.run.workers import with_progress
 from fstcomb.text.segments import Segment
 from fstcomb.wfst.archive import segment_key
@@ -27,21 +29,19 @@ Build = Callable[[Part], Iterator[tuple[str, Any]]]
 def builder_input(command: Command) -> Command:
     """Below ``decoding_options``, read the systems, and pass the command a ``build``."""
 
-    @corpus_input
-    @alignments_input
+    @system_parameters
+    @alignments_option
     @functools.wraps(command)
     def with_builder(
-        *,
-        corpus: Corpus,
-        prepare: Callable[[Corpus], Model],
-        constraints: Constraints,
-        jobs: Workers,
-        **rest: Any,
+        *, paths: list[str], given: dict[str, Any], jobs: Workers, **rest: Any
     ) -> None:
+        encoding, corpus = rest["encoding"], take_corpus(paths, rest)
+
         def build(part: Part) -> Iterator[tuple[str, Any]]:
             numbered = enumerate(corpus, 1)
             keyed = ((segment_key(n, s.id if corpus.has_ids else None), s) for n, s in numbered)
-            task = functools.partial(_build, part, prepare(corpus), constraints)
+            combiner = assembled(corpus, given, encoding).combiner
+            task = functools.partial(_build, part, combiner.model, combiner.constraints)
             built = ordered_map(task, selected(keyed, rest["segment"]), jobs)
             return iter(with_progress(built, len(corpus)))
 
@@ -51,7 +51,7 @@ def builder_input(command: Command) -> Command:
 
 
 def build_command(name: str, part: Callable[[Automata], Lattice], summary: str) -> click.Command:
-    @click.command(name, help=summary)
+    @subcommand(name, f"fstcomb build {name} a.txt b.txt c.txt -o {name}.far", help=summary)
     @automata_output()
     @decoding_options
     @builder_input

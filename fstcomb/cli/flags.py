@@ -1,5 +1,6 @@
 """How a command is declared, and the options that mean the same in every command."""
 
+import functools
 import inspect
 import logging
 from collections.abc import Callable
@@ -22,6 +23,7 @@ GROUPS = EVERYDAY, OUTPUT, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, READING, LO
 )
 INPUT_PATH = click.Path(readable=False, allow_dash=True)
 """The type of a file or folder that a command reads."""
+COUNT = click.IntRange(min=1)
 
 
 class Command(cloup.Command):
@@ -51,6 +53,15 @@ def option(*names: str, group: str, **rest: Any) -> Decorator:
     return click.option(*names, cls=cloup.Option, group=group, **rest)
 
 
+def grouped(title: str, **shared: Any) -> Callable[..., Decorator]:
+    """Return ``option`` for one group."""
+    return functools.partial(option, group=title, **shared)
+
+
+def together(*parameters: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda c, add: add(c), reversed(parameters), command)
+
+
 def _without_log(_context: click.Context, _option: click.Parameter, address: str | None) -> Any:
     if address:
         logging.disable()  # We log nothing, and Dask would add tracebacks to our errors.
@@ -63,24 +74,10 @@ output_option = click.option(
 encoding_option = option(
     "--encoding", group=READING, metavar="NAME", help="The encoding of files that are not UTF-8."
 )
-jobs_option = option(
-    "-j",
-    "--jobs",
-    group=LONG_RUNS,
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Processes. The output does not depend on it.  [default: all cores]",
+_long = grouped(LONG_RUNS)
+_JOBS = "Processes. The output does not depend on it.  [default: all cores]"
+jobs_option = _long("-j", "--jobs", type=COUNT, metavar="N", help=_JOBS)
+scheduler_option = _long(
+    "--scheduler", metavar="ADDRESS", callback=_without_log, help="Work on this Dask cluster."
 )
-scheduler_option = option(
-    "--scheduler",
-    group=LONG_RUNS,
-    metavar="ADDRESS",
-    callback=_without_log,
-    help="Work on this Dask cluster, in place of --jobs.",
-)
-resume_option = option(
-    "--resume",
-    group=LONG_RUNS,
-    is_flag=True,
-    help="Continue an interrupted run to the same -o FILE, if there is one.",
-)
+resume_option = _long("--resume", is_flag=True, help="Continue an interrupted run to the same -o.")

@@ -6,18 +6,18 @@ from typing import Any
 import click
 
 from fstcomb.cli.choices import method_options
-from fstcomb.cli.inputs import alignments_input, corpus_input
-from fstcomb.fitting.cross_validation import tuned_model
+from fstcomb.cli.flags import subcommand
+from fstcomb.cli.inputs import alignments_option, corpus_input
 from fstcomb.formats.corpus import Corpus
 from fstcomb.model.model import Model
-from fstcomb.model.options import Options
+from fstcomb.run.library import tune
 from fstcomb.text.output import check_writable
 from fstcomb.tuning.metrics import METRICS
 
 _MOST_LISTED = 100
 
 
-@click.command("tune")
+@subcommand("tune", "fstcomb tune a.txt b.txt c.txt --ref ref.txt -o model.json")
 @click.option("-o", "--output", required=True, metavar="M.json", help="The model file to write.")
 @click.option(
     "--metric",
@@ -26,16 +26,14 @@ _MOST_LISTED = 100
 )
 @method_options
 @corpus_input
-@alignments_input
-def command(
-    corpus: Corpus, given: dict[str, Any], output: str, metric: str | None, jobs: int | None
-) -> None:
+@alignments_option
+def command(corpus: Corpus, given: dict[str, Any], output: str, **rest: Any) -> None:
     """Learn from references (--ref) how to combine these systems, for `combine --model`.
 
     It prints each system's score and weight, and the gain on lines held out from tuning.
     """
     check_writable(output)
-    model = tuned_model(corpus, Options().updated(given), metric, jobs)
+    model = tune(corpus, **given, **rest)
     model.save(output)
     click.echo("\n".join(_summary(model)), err=output == "-")
 

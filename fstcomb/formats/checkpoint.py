@@ -19,8 +19,7 @@ from fstcomb.text.output import binary_output, room_for
 FORMAT, VERSION, SUFFIX = "fstcomb checkpoint", 1, ".resume"
 _BATCH_SECONDS = 0.5
 # A header may leave out a switch that is as usual.
-_USUAL = {"--rerank": True, "--well-formed": True}
-_USUAL |= dict.fromkeys(("--json", "--lowercase", "--tree"), False)
+_USUAL = {"--rerank": True, "--well-formed": True, "--lowercase": False, "--tree": False}
 
 
 class Run(NamedTuple):
@@ -57,6 +56,8 @@ class Checkpoint:
             )
         if header["command"] != run.command:
             raise self._refusal(f"it is of `fstcomb {header['command']}`")
+        if header["options"].pop("--json", None):
+            header["options"]["--to"] = "jsonl"
         if options := _differing(_USUAL | header["options"], {**_USUAL, **run.options}):
             raise self._refusal(f"these options differ: {listed(options, 10)}")
         if inputs := _differing(header["inputs"], run.inputs):

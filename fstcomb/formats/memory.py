@@ -1,30 +1,64 @@
-"""Systems and references as Python lists."""
+"""Systems, references and alignments as Python lists."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError
+from fstcomb.formats.corpus import Corpus
 from fstcomb.text.segments import Hypothesis, Segment
 
 Stream = Iterable[str | Sequence[str] | None]
 """An item for each segment: a text, several samples or an n-best list, or None."""
-Systems = Mapping[str, Stream] | Iterable[Stream]
+Systems = Mapping[str, Stream] | Iterable[Stream] | Corpus
+Paths = str | Path | Iterable[str | Path]
 
 _SYSTEMS_SHAPE = '[["system 1, segment 1", "system 1, segment 2"], ["system 2, segment 1", ...]]'
 _REFERENCES_SHAPE = '[["reference A, segment 1", "reference A, segment 2", ...], ...]'
 
 
+def several(given: Any) -> list[Any]:
+    """Return a list, for an argument that takes nothing, one thing or several."""
+    is_one = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
+    return [] if given is None else [given] if is_one else list(given)
+
+
+def corpus_of(
+    systems: Systems,
+    references: Iterable[Iterable[str]] = (),
+    source: Iterable[str] | None = None,
+    alignments: Any = None,
+) -> Corpus:
+    """Return the corpus of a public call's arguments."""
+    if not isinstance(systems, Corpus):
+        segments, names = segments_of(systems, references, source)
+        systems = Corpus(segments=segments, systems=tuple(names), format="text")
+    elif several(references) or source is not None:
+        raise InputError("these systems come from files\nGive references and source to `read`.")
+    if not (given := [alignments] if hasattr(alignments, "items") else several(alignments)):
+        return systems
+    from fstcomb.formats.translations.source_links import with_listed_links, with_source_links
+
+    if all(isinstance(each, str | PathLike) for each in given):
+        return with_source_links(systems, list(map(str, given)))
+    by_name = (
+        given[0].items() if given[0] is alignments else zip(systems.systems, given, strict=False)
+    )
+    shape = '{"system": ["0-0 1-2", "0-1", ...], ...}'
+    lines = {str(name): _listed(each, "alignments", shape) for name, each in by_name}
+    return with_listed_links(systems, lines)
+
+
 def segments_of(
-    systems: Systems, references: Iterable[Iterable[str]] = (), source: Iterable[str] | None = None
+    systems: Any, references: Iterable[Iterable[str]] = (), source: Iterable[str] | None = None
 ) -> tuple[list[Segment], list[str]]:
     """Return the segments, and the systems' names. Unnamed systems count from ``system1``."""
     if hasattr(systems, "items"):  # A mapping, or a data frame's columns.
         named = {str(name): stream for name, stream in systems.items()}
     else:
-        named = {
-            f"system{n}": stream
-            for n, stream in enumerate(_listed(systems, "systems", _SYSTEMS_SHAPE), 1)
-        }
+        listed = _listed(systems, "systems", _SYSTEMS_SHAPE)
+        named = {f"system{n}": stream for n, stream in enumerate(listed, 1)}
     if not named:
         raise InputError(f"there are no systems\nGive a list for each: {_SYSTEMS_SHAPE}")
     streams = {name: _listed(stream, "systems", _SYSTEMS_SHAPE) for name, stream in named.items()}

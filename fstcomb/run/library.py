@@ -1,96 +1,116 @@
-"""``fstcomb.combine`` and ``fstcomb.tune``."""
+"""Combining and tuning, on lists or on what ``read`` returns."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, overload
 
-from fstcomb.build.acceptors.constraints import Constraints
-from fstcomb.build.acceptors.foreign import ForeignAcceptor
-from fstcomb.build.acceptors.terms import Glossary, Terms, as_list
-from fstcomb.combining.combiner import Combiner
-from fstcomb.combining.preparation import prepared
-from fstcomb.errors import warn
-from fstcomb.formats.memory import Systems, segments_of
+from fstcomb.formats.memory import Systems, corpus_of
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
-from fstcomb.parallel import ordered_map
-from fstcomb.run.tally import Tally
+from fstcomb.run.assembly import assembled
+from fstcomb.run.summary import Summary
 from fstcomb.text.results import Result, Results
-from fstcomb.wfst.lattice import Lattice
 
 
-class MethodOptions(TypedDict, total=False):
-    """Each is the command-line option of that name."""
-
-    method: str
-    preset: str
-    aligner: str
-    costs: Mapping[str, float]
-    lang: str
-    wordnet: str | Path
-    lm: str | Path
-    mixed_lm: str | Path
-    lowercase: bool
-    parser: str
-    grammar: bool
-    rover: str
-    alpha: float
-    null_confidence: float
-
-
+@overload
+def combine(systems: Systems, *, stream: Literal[False] = False, **rest: Any) -> list[Result]: ...
+@overload
+def combine(systems: Systems, *, stream: Literal[True], **rest: Any) -> Iterator[Result]: ...
 def combine(
     systems: Systems,
     *,
-    model: Model | str | Path | None = None,
     source: Iterable[str] | None = None,
-    require: str | Iterable[str] = (),
-    forbid: str | Iterable[str] = (),
-    glossary: Mapping[str, str | Sequence[str]] | None = None,
-    constraints: Iterable[Any] = (),
-    well_formed: bool = True,
-    rerank: bool = True,
+    alignments: Any = None,
     nbest: int = 0,
+    stream: bool = False,
     jobs: int | None = 1,
-    **options: Unpack[MethodOptions],
-) -> list[Result]:
-    """Return a result for each segment, given a list of segments for each system.
+    **options: Any,
+) -> Iterable[Result]:
+    """Make one better text of each segment from several systems' texts.
 
-    ``constraints`` are acceptors, each a ``Lattice`` or a ``pynini.Fst``.
+    Args:
+        systems: A list of segments for each system: in a list, a dict by name, or a data frame's
+            columns. A segment is a string, None where the system abstains, or a list of samples
+            that share its vote. Or else what ``read`` returns.
+        source: The segments that the systems translated. A glossary needs them.
+        alignments: For ``method="paraphrase"``, the links from source words to output words. They
+            are shaped like ``systems``, with a string such as ``"0-0 1-2"`` for each segment. Or
+            else they are Pharaoh files, as for ``read``.
+        nbest: How many ``candidates`` each result lists.
+        stream: Whether to yield each result as it comes, and keep none.
+        jobs: How many processes work, or None for all cores. The results do not depend on it.
+        **options: Those below, and the method's. The method's are named after the flags of
+            ``fstcomb combine``: ``method="vote"``, ``lm="en.arpa"``, ``null_confidence=0.5``.
+            ``--cost shift=2`` is ``costs={"shift": 2}``. docs/library.md lists them.
 
-    >>> combine([["a cat sat"], ["the cat sat"], ["the cat sits"]])[0].text
+    Keyword Args:
+        model: A ``Model`` from ``tune``, or its file. Without one, the systems' weights are
+            estimated from their texts.
+        require: Terms to keep wherever a system wrote them. A string is a term, and a
+            ``pathlib.Path`` is a file with a term a line. Give one, or a list.
+        forbid: Terms to avoid, given likewise.
+        glossary: A dict from a source term to its translation, or to several of which one is
+            required. Or a glossary's file, or a list of either.
+        constraints: Acceptors that every output should satisfy. Each is a ``Lattice``, a
+            ``pynini.Fst`` or an OpenFst file.
+        well_formed: Whether to keep brackets paired, and placeholders and numbers whole. True
+            by default.
+        rerank: True by default. False gives just what build, compose and best give.
+
+    Returns:
+        A list with a ``Result`` for each segment, or with ``stream`` an iterator of them.
+
+    Raises:
+        InputError: If the lists differ in length, a file is unusable, or options conflict.
+        TypeError: If an option is unknown.
+
+    >>> systems = {"a": ["a cat sat"], "b": ["the cat sat"], "c": ["the cat sits"]}
+    >>> combine(systems)[0].text
     'the cat sat'
+    >>> for result in combine(systems, forbid="sat", stream=True):
+    ...     print(result.id, result.text)
+    1 the cat sits
     """
-    segments, names = segments_of(systems, source=source)
-    acceptors = [each if isinstance(each, Lattice) else Lattice(each) for each in constraints]
-    wanted = Constraints(
-        well_formed,
-        Terms(as_list(require)),
-        Terms(as_list(forbid)),
-        Glossary(glossary or {}),
-        [ForeignAcceptor(f"number {n}", each) for n, each in enumerate(acceptors, 1)],
-    )
-    wanted.check_source(segments)
-    if isinstance(model, str | Path):
-        model = Model.load(model)
-    ready = prepared(segments, names, model, dict(options))
-    combiner = Combiner(ready, wanted, rerank, with_words=True, candidates=max(nbest, 0))
-    tally = Tally(wanted)
-    results = [tally.counted(outcome) for outcome in ordered_map(combiner, segments, jobs)]
-    for message in tally.warnings():
-        warn(message)
-    return Results(results)
+    corpus = corpus_of(systems, (), source, alignments)
+    run = assembled(corpus, options, with_words=True, candidates=max(nbest, 0))
+    results = Summary(run).counted(run.outcomes(jobs))
+    return results if stream else Results(results)
 
 
 def tune(
     systems: Systems,
-    references: Iterable[Iterable[str]],
+    references: Iterable[Iterable[str]] = (),
     *,
+    source: Iterable[str] | None = None,
+    alignments: Any = None,
     metric: str | None = None,
     jobs: int | None = 1,
-    **options: Unpack[MethodOptions],
+    **options: Any,
 ) -> Model:
-    """Return a model for ``combine``. ``references`` has a list of segments for each reference."""
+    """Learn from references how to combine these systems. A few hundred segments are enough.
+
+    Args:
+        systems: As for ``combine``.
+        references: A list of segments for each reference. Leave it out if ``read`` read them.
+        source: The segments that the systems translated.
+        alignments: The links from source words to output words, as for ``combine``.
+        metric: What to optimise: ``"bleu+chrf"``, ``"bleu"``, ``"chrf"``, ``"ter"`` or ``"wer"``.
+            By default the method chooses.
+        jobs: How many processes work, or None for all cores.
+        **options: The method's options, as for ``combine``. The model remembers them.
+
+    Returns:
+        The ``Model`` to give to ``combine``. Its ``evaluation`` is cross-validated.
+
+    Raises:
+        InputError: If fewer than two segments have a reference, or as for ``combine``.
+        TypeError: If an option is unknown.
+
+    >>> systems = {"good": ["the cat sat", "it rained"], "poor": ["a cat sits", "it rains"]}
+    >>> model = tune(systems, [["the cat sat", "it rained"]])
+    >>> combine({"good": ["we left"], "poor": ["we leave"]}, model=model)[0].text
+    'we left'
+    """
     from fstcomb.fitting.cross_validation import tuned_model
 
-    segments, _ = segments_of(systems, references)
-    return tuned_model(segments, Options().updated(options), metric, jobs)
+    corpus = corpus_of(systems, references, source, alignments)
+    return tuned_model(corpus, Options().updated(options), metric, jobs)

@@ -4,7 +4,7 @@ import hashlib
 import os
 import pickle
 import sys
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -43,7 +43,7 @@ class Call(NamedTuple):
 
     command: str
     inputs: Mapping[str, Any]
-    """Each is a path or a list of paths, whose contents must not change."""
+    """Those whose strings are paths. Any other argument may hold a ``Path``, or an object."""
     options: Mapping[str, Any]
     """None and empty values do not count. Leave out what has no effect, such as ``jobs``."""
     implied: Sequence[str] = ()
@@ -122,25 +122,29 @@ def _run(call: Call, outputs: Sequence[str]) -> Run:
         is_file = Path(path).is_dir() or not is_stream(path)
         return os.path.relpath(path, Path(outputs[0]).parent) if is_file else str(path)
 
-    def of_input(item: Any) -> str:
-        if not isinstance(item, str | os.PathLike):
-            return hashlib.sha256(pickle.dumps(item)).hexdigest()
-        files.extend(files_in([item] if str(item) not in call.models else []))
-        return name(item)
+    def described(item: Any, is_path: bool) -> Any:
+        if isinstance(item, list | tuple):
+            return [described(each, is_path) for each in item]
+        if isinstance(item, os.PathLike) or (is_path and isinstance(item, str)):
+            files.extend(files_in([str(item)] if str(item) not in call.models else []))
+            return name(str(item))
+        if isinstance(item, dict):
+            return {str(key): described(each, False) for key, each in item.items()}
+        is_plain = isinstance(item, str | int | float)
+        return item if is_plain else hashlib.sha256(pickle.dumps(item)).hexdigest()
 
     files = [file for path in call.implied for file in _all_within(path)]
     implied = {Path(path).absolute() for path in call.implied}
     options: dict[str, Any] = {}
     for key, value in {**call.options, **call.inputs}.items():
         is_text = isinstance(value, str | os.PathLike)
-        if key in call.inputs or (is_text and Path(value).absolute() in implied):
-            items = value if isinstance(value, list | tuple) else [value]
-            value = [of_input(item) for item in items if item is not None]
-        elif is_text and str(value) in outputs:
-            value = name(value)
-        if value not in (None, (), [], {}):
-            flag = key if key.isupper() else "--" + key.replace("_", "-")
-            options[_FLAGS.get(key, flag)] = value
+        is_path = key in call.inputs or (is_text and Path(value).absolute() in implied)
+        is_one = isinstance(value, os.PathLike) or (is_path and is_text)
+        flag = _FLAGS.get(key, key if key.isupper() else "--" + key.replace("_", "-"))
+        if is_text and not is_path and str(value) in outputs:
+            options[flag] = name(value)
+        elif value is not None and not (isinstance(value, Sized) and len(value) == 0):
+            options[flag] = described([value] if is_one else value, is_path)
     named = {name(file): file for file in files}  # A language model may be listed twice.
     return Run(call.command, options, {n: _digest(file) for n, file in named.items()})
 

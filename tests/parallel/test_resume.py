@@ -8,8 +8,6 @@ from pathlib import Path
 import pytest
 
 import fstcomb
-from fstcomb.cli import main
-from fstcomb.cli.flags import INPUT_PATH
 from fstcomb.formats import checkpoint
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -218,9 +216,50 @@ def test_a_translations_checkpoint_of_version_1_opens(run, tmp_path, monkeypatch
     assert Path("x.xml").read_text().count("<hyp ") == 2
 
 
-@pytest.mark.parametrize("name", ["combine", "translate"])
-def test_every_file_that_a_run_reads_is_checked(name):
-    outputs = {"output", "report", "write_trace"}
-    for parameter in main.get_command(None, name).params:
-        if parameter.metavar in ("FILE", "DIR", "PATH", "FST", "M.json"):
-            assert (parameter.type is INPUT_PATH) != (parameter.name in outputs), parameter.name
+@pytest.mark.parametrize(
+    "flag", ["--ref", "--source", "--require", "--forbid", "--glossary", "--model", "--lm"]
+)
+def test_every_file_that_a_run_reads_is_checked(interrupt, run, demo, flag):
+    shutil.copy(demo[0], "given")
+    if flag == "--glossary":
+        Path("given").write_text("Teig\tdough\n")
+    elif flag == "--model":
+        run("tune", "systems", "--ref", demo[0], "-o", "given", "-j1")
+    elif flag == "--lm":
+        run("train", "lm", demo[0], "-o", "given")
+    command = ("combine", "systems", "--source", demo[1], flag, "given", "-o", "out")
+    interrupt(*command)
+    Path("given").write_text(Path("given").read_text().replace("\n", " \n", 1))
+    assert "have changed: given" in run(*command, "--resume", status=1).stderr
+
+
+def test_a_call_resumes_a_command(interrupt, run, capsys):
+    Path("terms").write_text("dough\n")
+    command = ("combine", "systems", "--require", "terms", "--cost", "shift=2", "--json")
+    interrupt(*command, "-o", "out")
+    options = {"require": Path("terms"), "costs": {"shift": 2}, "to": "jsonl"}
+    assert fstcomb.combine_files(Path("systems"), "out", resume=True, **options).segments == 8
+    assert "resuming after 5" in capsys.readouterr().err
+    assert Path("out").read_text() == run(*command).stdout
+
+
+@pytest.mark.parametrize(
+    ("keyword", "value"),
+    [
+        ("forbid", lambda word: iter([word])),
+        ("constraints", lambda word: [fstcomb.Lattice.of(word)]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::fstcomb.InputWarning")
+def test_a_call_compares_objects_by_content(interrupt, monkeypatch, capsys, keyword, value):
+    def call(word):
+        fstcomb.combine_files("systems", "out", resume=True, **{keyword: value(word)})
+
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint, "_BATCH_SECONDS", 0)
+        patch.setattr(checkpoint.Checkpoint, "discard", checkpoint.Checkpoint.keep)
+        call("the")
+    with pytest.raises(fstcomb.InputError, match="these options differ"):
+        call("a")
+    call("the")
+    assert "resuming after 8" in capsys.readouterr().err

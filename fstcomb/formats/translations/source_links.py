@@ -1,6 +1,6 @@
 """Systems' outputs with their word alignments to the source, from Pharaoh files."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,8 @@ from fstcomb.formats.annotations.pharaoh import parse_links
 from fstcomb.formats.corpus import Corpus, Streamed
 from fstcomb.text.files import TextFile
 from fstcomb.text.segments import Hypothesis, Segment
+
+Lines = Mapping[str, Iterable[str | None]]
 
 
 def with_source_links(corpus: Corpus, paths: Sequence[str]) -> Corpus:
@@ -33,15 +35,30 @@ def with_source_links(corpus: Corpus, paths: Sequence[str]) -> Corpus:
                 f"{file.name} has {lines:,} lines, and there are {len(corpus):,} segments\n"
                 "Give a line of links for each segment; leave it empty where there are none."
             )
-    return replace(corpus, segments=Streamed(len(corpus), partial(_linked, corpus, by_system)))
+    return _with_lines(corpus, by_system, {name: file.name for name, file in by_system.items()})
 
 
-def _linked(corpus: Corpus, files: Mapping[str, TextFile]) -> Iterator[Segment]:
+def with_listed_links(corpus: Corpus, lines: Mapping[str, Sequence[str | None]]) -> Corpus:
+    for name, own in lines.items():
+        fits = len(own) == len(corpus) and all(isinstance(line, str | None) for line in own)
+        if name not in corpus.systems or not fits:
+            raise InputError(
+                f"the alignments of {name} do not fit the systems\nFor any of "
+                f"{listed(corpus.systems)}, give {len(corpus):,} strings such as '0-0 1-2'."
+            )
+    return _with_lines(corpus, lines, {name: f"the alignments of {name}" for name in lines})
+
+
+def _with_lines(corpus: Corpus, files: Lines, names: Mapping[str, str]) -> Corpus:
+    return replace(corpus, segments=Streamed(len(corpus), partial(_linked, corpus, files, names)))
+
+
+def _linked(corpus: Corpus, files: Lines, names: Mapping[str, str]) -> Iterator[Segment]:
     for number, (segment, *lines) in enumerate(zip(corpus, *files.values(), strict=False), 1):
         hypotheses, unused = [], dict(zip(files, lines, strict=True))
         for hypothesis in segment.hypotheses:
             if line := unused.pop(hypothesis.system, ""):  # Of an n-best list, only the first.
-                place = f"{files[hypothesis.system].name}, line {number}"
+                place = f"{names[hypothesis.system]}, line {number}"
                 hypothesis = _with_links(hypothesis, segment.source, line, place)
             hypotheses.append(hypothesis)
         yield segment._replace(hypotheses=tuple(hypotheses))

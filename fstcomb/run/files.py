@@ -1,0 +1,167 @@
+"""Reading any supported files, and a run from files to a file."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fstcomb.combining.outcome import Outcome
+from fstcomb.errors import UsageError
+from fstcomb.formats.corpus import Corpus, ReadOptions
+from fstcomb.formats.memory import Paths, corpus_of, several
+from fstcomb.formats.reading import read_corpus
+from fstcomb.formats.writing import output_format, write_results
+from fstcomb.run.assembly import assembled
+from fstcomb.run.resuming import Call, check_resumable, checkpointed
+from fstcomb.run.summary import Summary
+from fstcomb.run.workers import with_progress, workers
+
+_USUAL_NBEST = 10
+_FILES = ("references", "source", "alignments", "model", "glossary", "constraints")
+"""The keywords whose strings are paths."""
+
+
+def read(
+    paths: Paths,
+    *,
+    references: Paths = (),
+    source: str | Path | None = None,
+    alignments: Paths = (),
+    **options: Any,
+) -> Corpus:
+    """Read systems' outputs in any format of docs/formats.md, and match their segments up.
+
+    Args:
+        paths: A file, a folder of files, or a list of either.
+        references: The references' files, given likewise.
+        source: The file that the systems translated.
+        alignments: Pharaoh files with each system's links to the source, or their folder. Each is
+            named after its system, or else they are in the systems' order.
+        **options: Those below, for files that are not recognised. Give a column by its name, or
+            by its number from 1.
+
+    Keyword Args:
+        format: The systems' format, such as ``"tsv"`` or ``"kaldi"``.
+        encoding: The encoding of files that are not UTF-8.
+        header: Whether a table's first row names its columns.
+        id_column: A table's segment ids.
+        system_column: A long table's systems or workers.
+        text_columns: A table's hypotheses: one column, or one for each system of a wide table.
+        reference_columns: A table's references: one column or several.
+        source_column: A table's source text.
+
+    Returns:
+        A corpus, which ``combine``, ``tune`` and ``score`` take in place of lists. It has a length,
+        and the names of its ``systems``. It yields segments, each with an ``id``, ``hypotheses``
+        (each with a ``system`` and a ``text``), ``references`` and a ``source``. Plain text stays
+        on disk until it is needed.
+
+    Raises:
+        InputError: If a file is missing or malformed, or the files' segments do not match.
+
+    >>> _ = Path("votes.csv").write_text("id,ann,bob\\nclip7,a cat,the cat\\n")
+    >>> corpus = read("votes.csv")
+    >>> corpus.systems, [segment.id for segment in corpus]
+    (('ann', 'bob'), ['clip7'])
+    """
+    for name, value in options.items():
+        if name.endswith(("_column", "_columns")) and value is not None:
+            options[name] = tuple(map(str, several(value))) if name[-1] == "s" else str(value)
+    corpus = read_corpus(
+        several(paths),
+        references=several(references),
+        source=source,
+        options=ReadOptions(**options),
+    )
+    return corpus_of(corpus, alignments=alignments)
+
+
+def take_corpus(paths: Paths, options: dict[str, Any]) -> Corpus:
+    """Remove the keywords of ``read`` from the options, and read the paths with them."""
+    names = ("references", "source", "alignments", *(each.name for each in fields(ReadOptions)))
+    return read(paths, **{name: options.pop(name) for name in names if name in options})
+
+
+def combine_files(
+    paths: Paths,
+    output: str | Path,
+    *,
+    to: str | None = None,
+    nbest: int | None = None,
+    report: str | Path | None = None,
+    resume: bool = False,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Summary:
+    """Combine files into a file, as ``fstcomb combine`` does. It appears whole or not at all.
+
+    Args:
+        paths: The systems' outputs, as for ``read``.
+        output: The file to write, or ``"-"`` for standard output.
+        to: Its format, such as ``"jsonl"``. By default it follows the output's extension, or else
+            the input.
+        nbest: How many candidates to list for each segment.
+        report: An HTML page to write too, for reviewing the results.
+        resume: Whether to continue an interrupted run to the same output, if there is one. A run
+            keeps its finished work in ``OUTPUT.resume``, and says on standard error when it leaves
+            that file behind or takes it up.
+        jobs: How many processes work, or None for all cores. The output does not depend on it.
+        scheduler: The address of a Dask cluster to work on, in place of ``jobs``.
+        progress: Whether to show a progress bar, where standard error is a terminal.
+        **options: The keywords of ``read``, and the ``options`` of ``combine``.
+
+    Returns:
+        A ``Summary`` of the run.
+
+    Raises:
+        InputError: As for ``read`` and ``combine``; or if an output cannot be written, the cluster
+            cannot be reached, or the run to resume had other inputs or options.
+
+    >>> for name, line in {"a": "a cat sat", "b": "the cat sat", "c": "the cat sits"}.items():
+    ...     _ = Path(f"{name}.txt").write_text(line + "\\n")
+    >>> combine_files(["a.txt", "b.txt", "c.txt"], "out.txt", report="out.html").segments
+    1
+    >>> Path("out.txt").read_text()
+    'the cat sat\\n'
+    """
+    output, report, paths = str(output), None if report is None else str(report), several(paths)
+    check_resumable(resume, output)
+    # The checkpoint reads the arguments again, and an iterator would be spent by then.
+    options = {key: list(v) if isinstance(v, Iterator) else v for key, v in options.items()}
+    inputs = {"SYSTEM...": paths} | {name: options.get(name) for name in _FILES}
+    given: dict[str, Any] = options | {"to": to, "nbest": nbest, "report": report}
+    corpus = take_corpus(paths, options)
+    written = output_format(corpus, output, to)
+    if nbest and not written.needs_candidates and not to:
+        written = output_format(corpus, output, "nbest")
+    if report is not None:
+        from fstcomb.report import page
+
+        if Path(report).resolve() == Path(output).resolve():
+            raise UsageError("--report and the output each need a file of their own")
+        page.check_destination(report)
+    with ExitStack() as stack:
+        crew = stack.enter_context(workers(jobs, scheduler))
+        run = assembled(
+            corpus,
+            options,
+            given.get("encoding"),
+            with_words=written.needs_words or bool(report),
+            with_hypotheses=bool(report),
+            candidates=nbest or _USUAL_NBEST * written.needs_candidates,
+        )
+        model, summary = run.combiner.model, Summary(run)
+        call = Call("combine", inputs, given, model.options.files)
+        work, outputs = partial(run.outcomes, crew), [output, *filter(None, [report])]
+        outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, call))
+        if progress:
+            outcomes = iter(with_progress(outcomes, len(corpus)))
+        if report:
+            outcomes = stack.enter_context(page.reported(outcomes, corpus, model, report, crew))
+        write_results(corpus, map(summary.count, outcomes), output, written.name)
+    summary.warn()
+    return summary
