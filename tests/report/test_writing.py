@@ -53,7 +53,7 @@ def test_of_a_crowd_the_busiest_workers_are_compared(run, tmp_path):
 
 @pytest.mark.parametrize("name", ["missing/r.html", "."])
 def test_an_unwritable_path_fails_before_the_work(run, demo, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("fstcomb.cli.combine.Decoder", None)
+    monkeypatch.setattr("fstcomb.run.files.assembled", None)
     failed = run("combine", *demo, "--report", tmp_path / name, status=1)
     assert "cannot write" in failed.stderr
     assert not list(tmp_path.iterdir())
