@@ -9,19 +9,32 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fstcomb import build
     from fstcomb.errors import InputError, InputWarning
+    from fstcomb.lm.model import LanguageModel
     from fstcomb.model.model import Model
     from fstcomb.run.files import combine_files, read
     from fstcomb.run.library import combine, tune
     from fstcomb.run.summary import Summary
+    from fstcomb.run.translator import Translator
+    from fstcomb.syntax.checking import check
     from fstcomb.text.results import Alternative, Result, Word
     from fstcomb.wfst.lattice import Lattice, Path
 
 __all__ = [
-    "Alternative", "InputError", "InputWarning", "Lattice", "Model", "Path", "Result", "Summary",
-    "Word", "build", "combine", "combine_files", "read", "tune",
+    "Alternative", "InputError", "InputWarning", "LanguageModel", "Lattice", "Model", "Path",
+    "Result", "Summary", "Translator", "Word", "build", "check", "combine", "combine_files", "read",
+    "tune",
 ]  # fmt: skip
 
-_HOMES = ("errors", "text.results", "wfst.lattice", "run.library", "run.files")
+_HOMES = (
+    "errors",
+    "text.results",
+    "wfst.lattice",
+    "run.library",
+    "run.files",
+    "lm.model",
+    "run.translator",
+    "syntax.checking",
+)
 
 
 def __getattr__(name: str) -> Any:

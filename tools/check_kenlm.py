@@ -16,7 +16,7 @@ from public_data import DATA
 
 from fstcomb.formats.models.arpa import BEGIN, read_arpa
 from fstcomb.lm.automata import rescored
-from fstcomb.lm.sources import load_lm
+from fstcomb.lm.model import LanguageModel
 from fstcomb.text.files import read_lines
 from fstcomb.text.tokens import tokenize
 from fstcomb.wfst.arcs import chain
@@ -61,8 +61,8 @@ def estimate_error(programs: Path, folder: Path, text: Path, order: int) -> floa
 def binary_error(programs: Path, arpa: Path, binary: Path, options: list[str]) -> float:
     """Return the largest difference for each word, over sentences that the model has not seen."""
     run(programs / "build_binary", "-s", *options, arpa, binary)
-    authority, models = kenlm.Model(str(binary)), [load_lm(binary)]
-    models += [load_lm(arpa)] * ("-q" not in options)
+    authority, models = kenlm.Model(str(binary)), [LanguageModel.load(binary)]
+    models += [LanguageModel.load(arpa)] * ("-q" not in options)
     errors = []
     for line in list(read_lines(DATA / "bitext-fr-en" / "hand.en"))[:200]:
         words = [models[0].spelling(key) for key in tokenize(line).keys]

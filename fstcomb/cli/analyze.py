@@ -2,18 +2,18 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option, output_option
-from fstcomb.errors import InputError
-from fstcomb.text.files import read_lines
+from fstcomb.cli.flags import (
+    encoding_option,
+    jobs_option,
+    output_option,
+    subcommand,
+)
 from fstcomb.text.output import text_output
-from fstcomb.translation.model import RULES_FOLDER, TranslationModel
-from fstcomb.translation.trees.analysis import analysed, compared_files
-from fstcomb.translation.trees.survey import FILE, Survey
+from fstcomb.translation.trees.analysis import parser_analysis
 
 _TITLES = {
     "parsers": "Parsers",
@@ -23,7 +23,10 @@ _TITLES = {
 }
 
 
-@click.command("analyze")
+@subcommand(
+    "analyze",
+    "fstcomb analyze zh-en input.zh\nfstcomb analyze --trees berkeley.ptb --trees stanza.conllu",
+)
 @click.argument("paths", metavar="[DIR INPUT]", nargs=-1)
 @click.option(
     "--trees",
@@ -35,27 +38,9 @@ _TITLES = {
 @output_option
 @encoding_option
 @jobs_option
-def command(
-    paths: tuple[str, ...],
-    trees: tuple[str, ...],
-    as_json: bool,
-    output: str,
-    encoding: str | None,
-    jobs: int | None,
-) -> None:
+def command(as_json: bool, output: str, **options: Any) -> None:
     """Compare the parsers of the tree translator in DIR, and their rules' use on INPUT."""
-    if len(trees) > 1 and not paths:
-        findings = compared_files(trees)
-    elif len(paths) == 2 and not trees:
-        model, rules = TranslationModel.open(paths[0]), Path(paths[0], RULES_FOLDER)
-        if not (rules / FILE).is_file():
-            raise InputError(
-                f"{paths[0]} has no rules from parsers\n"
-                "Train it with --decoder tree, and --parser or --trees."
-            )
-        findings = analysed(model, Survey.open(rules), read_lines(paths[1], encoding), jobs)
-    else:
-        raise click.UsageError("give DIR and INPUT, or else --trees twice or more")
+    findings = parser_analysis(**options)
     with text_output(output) as stream:
         text = json.dumps(findings, ensure_ascii=False) if as_json else "\n\n".join(_text(findings))
         print(text, file=stream)

@@ -10,7 +10,8 @@ import click
 from fstcomb.cli.flags import output_option
 from fstcomb.errors import InputError
 from fstcomb.formats.models.att import write_att
-from fstcomb.wfst.archive import SINGLE, Entry, segment_name, write_archive
+from fstcomb.wfst.archive import SINGLE, Entry, segment_key, segment_name, write_archive
+from fstcomb.wfst.lattice import Lattice
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Value = TypeVar("Value")
@@ -53,6 +54,18 @@ def write_automata(
     if output == "-" and sys.stdout.isatty():
         raise click.UsageError("an archive is binary: give -o FILE, a pipe, or --to att")
     write_archive(_only_one(entries) if to == "fst" else entries, output)
+
+
+def write_line_automata(
+    build: Callable[[Value], Lattice],
+    lines: Iterable[Value],
+    output: str,
+    to: str | None,
+    segment: str | None,
+) -> None:
+    """Write an automaton for each line, or build only the one that ``--segment`` names."""
+    keyed = ((segment_key(number), line) for number, line in enumerate(lines, 1))
+    write_automata(((key, build(line)) for key, line in selected(keyed, segment)), output, to, None)
 
 
 def selected(

@@ -1,17 +1,17 @@
 """``fstcomb build lm``."""
 
-import math
+from typing import Any
 
 import click
 
+from fstcomb import build
 from fstcomb.cli.automata import automata_output, selected, write_automata
-from fstcomb.lm.automata import backoff_automaton, exact_automaton
-from fstcomb.lm.sources import load_lm
+from fstcomb.cli.flags import subcommand
+from fstcomb.lm.model import LanguageModel
 from fstcomb.wfst.archive import read_archive
-from fstcomb.wfst.lattice import Lattice
 
 
-@click.command("lm")
+@subcommand("lm", "fstcomb build lm network.far --lm news.arpa.gz -o lm.far")
 @click.argument("archive")
 @click.option("--lm", required=True, metavar="FILE", help="ARPA, or a KenLM binary.")
 @click.option(
@@ -37,14 +37,7 @@ from fstcomb.wfst.lattice import Lattice
 )
 @automata_output()
 def command(
-    archive: str,
-    lm: str,
-    form: str,
-    weight: float,
-    beam: float | None,
-    output: str,
-    to: str | None,
-    segment: str | None,
+    archive: str, lm: str, output: str, to: str | None, segment: str | None, **options: Any
 ) -> None:
     """Build a language model's acceptor for each lattice in ARCHIVE.
 
@@ -53,16 +46,6 @@ def command(
     \b
       fstcomb compose network.far unk.far lm.far | fstcomb best
     """
-    if math.isnan(weight + (beam or 0)):
-        raise click.UsageError("--weight and --beam must be numbers")
-    if form == "backoff" and beam is not None:
-        raise click.UsageError("--beam applies only to --form exact")
-    model = load_lm(lm)
-
-    def automaton(lattice: Lattice) -> Lattice:
-        if form == "exact":
-            return exact_automaton(lattice, model, weight, beam)
-        return backoff_automaton(lattice.vocabulary, model, weight)
-
-    lattices = selected(read_archive(archive), segment)
-    write_automata(((key, automaton(lattice)) for key, lattice in lattices), output, to, segment)
+    model, lattices = LanguageModel.load(lm), selected(read_archive(archive), segment)
+    built = ((key, build.lm(lattice, model, **options)) for key, lattice in lattices)
+    write_automata(built, output, to, segment)

@@ -4,6 +4,7 @@ import functools
 import inspect
 import logging
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import click
@@ -60,6 +61,15 @@ def grouped(title: str, **shared: Any) -> Callable[..., Decorator]:
 
 def together(*parameters: Decorator) -> Decorator:
     return lambda command: functools.reduce(lambda c, add: add(c), reversed(parameters), command)
+
+
+def stacked(*options: Decorator) -> Decorator:
+    """Join several options into one decorator."""
+    return lambda command: reduce(lambda inner, outer: outer(inner), reversed(options), command)
+
+
+def tell(progress: str) -> None:
+    click.echo(progress, err=True)
 
 
 def _without_log(_context: click.Context, _option: click.Parameter, address: str | None) -> Any:

@@ -2,15 +2,13 @@
 
 import click
 
-from fstcomb.cli.flags import encoding_option, output_option
-from fstcomb.errors import warn
+from fstcomb.cli.flags import encoding_option, output_option, subcommand
 from fstcomb.formats.annotations.pharaoh import format_links
 from fstcomb.text.output import text_output
-from fstcomb.translation.bitext import Bitext, read_parallel
-from fstcomb.translation.orthography import looks_tokenized
+from fstcomb.translation.bitext import aligned
 
 
-@click.command("alignment")
+@subcommand("alignment", "fstcomb train alignment train.fr train.en -o train.links")
 @click.argument("source", metavar="SRC")
 @click.argument("target", metavar="TGT")
 @output_option
@@ -20,10 +18,5 @@ def command(source: str, target: str, output: str, encoding: str | None) -> None
 
     Words are what stands between spaces, counted from 0, source first. Case is ignored.
     """
-    upper, lower = read_parallel(source, target, encoding=encoding)
-    for path, lines in ((source, upper), (target, lower)):
-        if not looks_tokenized(lines):
-            warn(f"{path} does not look tokenised, and only spaces will separate its words")
     with text_output(output) as stream:
-        bitext = Bitext.of(map(str.split, upper), map(str.split, lower))
-        stream.writelines(format_links(links) + "\n" for *_, links in bitext.pairs())
+        stream.writelines(format_links(links) + "\n" for links in aligned(source, target, encoding))

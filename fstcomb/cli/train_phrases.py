@@ -1,39 +1,33 @@
 """``fstcomb train phrases``."""
 
+from typing import Any
+
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option, output_option, scheduler_option
-from fstcomb.cli.translators import alignment_option, max_length_option, tokenized_option
-from fstcomb.formats.models.scfg import write_rules
+from fstcomb.cli.bitext import bitext_options
+from fstcomb.cli.flags import (
+    encoding_option,
+    jobs_option,
+    output_option,
+    scheduler_option,
+    subcommand,
+    tell,
+)
 from fstcomb.run.workers import workers
-from fstcomb.text.output import check_writable
-from fstcomb.translation.bitext import read_bitext
-from fstcomb.translation.rules import RuleStore
+from fstcomb.translation.training import Recipe
 
 
-@click.command("phrases")
+@subcommand("phrases", "fstcomb train phrases train.fr train.en -o phrases.gz")
 @click.argument("source", metavar="SRC")
 @click.argument("target", metavar="TGT")
 @output_option
-@alignment_option
-@max_length_option
-@tokenized_option
+@bitext_options
 @encoding_option
 @jobs_option
 @scheduler_option
 def command(
-    source: str,
-    target: str,
-    output: str,
-    alignment: str | None,
-    max_length: int,
-    tokenized: bool | None,
-    encoding: str | None,
-    jobs: int | None,
-    scheduler: str | None,
+    source: str, target: str, output: str, jobs: int | None, scheduler: str | None, **options: Any
 ) -> None:
     """Extract the phrase pairs of a bitext, and write them as a Moses phrase table."""
-    check_writable(output)
-    bitext, _, _ = read_bitext(source, target, alignment, tokenized, encoding)
     with workers(jobs, scheduler) as crew:
-        write_rules(RuleStore.extract(bitext, 0, max_length, crew), output, "phrases")
+        Recipe(**options).export(source, target, output, "phrases", None, tell, crew)

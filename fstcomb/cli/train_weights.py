@@ -1,33 +1,26 @@
 """``fstcomb train weights``."""
 
-from functools import partial
-from pathlib import Path
+from typing import Any
 
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option
+from fstcomb.cli.flags import (
+    encoding_option,
+    jobs_option,
+    subcommand,
+    tell,
+)
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.cli.translators import open_model
-from fstcomb.translation.bitext import read_parallel
-from fstcomb.translation.tuning import tuned
+from fstcomb.run.translator import Translator
 
 
-@click.command("weights")
+@subcommand("weights", "fstcomb train weights fr-en dev.fr dev.en")
 @click.argument("folder", metavar="DIR")
 @click.argument("source", metavar="SRC")
 @click.argument("references", metavar="REF...", nargs=-1, required=True)
 @parser_option
 @encoding_option
 @jobs_option
-def command(
-    folder: str,
-    source: str,
-    references: tuple[str, ...],
-    parser: str | None,
-    encoding: str | None,
-    jobs: int | None,
-) -> None:
+def command(folder: str, parser: str | None, **options: Any) -> None:
     """Tune each layer of the translator in DIR by MERT, starting from the weights that it has."""
-    lines, *streams = read_parallel(source, *references, encoding=encoding)
-    model = tuned(open_model(folder, parser), lines, streams, partial(click.echo, err=True), jobs)
-    model.save_configuration(Path(folder))
+    Translator.load(folder, parser=parser).tune(report=tell, **options)

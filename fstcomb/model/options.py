@@ -137,9 +137,9 @@ def _language_model(path: str, option: str) -> "LanguageModel":
 
 @lru_cache(2)
 def _loaded(path: str, _modified: int) -> "LanguageModel":
-    from fstcomb.lm.sources import load_lm
+    from fstcomb.lm.model import LanguageModel
 
-    return load_lm(path)
+    return LanguageModel.load(path)
 
 
 def _flag(name: str) -> str:

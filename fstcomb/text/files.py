@@ -1,6 +1,6 @@
 """Text files as people save them: zipped or not, in any common encoding, with any line ends."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, islice
@@ -12,6 +12,8 @@ from fstcomb.text.blocks import file_name, file_stamp, read_blocks
 from fstcomb.text.encodings import decoded, find_encoding, undecodable
 
 Item = TypeVar("Item")
+Text = str | Path | Iterable[str]
+"""A file, or its lines."""
 _LARGE_BYTES = 4 << 20
 
 
@@ -94,6 +96,27 @@ class TextFile:
             yield [last.rstrip("\r")]
 
 
-def read_lines(path: str | Path, encoding: str | None = None) -> Iterator[str]:
+class _GivenLines(TextFile):
+    def __init__(self, lines: Iterable[str], name: str) -> None:
+        self.name, self.is_large, self._lines = name, False, list(lines)
+        for number, line in enumerate(self._lines, 1):
+            if not isinstance(line, str):
+                raise self.error(number, f"{line!r:.40} is not text", "Give a list of strings.")
+
+    def _batches(self) -> Iterator[list[str]]:
+        yield [line.rstrip("\r\n").replace("\n", " ") for line in self._lines]
+
+
+def text_file(text: Text, encoding: str | None = None, name: str = "the text") -> TextFile:
+    """Open a path, or stand in for a file of these lines, which errors call ``name``."""
+    return TextFile(text, encoding) if isinstance(text, str | Path) else _GivenLines(text, name)
+
+
+def read_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     """Yield a file's lines without their ends. ``-`` is stdin."""
-    return iter(TextFile(path, encoding))
+    return iter(text_file(text, encoding))
+
+
+def several(given: str | Path | Iterable[Item]) -> Sequence[str | Item]:
+    """Take one name or path for a list of one."""
+    return [str(given)] if isinstance(given, str | Path) else list(given)

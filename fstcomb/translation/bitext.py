@@ -12,9 +12,9 @@ from fstcomb.align.words import align_words
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.annotations.pharaoh import Link, read_alignments
 from fstcomb.kernels import extraction
-from fstcomb.text.files import TextFile
+from fstcomb.text.files import Text, text_file
 from fstcomb.text.sentences import Sentences
-from fstcomb.translation.orthography import Orthography
+from fstcomb.translation.orthography import Orthography, looks_tokenized
 
 LONGEST_SENTENCE = 250
 NULL_WORD = -1
@@ -118,9 +118,10 @@ class Bitext(NamedTuple):
         return arrays, spans[:2]
 
 
-def read_parallel(*paths: str | Path, encoding: str | None = None) -> list[list[str]]:
-    """Return each file's lines. Extra blank lines at the end of a file do not count."""
-    files = [TextFile(path, encoding) for path in paths]
+def read_parallel(*given: Text, encoding: str | None = None) -> list[list[str]]:
+    """Return the lines of a source and its translations. Blank ones at the end do not count."""
+    names = chain(["the source"], map("translation {}".format, range(1, len(given))))
+    files = [text_file(text, encoding, name) for text, name in zip(given, names, strict=True)]
     texts = [list(file) for file in files]
     count = min(map(len, texts))
     if any(line.strip() for lines in texts for line in lines[count:]):
@@ -136,8 +137,8 @@ def read_parallel(*paths: str | Path, encoding: str | None = None) -> list[list[
 
 
 def read_bitext(
-    source: str | Path,
-    target: str | Path,
+    source: Text,
+    target: Text,
     alignment: str | Path | None = None,
     tokenized: bool | None = None,
     encoding: str | None = None,
@@ -147,12 +148,19 @@ def read_bitext(
     A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
     """
     upper, lower = texts = read_parallel(source, target, encoding=encoding)
-    orthographies = [Orthography.learn(lines, True if alignment else tokenized) for lines in texts]
+    first, second = (Orthography.learn(lines, True if alignment else tokenized) for lines in texts)
     links = _checked_links(alignment, upper, lower) if alignment else None
-    bitext = Bitext.of(
-        map(orthographies[0].split, upper), map(orthographies[1].split, lower), links
-    )
-    return bitext, orthographies[0], orthographies[1]
+    return Bitext.of(map(first.split, upper), map(second.split, lower), links), first, second
+
+
+def aligned(source: str, target: str, encoding: str | None = None) -> Iterator[list[Link]]:
+    """Yield the links of each pair of two files, over the words between spaces."""
+    upper, lower = read_parallel(source, target, encoding=encoding)
+    for path, lines in ((source, upper), (target, lower)):
+        if not looks_tokenized(lines):
+            warn(f"{path} does not look tokenised, and only spaces will separate its words")
+    for *_, links in Bitext.of(map(str.split, upper), map(str.split, lower)).pairs():
+        yield links
 
 
 def _checked_links(path: str | Path, source: list[str], target: list[str]) -> list[Sequence[Link]]:

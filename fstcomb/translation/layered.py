@@ -1,6 +1,7 @@
 """Decoding through a model's layers, each one's best translations being phrases for the next."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import repeat, tee
 from typing import Any, NamedTuple
 
@@ -63,7 +64,11 @@ def layer_weights(model: TranslationModel, number: int) -> dict[str, float]:
 class LayeredDecoder:
     def __init__(self, model: TranslationModel) -> None:
         self.model = model
-        self.decoders = [
+
+    @cached_property
+    def decoders(self) -> list[Decoder]:
+        model = self.model
+        return [
             Decoder(
                 model.store,
                 model.lm,
@@ -75,8 +80,8 @@ class LayeredDecoder:
             for number, layer in enumerate(model.layers)
         ]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return LayeredDecoder, (self.model,)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "decoders"}
 
     def translations(
         self, source: Source, paths: int = 1, tables: LayerTables | None = None

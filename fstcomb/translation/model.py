@@ -11,7 +11,6 @@ from typing import Any
 
 from fstcomb.errors import InputError
 from fstcomb.lm.model import LanguageModel
-from fstcomb.lm.sources import load_lm
 from fstcomb.text.output import room_for, text_output
 from fstcomb.translation.layers import Layer, layers_from_json
 from fstcomb.translation.orientation import Orientation
@@ -53,7 +52,7 @@ class TranslationModel:
             words = _read_json(folder / _WORDS)
             return cls(
                 RuleStore.open(folder / RULES_FOLDER),
-                load_lm(folder / LM_FILE),
+                LanguageModel.load(folder / LM_FILE),
                 layers,
                 Orthography(**words["source"]),
                 Orthography(**words["target"]),

@@ -1,26 +1,26 @@
 """From a bitext, or from another toolkit's files, to an untuned translator."""
 
 import shutil
+import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from fstcomb.errors import InputError, warn
-from fstcomb.formats.models.arpa import write_arpa
-from fstcomb.formats.models.scfg import read_rules
-from fstcomb.lm.kneser_ney import kneser_ney
-from fstcomb.lm.model import ArrayModel, LanguageModel
-from fstcomb.lm.sources import load_lm
+from fstcomb.errors import InputError, UsageError, warn
+from fstcomb.formats.models.scfg import glue_rules, read_rules, write_rules
+from fstcomb.lm.model import LanguageModel, estimate_lm
 from fstcomb.parallel import Workers
+from fstcomb.syntax.parsers import lasting_parser
+from fstcomb.text.files import Text, several
+from fstcomb.text.output import check_writable
 from fstcomb.text.symbols import escape
 from fstcomb.translation.bitext import Bitext, read_bitext
 from fstcomb.translation.decoder import FIRST_SCORE, ORDER_FEATURES, feature_names
 from fstcomb.translation.layered import layer_weights
-from fstcomb.translation.layers import Layer
-from fstcomb.translation.model import LM_FILE, RULES_FOLDER, TranslationModel
+from fstcomb.translation.layers import PAPER_LAYERS, Layer, parse_layers
+from fstcomb.translation.model import LM_FILE, TranslationModel
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import LONGEST_PHRASE, MOST_GAPS, RuleStore
 from fstcomb.translation.segmentation import ANCHOR_THRESHOLD, anchor_words
@@ -32,42 +32,52 @@ _LM_ORDER = 4
 _GAPS = {"hiero": MOST_GAPS, "tree": Limits().gaps}
 
 
-class Recipe(NamedTuple):
-    layers: Sequence[Layer]
-    lm: str | Path | None = None
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """The options of training, which ``Translator.train`` explains."""
+
+    decoder: str | None = None
+    layers: str | None = None
+    lm: LanguageModel | str | Path | None = None
     table: str | Path | None = None
     alignment: str | Path | None = None
+    parsers: Sequence[str] = ()
+    trees: Sequence[str] = ()
+    kbest: int | None = None
+    anchor_threshold: int = ANCHOR_THRESHOLD
+    max_length: int = LONGEST_PHRASE
     tokenized: bool | None = None
     encoding: str | None = None
-    max_length: int = LONGEST_PHRASE
-    anchor_threshold: int = ANCHOR_THRESHOLD
-    parsing: Parsing | None = None
-    """How the target side gets trees, for string-to-tree rules."""
+
+    def __post_init__(self) -> None:
+        if not (0 < self.max_length <= 100 and (self.kbest is None or 0 < self.kbest <= 100)):
+            raise UsageError("--max-length and --kbest must be from 1 to 100")
 
     def train(
-        self, files: Sequence[str | Path], folder: Path, report: Report, jobs: Workers = 1
+        self, source: Text | None, target: Text | None, folder: Path, report: Report, jobs: Workers
     ) -> TranslationModel:
         """Return the model, having put its language model and any tree rules in ``folder``.
 
-        ``files`` are the source and the target text, or none if a table and an LM are given.
         Orientations and anchors are always learnt, so that the layers can be changed later.
         """
-        gaps = max(_GAPS.get(layer.search.decoder, 0) for layer in self.layers)
+        if (source is None) != (target is None) or (
+            source is None and not (self.table and self.lm)
+        ):
+            raise UsageError("give the two files SRC and TGT, or else both --table and --lm")
+        layers, parsing, parser = self._plan()
+        gaps = max(_GAPS.get(layer.search.decoder, 0) for layer in layers)
         lm = _copied_lm(self.lm, folder) if self.lm else None
-        store = _imported(self.table, gaps, self.layers[-1]) if self.table else None
-        if store and lm and not files:
-            return _with_weights(TranslationModel(store, lm, self.layers))
+        store = _imported(self.table, gaps, layers[-1]) if self.table else None
+        if source is None or target is None:
+            assert store
+            assert lm
+            return _with_weights(TranslationModel(store, lm, layers, parser=parser))
         report("reading the bitext" if self.alignment else "aligning words")
-        bitext, source, target = read_bitext(
-            files[0], files[1], self.alignment, self.tokenized, self.encoding
-        )
-        kinds = (
-            "tokenised" if side.tokenized else "as people write it" for side in (source, target)
-        )
+        bitext, *sides = read_bitext(source, target, self.alignment, self.tokenized, self.encoding)
+        kinds = ("tokenised" if side.tokenized else "as people write it" for side in sides)
         report("{:,} pairs; source {}, target {}".format(len(bitext.links.lengths), *kinds))
-        if self.parsing:
-            limits = Limits(self.max_length)
-            store = self.parsing.rules(bitext, target, limits, folder / RULES_FOLDER, report, jobs)
+        if parsing:
+            store = parsing.rules(bitext, sides[1], self.max_length, folder, report, jobs)
         store = store or RuleStore.extract(bitext, gaps, self.max_length, jobs)
         if not store:
             raise InputError(
@@ -76,11 +86,52 @@ class Recipe(NamedTuple):
             )
         report(f"{len(store):,} rules")
         lm = lm or _estimated_lm(bitext, folder)
-        anchors = anchor_words(bitext, self.anchor_threshold)
-        model = TranslationModel(
-            store, lm, self.layers, source, target, Orientation.train(bitext), anchors
-        )
+        anchors, turns = anchor_words(bitext, self.anchor_threshold), Orientation.train(bitext)
+        model = TranslationModel(store, lm, layers, sides[0], sides[1], turns, anchors, parser)
         return _with_weights(model)
+
+    def export(
+        self,
+        source: Text,
+        target: Text,
+        output: str,
+        to: str,
+        glue: str | None,
+        report: Report,
+        jobs: Workers,
+    ) -> None:
+        """Write a bitext's rules for another toolkit or, if ``to`` is ``phrases``, its phrases."""
+        if glue == output or (glue and to == "cdec"):
+            raise UsageError("--glue needs a file of its own, and --to moses or joshua")
+        for path in filter(None, (output, glue)):
+            check_writable(path)
+        parsing = Parsing.of(self.parsers, self.trees, self.kbest)
+        bitext, _, side = read_bitext(source, target, self.alignment, self.tokenized, self.encoding)
+        gaps = 0 if to == "phrases" else MOST_GAPS
+        with tempfile.TemporaryDirectory(prefix="fstcomb-") as scratch:
+            if parsing:
+                store = parsing.rules(bitext, side, self.max_length, Path(scratch), report, jobs)
+            else:
+                store = RuleStore.extract(bitext, gaps, self.max_length, jobs)
+            write_rules(store, output, to)
+        if glue:
+            write_rules(glue_rules(store.labels), glue, to)
+
+    def _plan(self) -> tuple[list[Layer], Parsing | None, str | None]:
+        """Return the layers, how the target gets its trees, and the parser of the source."""
+        if self.layers and self.decoder not in (None, "layered"):
+            raise UsageError("--layers goes with --decoder layered")
+        listed = self.layers or (PAPER_LAYERS if self.decoder == "layered" else None)
+        layers, parsers = parse_layers(listed or self.decoder or "phrase"), several(self.parsers)
+        if any(layer.search.decoder == "tree" for layer in layers):
+            if bool(parsers or self.trees) == bool(self.table):
+                raise UsageError("--decoder tree needs --parser or --trees, or else --table")
+            return layers, Parsing.of(parsers, self.trees, self.kbest), None
+        if self.trees or self.kbest or len(parsers) > 1:
+            raise UsageError("only --decoder tree uses --trees, --kbest or several parsers")
+        if parsers and not listed:
+            raise UsageError("only --decoder layered and --decoder tree use --parser")
+        return layers, None, lasting_parser(parsers[0]) if parsers else None
 
 
 def _with_weights(model: TranslationModel) -> TranslationModel:
@@ -89,8 +140,11 @@ def _with_weights(model: TranslationModel) -> TranslationModel:
     return replace(model, layers=layers)
 
 
-def _copied_lm(path: str | Path, folder: Path) -> LanguageModel:
-    lm = load_lm(path)
+def _copied_lm(path: LanguageModel | str | Path, folder: Path) -> LanguageModel:
+    if isinstance(path, LanguageModel):
+        path.save(folder / LM_FILE)
+        return path
+    lm = LanguageModel.load(path)
     if not Path(path).is_file():
         raise InputError(f"{path} cannot be copied into the translator\nGive --lm a plain file.")
     shutil.copyfile(path, folder / LM_FILE)
@@ -100,9 +154,7 @@ def _copied_lm(path: str | Path, folder: Path) -> LanguageModel:
 def _estimated_lm(bitext: Bitext, folder: Path) -> LanguageModel:
     keys = list(map(escape, bitext.words))
     sentences = ([keys[n] for n in numbers] for numbers in bitext.target.sequences() if numbers)
-    ngrams = kneser_ney(sentences, _LM_ORDER).ngrams
-    write_arpa(ngrams, folder / LM_FILE)
-    return ArrayModel(ngrams)
+    return _copied_lm(estimate_lm(sentences, _LM_ORDER), folder)
 
 
 def _imported(path: str | Path, usable_gaps: int, layer: Layer) -> RuleStore:

@@ -7,8 +7,7 @@ import pytest
 from fstcomb.errors import InputError, InputWarning
 from fstcomb.formats.models.arpa import read_arpa, write_arpa
 from fstcomb.lm.kneser_ney import kneser_ney
-from fstcomb.lm.model import ArrayModel
-from fstcomb.lm.sources import load_lm
+from fstcomb.lm.model import ArrayModel, LanguageModel
 
 ARPA = """\\data\\
 ngram 1=5
@@ -34,7 +33,7 @@ SENTENCES, SCORES = [["a"], ["a", "x"], ["1\\u{a0}000"]], [-0.3, -3.35, -2.4]
 def load(tmp_path):
     def from_text(text):
         (tmp_path / "lm").write_bytes(text.encode() if isinstance(text, str) else text)
-        return load_lm(tmp_path / "lm")
+        return LanguageModel.load(tmp_path / "lm")
 
     return from_text
 
@@ -115,7 +114,9 @@ def test_a_file_of_many_blocks_round_trips_and_keeps_its_line_numbers(tmp_path):
     sentences = [[f"%s{number % 997}", "\\end\\", f"é{number % 89}"] for number in range(3000)]
     ngrams, path = kneser_ney(sentences, 3).ngrams, tmp_path / "lm.arpa"
     write_arpa(ngrams, path)
-    assert scores(load_lm(path), sentences) == pytest.approx(scores(ArrayModel(ngrams), sentences))
+    assert scores(LanguageModel.load(path), sentences) == pytest.approx(
+        scores(ArrayModel(ngrams), sentences)
+    )
 
     lines = path.read_text("utf-8").split("\n")
     lines[6999] = "nonsense"

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 from fstcomb.formats.models.arpa import read_arpa
 from fstcomb.lm.automata import backoff_automaton, exact_automaton, rescored, unk_map
-from fstcomb.lm.kenlm_model import KenlmModel
-from fstcomb.lm.sources import estimate_lm, load_lm
+from fstcomb.lm.model import KenlmModel, LanguageModel, estimate_lm
 from fstcomb.text.symbols import EPSILON
 from fstcomb.wfst.arcs import ArcTable, chain
 from fstcomb.wfst.lattice import Lattice, from_table, to_table
@@ -45,7 +44,9 @@ def random_sentences(path, count):
 
 @pytest.mark.parametrize("in_arrays", [True, False])
 def test_the_exact_automaton_scores_like_kenlm(sample, for_kenlm, in_arrays):
-    model = pickle.loads(pickle.dumps(load_lm(sample) if in_arrays else KenlmModel(for_kenlm)))
+    model = pickle.loads(
+        pickle.dumps(LanguageModel.load(sample) if in_arrays else KenlmModel(for_kenlm))
+    )
     authority = kenlm.Model(str(for_kenlm))
     for words in random_sentences(sample, 100):
         expected = pytest.approx(-math.log(10) * authority.score(" ".join(words)), 1e-6, 1e-4)
@@ -57,7 +58,7 @@ def test_the_exact_automaton_scores_like_kenlm(sample, for_kenlm, in_arrays):
 
 
 def test_following_backoff_arcs_only_on_failure_gives_kenlms_score(sample, for_kenlm):
-    model, authority = load_lm(sample), kenlm.Model(str(for_kenlm))
+    model, authority = LanguageModel.load(sample), kenlm.Model(str(for_kenlm))
     for words in random_sentences(sample, 50):
         table = to_table(backoff_automaton(words, model))
         leaving = [{arc.input: arc for arc in arcs} for arcs in table.leaving()]
@@ -75,7 +76,7 @@ def test_following_backoff_arcs_only_on_failure_gives_kenlms_score(sample, for_k
 
 
 def test_the_backoff_form_is_the_same_through_kenlm(sample, for_kenlm):
-    models = load_lm(sample), KenlmModel(for_kenlm)
+    models = LanguageModel.load(sample), KenlmModel(for_kenlm)
     for words in random_sentences(sample, 50):
         lattice = from_table(chain(words))
         ours, theirs = (

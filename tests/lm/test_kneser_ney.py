@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from fstcomb.errors import InputError
 from fstcomb.formats.models.arpa import write_arpa
 from fstcomb.lm.kneser_ney import kneser_ney
-from fstcomb.lm.sources import estimate_lm
+from fstcomb.lm.model import estimate_lm
 
 corpora = st.lists(st.lists(st.sampled_from("aaabbcde"), max_size=8), min_size=1, max_size=15)
 

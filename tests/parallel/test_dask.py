@@ -131,14 +131,14 @@ def test_ctrl_c_ends_cleanly(cluster, long_input, midway, wait_until, tmp_path):
 
 
 def test_errors_and_warnings_come_home(cluster):
-    from fstcomb.lm.sources import load_lm
+    from fstcomb.lm.model import LanguageModel
     from fstcomb.parallel.dask_cluster import DaskCluster
 
     with closing(DaskCluster(cluster.address)) as workers:
         with pytest.warns(InputWarning, match="a doubt"):
             list(ordered_map(warn, ["a doubt"], workers))
         with pytest.raises(InputError, match="cannot read absent"):
-            list(ordered_map(load_lm, ["absent"], workers))
+            list(ordered_map(LanguageModel.load, ["absent"], workers))
     assert not cluster.functions_held()
 
 

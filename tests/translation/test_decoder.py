@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 
 from fstcomb.formats.models.arpa import write_arpa
 from fstcomb.formats.models.phrase_table import Gap, TranslationRule
-from fstcomb.lm.kenlm_model import KenlmModel
 from fstcomb.lm.kneser_ney import kneser_ney
-from fstcomb.lm.sources import estimate_lm
+from fstcomb.lm.model import KenlmModel, estimate_lm
 from fstcomb.translation.decoder import (
     ORDER_FEATURES,
     RULES,

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fstcomb import build
 from fstcomb.formats.models.phrase_table import Gap, TranslationRule
 from fstcomb.lm.automata import rescored
-from fstcomb.lm.sources import estimate_lm
-from fstcomb.translation.automata import phrase_transducer, reordering_acceptor
+from fstcomb.lm.model import estimate_lm
 from fstcomb.translation.layered import LayeredDecoder, Source, read_sources
 from fstcomb.translation.layers import PAPER_LAYERS, layers_from_json, parse_layers
 from fstcomb.translation.model import TranslationModel
@@ -75,14 +75,14 @@ def test_any_layers_score_as_openfst_composes_them(decoders, units, top, words):
     layered = translator(layers_from_json([*lower, {"decoder": top, "window": 3, **UNPRUNED}], ""))
     plain = translator(layers_from_json([{"decoder": top, "window": 3}], ""))
     sentence = source(layered, " ".join(words))
-    composed = reordering_acceptor(plain, sentence) @ phrase_transducer(layered, sentence)
+    composed = build.reordering(plain, sentence) @ build.phrases(layered, sentence)
     expected = rescored(composed, LM).best().cost
     assert -layered.translations(sentence).best()[0].score == pytest.approx(expected, abs=1e-3)
 
 
 def orders(layers, length, **spans):
     sentence = Source(["w"] * length, {"sentence": [(0, length)], **spans})
-    paths = reordering_acceptor(translator(layers), sentence).nbest(10_000)
+    paths = build.reordering(translator(layers), sentence).nbest(10_000)
     return {tuple(int(symbol[:-2]) for symbol in path.symbols) for path in paths}
 
 

@@ -1,9 +1,10 @@
 """Any engine's output as a trace: XML, a Moses n-best list, or a translation a line."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
-from fstcomb.errors import InputError, warn
+from fstcomb.errors import InputError, UsageError, warn
 from fstcomb.formats.paths import system_files, system_names
 from fstcomb.formats.shifts import warn_of_shifts
 from fstcomb.formats.translations import nbest
@@ -15,11 +16,15 @@ from fstcomb.formats.translations.trace import (
     check_spans,
     is_trace,
     read_trace,
+    segment_xml,
+    trace_output,
 )
+from fstcomb.methods.glass_box import Traces
 from fstcomb.methods.glass_box.alignment import aligned_phrases
-from fstcomb.methods.glass_box.lexicon import WordCount
+from fstcomb.methods.glass_box.counts import StoredCounts
+from fstcomb.methods.glass_box.lexicon import WordCount, word_links
 from fstcomb.methods.glass_box.wording import Wording
-from fstcomb.text.files import TextFile
+from fstcomb.text.files import TextFile, read_lines, several, text_file
 from fstcomb.translation.model import TranslationModel
 
 MOST_HYPOTHESES = 50
@@ -29,7 +34,7 @@ _NUMBER = re.compile(r"(?<![\w.])-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]{1,2})?(?!\S
 
 
 def load_traces(
-    paths: Sequence[str],
+    given: Traces,
     lines: Sequence[str],
     model: TranslationModel,
     links: Sequence[WordCount],
@@ -39,15 +44,32 @@ def load_traces(
 
     ``links`` are the translator's. They help to align the outputs that come without phrases.
     """
-    paths, sources = system_files(paths, ()), [Wording.of_source(model, line) for line in lines]
-    files = [TextFile(path, encoding) for path in paths]
+    if isinstance(given, Mapping):
+        files, names = [text_file(given[name], encoding, name) for name in given], list(given)
+    elif all(isinstance(path, str | Path) for path in several(given)):
+        paths = system_files(several(given), ())
+        files, names = [TextFile(path, encoding) for path in paths], system_names(paths)
+    else:
+        raise UsageError("give the traces as files, or as a dict from each engine to its lines")
+    sources = [Wording.of_source(model, line) for line in lines]
     traces = [_read(file, lines, sources, model) for file in files]
     warn_of_shifts([file for file in files if not (is_trace(file) or _is_list(file))], len(lines))
-    names = system_names(paths)
     engines = [trace.engine or name for trace, name in zip(traces, names, strict=True)]
     _align(traces, sources, model, links)
-    chosen = engines if len(set(engines)) == len(engines) else names
+    chosen = (
+        engines if len(set(engines)) == len(engines) and not isinstance(given, Mapping) else names
+    )
     return [Trace(name, trace.segments) for name, trace in zip(chosen, traces, strict=True)]
+
+
+def convert(folder: str, text: str, translation: str, output: str, encoding: str | None) -> None:
+    """Write the XML trace of one engine's translation, aligned with a translator's help."""
+    model, lines = TranslationModel.open(folder), list(read_lines(text, encoding))
+    links = word_links(StoredCounts(model.store, folder))
+    [(engine, segments)] = load_traces([translation], lines, model, links, encoding)
+    with trace_output(output, engine) as stream:
+        for number, segment in enumerate(segments):
+            stream.write(segment_xml(number, segment.words, segment.hypotheses))
 
 
 def _read(

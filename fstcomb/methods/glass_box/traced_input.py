@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fstcomb.combining.preparation import check_systems, prepared
-from fstcomb.errors import warn
+from fstcomb.errors import UsageError, warn
 from fstcomb.formats.models.scfg import read_rules
 from fstcomb.formats.paths import system_names
-from fstcomb.methods.glass_box import STAGES
+from fstcomb.methods.glass_box import STAGES, Traces
 from fstcomb.methods.glass_box.conversion import load_traces
 from fstcomb.methods.glass_box.counts import StoredCounts
 from fstcomb.methods.glass_box.evidence import Evidence, gather_evidence
@@ -17,6 +17,7 @@ from fstcomb.methods.glass_box.lexicon import Lexicon, word_links
 from fstcomb.methods.glass_box.settings import Settings
 from fstcomb.methods.glass_box.tables import Knowledge
 from fstcomb.model.options import Options
+from fstcomb.text.files import several
 from fstcomb.translation.bitext import LONGEST_SENTENCE
 from fstcomb.translation.model import LM_FILE, TranslationModel
 from fstcomb.translation.rules import RuleStore
@@ -37,7 +38,7 @@ class TracedInput(NamedTuple):
         folder: str | Path,
         model: TranslationModel,
         lines: Sequence[str],
-        traces: Sequence[str],
+        traces: Traces,
         tables: Sequence[str] = (),
         encoding: str | None = None,
     ) -> "TracedInput":
@@ -45,7 +46,8 @@ class TracedInput(NamedTuple):
         links = word_links(base)
         loaded = load_traces(traces, lines, model, links, encoding)
         systems = [trace.engine for trace in loaded]
-        whole = dict(zip(system_names(tables), map(_whole_table, tables), strict=True))
+        paths = list(map(str, several(tables)))
+        whole = dict(zip(system_names(paths), map(_whole_table, paths), strict=True))
         knowledge = Knowledge(base, Lexicon.of(links), whole, model.layers[-1].search.table_limit)
         corpus = gather_evidence(loaded, lines, model)
         if long := [evidence.segment.id for evidence in corpus if evidence.is_too_long]:
@@ -83,6 +85,33 @@ class TracedInput(NamedTuple):
 
     def with_lm(self, selection: Options) -> Options:
         return replace(selection, lm=selection.lm or self.lm_path)
+
+
+def user_choices(
+    shows_paths: bool = False,
+    *,
+    model: str | Path | None = None,
+    without: Sequence[str] = (),
+    lm: str | Path | None = None,
+    mixed_lm: str | Path | None = None,
+    parser: str | None = None,
+) -> tuple[Settings | None, Sequence[str], dict[str, Any]]:
+    """Check the options before any trace is read, and return what ``settings`` takes."""
+    tuned, without = Settings.load(model) if model else None, several(without)
+    given = {"lm": lm, "mixed_lm": mixed_lm, "parser": parser}
+    selection = {name: str(value) for name, value in given.items() if value}
+    if strangers := set(without).difference(STAGES):
+        raise UsageError(f"there is no stage {min(strangers)!r}\nChoose from: {', '.join(STAGES)}.")
+    if selection and "selection" in without:
+        raise UsageError("only selection uses --lm, --mixed-lm and --parser")
+    if shows_paths and "selection" not in without and (not tuned or tuned.selection):
+        raise UsageError(
+            "-n, --lattices and --write-trace show the re-decoder's own translations, "
+            "so add --without selection"
+        )
+    if selection and tuned and not tuned.selection:
+        raise UsageError(f"{model} has no selection, to use --lm, --mixed-lm or --parser")
+    return tuned, without, selection
 
 
 def _whole_table(path: str) -> StoredCounts:

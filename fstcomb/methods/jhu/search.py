@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fstcomb import build
 from fstcomb.align.aligner import Networks
 from fstcomb.build.bins import BIN, WORD, Network
 from fstcomb.build.search import Search
 from fstcomb.hypotheses.pool import Pool, Tokenized
-from fstcomb.lm.automata import backoff_automaton, unk_map
-from fstcomb.lm.sources import estimate_lm
+from fstcomb.lm.model import estimate_lm
 from fstcomb.text.sentences import Floats
-from fstcomb.wfst.arcs import ArcTable
-from fstcomb.wfst.lattice import Lattice, projected
+from fstcomb.wfst.arcs import ArcTable, chain
+from fstcomb.wfst.lattice import Lattice, from_table, projected
 
 _BEAM = 8.0
 """An arc this many nats dearer than its bin's best is dropped: an LM seldom makes that up."""
@@ -83,8 +83,8 @@ class JhuSearch(Search):
     def language(self) -> Lattice:
         """UNK ∘ LM, as an acceptor of keys. Without an LM, it is estimated from the outputs."""
         model = self.model.options.language_model or estimate_lm(self._firsts)
-        words = self.pool.symbols[1:]
-        return projected(unk_map(words, model) @ backoff_automaton(words, model), "input")
+        words = from_table(chain(self.pool.symbols[1:]))
+        return projected(build.unk(words, model) @ build.lm(words, model, form="backoff"), "input")
 
     def agreement(self, along: ArcTable) -> Lattice:
         return self.language

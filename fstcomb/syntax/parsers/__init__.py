@@ -116,6 +116,18 @@ def parser_files(name: str | None) -> list[str]:
     return [model] if model and Path(model).exists() else []
 
 
+def lasting_parser(name: str | None) -> str | None:
+    """Check a parser, and name it so that it is found from any folder."""
+    if name is None:
+        return None
+    kind, files = Parser(name).name.partition(":")[0], parser_files(name)
+    return f"{kind}:{Path(files[0]).resolve()}" if files else name
+
+
+def chosen_parser(name: str | None) -> Parser:
+    return Parser(name) if name else english_parser()
+
+
 def english_parser() -> Parser:
     """Return an installed parser of English: spaCy if it has a model, or else Link Grammar."""
     from fstcomb.syntax.parsers.spacy import installed_models

@@ -5,23 +5,42 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import partial
 from itertools import combinations, zip_longest
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, UsageError
 from fstcomb.kernels import tree_rules
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.syntax.parses import read_parses
+from fstcomb.text.files import read_lines
 from fstcomb.text.sentences import Sentences
 from fstcomb.translation.layered import LayeredDecoder, Source, layer_weights, read_sources
-from fstcomb.translation.model import TranslationModel
+from fstcomb.translation.model import RULES_FOLDER, TranslationModel
 from fstcomb.translation.rules import RuleStore
 from fstcomb.translation.trees.extraction import SCORES, indicators
-from fstcomb.translation.trees.survey import Survey
+from fstcomb.translation.trees.survey import FILE, Survey
 
 _ALL_UNIONS = 5  # With more parsers, only single ones, pairs and the whole set are listed.
+
+
+def parser_analysis(
+    paths: Sequence[str], trees: Sequence[str], encoding: str | None, jobs: Workers
+) -> dict[str, Any]:
+    """Analyse a translator's folder on an input, the two ``paths``, or else files of trees."""
+    if len(trees) > 1 and not paths:
+        return compared_files(trees)
+    if len(paths) != 2 or trees:
+        raise UsageError("give DIR and INPUT, or else --trees twice or more")
+    model, rules = TranslationModel.open(paths[0]), Path(paths[0], RULES_FOLDER)
+    if not (rules / FILE).is_file():
+        raise InputError(
+            f"{paths[0]} has no rules from parsers\n"
+            "Train it with --decoder tree, and --parser or --trees."
+        )
+    return analysed(model, Survey.open(rules), read_lines(paths[1], encoding), jobs)
 
 
 def compared_files(paths: Sequence[str]) -> dict[str, Any]:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fstcomb.errors import InputError, warn
+from fstcomb.errors import InputError, UsageError, warn
 from fstcomb.formats.annotations.penn import Tree
 from fstcomb.parallel import Workers
 from fstcomb.syntax.parsers import Parser
+from fstcomb.text.files import several
 from fstcomb.translation.bitext import Bitext
+from fstcomb.translation.model import RULES_FOLDER
 from fstcomb.translation.orthography import Orthography
 from fstcomb.translation.rules import RuleStore
 from fstcomb.translation.trees.extraction import MOST_PARSERS, Limits, extract_rules
@@ -30,16 +32,24 @@ class Parsing:
             if self.best > 1 and not parser.ranks:
                 warn(f"{parser.name} gives only its best tree\nlink-grammar and files give more.")
 
+    @classmethod
+    def of(cls, parsers: Sequence[str], trees: Sequence[str], best: int | None) -> "Parsing | None":
+        names = dict.fromkeys([*several(parsers), *(f"trees:{path}" for path in several(trees))])
+        if best and not names:
+            raise UsageError("--kbest goes with --parser or --trees")
+        return cls(list(map(Parser, names)), best or 1) if names else None
+
     def rules(
         self,
         bitext: Bitext,
         target: Orthography,
-        limits: Limits,
-        folder: Path,
+        longest: int,
+        translator: Path,
         report: Callable[[str], object],
         jobs: Workers = 1,
     ) -> RuleStore:
-        """Write the rules' arrays, and a survey of the trees, into the new ``folder``."""
+        """Write the rules' arrays, and a survey of the trees, into a translator's folder."""
+        folder, limits = translator / RULES_FOLDER, Limits(longest)
 
         def sentences() -> Iterator[list[str]]:
             # Parsers do better with the capitals that the translator's words have lost.

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from fstcomb.formats.models.phrase_table import TranslationRule
 from fstcomb.formats.translations.trace import Trace, Traced, TracedPhrase, TracedSegment
-from fstcomb.lm.sources import estimate_lm
+from fstcomb.lm.model import estimate_lm
 from fstcomb.methods.glass_box.blocks import Block, joined, linked_blocks, traced_phrases
 from fstcomb.methods.glass_box.counts import Matches, StoredCounts
 from fstcomb.methods.glass_box.evidence import gather_evidence

@@ -1,62 +1,14 @@
-"""KenLM's binary files, which only KenLM reads."""
+"""The states of a KenLM binary, which only KenLM reads."""
 
 import math
-from pathlib import Path
 from typing import Any
 
-from fstcomb.errors import InputError, missing_extra
 from fstcomb.formats.models.arpa import BEGIN, END, UNKNOWN
-from fstcomb.lm.model import LanguageModel
 
-MAGIC = b"mmap lm "
-_TO_COST = -math.log(10)
+TO_COST = -math.log(10)
 
 
-class KenlmModel(LanguageModel):
-    """Maps the file into memory, so that all processes share it. It pickles as its path."""
-
-    def __init__(self, path: str | Path) -> None:
-        super().__init__()
-        try:
-            import kenlm
-        except ImportError:
-            raise missing_extra(f"{path} is a KenLM binary and needs kenlm", "lm") from None
-        self._path, self._new_state = Path(path).resolve(), kenlm.State
-        config = kenlm.Config()
-        config.show_progress = False
-        config.load_method = kenlm.LoadMethod.POPULATE_OR_LAZY
-        try:
-            self._model = kenlm.Model(str(path), config)
-        except OSError as error:
-            reason = str(error.__cause__ or error).strip().rpartition("\n")[2]
-            raise InputError(
-                f"KenLM cannot read {path}: {reason}\n"
-                "Run build_binary again, or give the ARPA file."
-            ) from None
-        self.order = self._model.order
-        # The binding tells no word's number, so words are numbered as they are met.
-        self._words, self._numbers = [END], {END: 0}
-
-    def walker(self) -> "_Walker":
-        return _Walker(self._model, self._new_state, self._words)
-
-    def __contains__(self, word: str) -> bool:
-        return word.encode("utf-8", "surrogatepass") in self._model and "\0" not in word
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return KenlmModel, (self._path,)
-
-    def _id(self, word: str) -> int:
-        if word not in self._numbers:
-            self._numbers[word] = len(self._words)
-            self._words.append(word)
-        return self._numbers[word]
-
-    def _unigram_cost(self, word: str) -> float:
-        return _TO_COST * float(self._model.score(word, bos=False, eos=False))
-
-
-class _Walker:
+class KenlmWalker:
     """Answers the questions of language_model.hpp. KenLM hides its states' words and weights."""
 
     end = 0
@@ -84,7 +36,7 @@ class _Walker:
 
     def _step(self, state: int, word: str) -> tuple[float, int]:
         after = self._new_state()
-        cost = _TO_COST * self._model.BaseScore(self._states[state], word, after)
+        cost = TO_COST * self._model.BaseScore(self._states[state], word, after)
         number = self._numbers.setdefault(after, len(self._states))
         if number == len(self._states):
             self._states.append(after)

@@ -1,4 +1,4 @@
-"""What ``fstcomb translate`` writes for each line, and where."""
+"""What a translator writes for each line, and where."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -35,11 +35,11 @@ class Written(NamedTuple):
 
 
 class Outputs(NamedTuple):
-    text: str
-    trace: str | None
-    lattices: str | None
-    nbest: int | None
-    as_trees: bool
+    text: str = "-"
+    trace: str | None = None
+    lattices: str | None = None
+    nbest: int | None = None
+    as_trees: bool = False
 
     @property
     def files(self) -> list[str]:

@@ -5,16 +5,19 @@ A source symbol has its position, as in ``3:maison``, so a phrase reads only nei
 
 from collections.abc import Iterator, Sequence
 from itertools import takewhile, zip_longest
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from fstcomb.errors import InputError
+from fstcomb.text.sentences import Floats
 from fstcomb.text.symbols import EPSILON, escape
 from fstcomb.translation.decoder import ORDER, SearchOptions, Span
-from fstcomb.translation.layered import LayeredDecoder, Source
+from fstcomb.translation.layered import LayeredDecoder, Source, read_sources
+from fstcomb.translation.model import TranslationModel
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table
+
+_Given = LayeredDecoder | str | Path
 
 
 class _Block(NamedTuple):
@@ -37,8 +40,29 @@ class _State(NamedTuple):
     blocks: tuple[_Block, ...]
 
 
-def phrase_transducer(translator: LayeredDecoder, source: Source) -> Lattice:
-    """Return the closure of the phrases that the last layer has, those from below included."""
+def phrases(translator: _Given, sentence: str | Source) -> Lattice:
+    """Build the phrase transducer of one sentence, to compose after ``reordering``.
+
+    Args:
+        translator: A ``Translator``, or its folder. For many sentences, load it once.
+        sentence: The source, as text.
+
+    Returns:
+        The closure of the last layer's phrases, with those that the layers below made. It reads
+        symbols such as ``3:maison`` and writes target words. Its costs hold every feature but the
+        order of the phrases and the language model.
+
+    Raises:
+        InputError: The folder is not a translator, or its parser has no tree for the sentence.
+
+    >>> from fstcomb import Translator, build
+    >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+    >>> translator = Translator.train(french, english, "fr-en")
+    >>> orders = build.reordering(translator, "chat")
+    >>> (orders @ build.phrases(translator, "chat")).best("output").text
+    'cat'
+    """
+    translator, source = _read(translator, sentence)
     decoder, symbols = translator.decoders[-1], _positioned(source.words)
     arcs, states = [], 1
     for phrase in (*decoder.phrases(source.words), *translator.offered(translator.tables(source))):
@@ -51,15 +75,37 @@ def phrase_transducer(translator: LayeredDecoder, source: Source) -> Lattice:
     return from_table(ArcTable.of(arcs, {0: 0.0}))
 
 
-def reordering_acceptor(
-    translator: LayeredDecoder, source: Source, precedence: NDArray[np.float64] | None = None
+def reordering(
+    translator: _Given, sentence: str | Source, precedence: Floats | None = None
 ) -> Lattice:
-    """Return the deterministic acceptor of the source orders that the layers allow.
+    """Build the acceptor of the orders in which a translator may read one sentence.
 
     Between two points at which a whole prefix has been read, the order is one that some layer
-    allows inside one of its spans. A last layer of the phrase decoder adds its distortion cost.
-    An arc that reads word a pays ``precedence[a, b]`` for each word b that is still unread.
+    allows inside one of its spans.
+
+    Args:
+        translator: A ``Translator``, or its folder. For many sentences, load it once.
+        sentence: The source, as text.
+        precedence: A matrix from ``Translator.order_costs``. An arc that reads word a pays
+            ``precedence[a, b]`` for each word b that is still unread.
+
+    Returns:
+        A deterministic acceptor, whose symbols are words after their positions. A last layer of
+        the phrase decoder adds its distortion cost.
+
+    Raises:
+        InputError: The folder is not a translator, its parser has no tree for the sentence, or
+            ``precedence`` is that of another sentence.
+
+    >>> from fstcomb import Translator, build
+    >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+    >>> translator = Translator.train(french, english, "fr-en")
+    >>> [path.symbols for path in build.reordering(translator, "chat noir").nbest(3)]
+    [('0:chat', '1:noir'), ('1:noir', '0:chat')]
     """
+    translator, source = _read(translator, sentence)
+    if precedence is not None and precedence.shape != (size := len(source.words), size):
+        raise InputError(f"precedence must have a row and a column for each of the {size} words")
     layers, symbols = translator.model.layers, _positioned(source.words)
     jump_cost = translator.decoders[-1].weights[ORDER] * (layers[-1].search.decoder == "phrase")
     ends = [
@@ -94,6 +140,14 @@ def reordering_acceptor(
             arcs.append(Arc(number, numbers[target], symbols[position], symbols[position], cost))
     finals = {n: 0.0 for state, n in numbers.items() if state.gap == len(symbols)}
     return from_table(ArcTable.of(arcs, finals))
+
+
+def _read(translator: _Given, sentence: str | Source) -> tuple[LayeredDecoder, Source]:
+    if not isinstance(translator, LayeredDecoder):
+        translator = LayeredDecoder(TranslationModel.open(translator))
+    if isinstance(sentence, str):
+        [sentence] = read_sources(translator.model, [sentence])
+    return translator, sentence
 
 
 def _block(search: SearchOptions, start: int, end: int) -> _Block:

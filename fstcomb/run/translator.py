@@ -1,0 +1,453 @@
+"""The public translator: training, tuning, translation, and re-decoding with traces."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from fstcomb.errors import UsageError
+from fstcomb.methods.glass_box import STAGES, Traces
+from fstcomb.methods.glass_box.tracing import Engine, Tracer
+from fstcomb.parallel import Workers, ordered_map
+from fstcomb.run.resuming import Call, check_resumable, checkpointed
+from fstcomb.run.translations import Outputs, Written
+from fstcomb.run.workers import workers
+from fstcomb.syntax.parsers import lasting_parser, parser_files
+from fstcomb.text.files import Text, several, text_file
+from fstcomb.text.output import check_writable
+from fstcomb.text.sentences import Floats
+from fstcomb.translation.bitext import read_parallel
+from fstcomb.translation.layered import LayeredDecoder, read_sources
+from fstcomb.translation.model import TranslationModel, own_entries, staged_folder
+from fstcomb.translation.training import Recipe
+from fstcomb.translation.tuning import Report, tuned
+
+if TYPE_CHECKING:
+    from fstcomb.methods.glass_box.settings import Settings
+    from fstcomb.methods.glass_box.traced_input import TracedInput
+
+_Work = Callable[[Workers, int], Iterator[Written]]
+
+
+def _silently(_message: str) -> None:
+    """Report nothing."""
+
+
+class Translator(LayeredDecoder):
+    """A statistical translator, which lives in a folder. It pickles.
+
+    Get one from ``load`` or ``train``. Its other public methods are ``translate``,
+    ``translate_file``, ``tune``, ``tune_redecoder`` and ``order_costs``. Wherever one takes a text,
+    that is a file's path or a list of lines.
+
+    >>> from fstcomb import Translator
+    >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+    >>> translator = Translator.train(french, english, "fr-en")
+    >>> translator.translate(["chat noir"])
+    ['black cat']
+    """
+
+    _folder: str
+    _changes: dict[str, Any]
+
+    @classmethod
+    def load(
+        cls, folder: str | Path, *, parser: str | None = None, beam: int | None = None
+    ) -> Self:
+        """Open a translator's folder.
+
+        Args:
+            folder: What ``train`` wrote. Its rules are mapped into memory, so it must stay.
+            parser: A parser of the source, in place of the one that it was trained with.
+            beam: The most hypotheses for a span or a stack, in every layer, in place of its own.
+
+        Returns:
+            The translator.
+
+        Raises:
+            InputError: The folder is not a translator or is damaged, or the parser is missing.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> Translator.load("fr-en", beam=5).translate(["noir"])
+        ['black']
+        """
+        if beam is not None and not 0 < beam <= 10**8:
+            raise UsageError("--beam must be a whole number from 1")
+        model = TranslationModel.open(folder)
+        layers = [
+            layer._replace(search=layer.search._replace(beam=beam or layer.search.beam))
+            for layer in model.layers
+        ]
+        self = cls(replace(model, layers=layers, parser=lasting_parser(parser) or model.parser))
+        self._folder, self._changes = str(Path(folder).absolute()), {"parser": parser, "beam": beam}
+        return self
+
+    @classmethod
+    def train(
+        cls,
+        source: Text | None,
+        target: Text | None,
+        folder: str | Path,
+        *,
+        dev: Sequence[Text] | None = None,
+        jobs: int | None = 1,
+        scheduler: str | None = None,
+        report: Report = _silently,
+        **options: Any,
+    ) -> Self:
+        """Train a translator on a bitext, and write its folder.
+
+        Args:
+            source: The source text. It and ``target`` may be None, given ``table`` and ``lm``.
+            target: Its translation, line for line.
+            folder: A new or empty folder, or an earlier translator's, which is replaced on success.
+            dev: A source text and then its references, on which to tune the weights.
+            jobs: Processes, or None for all cores. The result does not depend on it.
+            scheduler: The address of a Dask cluster, in place of ``jobs``.
+            report: Called with each line of progress, as ``print`` may be.
+            **options: Any of the following.
+            decoder: ``monotone``, ``phrase`` (the default), ``btg``, ``hiero``, ``tree`` or
+                ``layered``.
+            layers: The layered decoder's list, lowest first, such as ``"btg:chunk,monotone"``.
+            lm: A ``LanguageModel`` or its file. The default is a 4-gram model of ``target``.
+            table: The file of a phrase table or a grammar, in place of extraction.
+            alignment: A file of Pharaoh links, over the words between spaces.
+            parsers: The names of the tree decoder's parsers of ``target``, or of the layered
+                decoder's one parser of its input.
+            trees: Files of Penn brackets or CoNLL-U for ``target``, each as one more parser.
+            kbest: The most trees to take for a sentence from each parser: 1 by default.
+            anchor_threshold: An anchor word starts more sub-sentences than this: 100 by default.
+            max_length: The most words on either side of a phrase: 10 by default.
+            tokenized: Whether the bitext is cut into words already. By default it is detected.
+            encoding: That of any text file that is not UTF-8.
+
+        Returns:
+            The translator, as ``load`` gives it.
+
+        Raises:
+            InputError: The texts differ in length, no words can be aligned, the folder holds
+                something else, or the options do not go together.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> Translator.train(french, english, "hiero", decoder="hiero").translate(["chat noir"])
+        ['black cat']
+        """
+        recipe = Recipe(**options)
+        if dev and len(several(dev)) < 2:
+            raise UsageError("--dev needs a source and a reference")
+        tuning = read_parallel(*dev, encoding=recipe.encoding) if dev else None
+        with staged_folder(folder) as staged, workers(jobs, scheduler) as crew:
+            model = recipe.train(source, target, staged, report, crew)
+            (tuned(model, tuning[0], tuning[1:], report, crew) if tuning else model).save(staged)
+        if not tuning:
+            report(f"The weights are untuned. To tune them: fstcomb train weights {folder} SRC REF")
+        return cls.load(folder)
+
+    def tune(
+        self,
+        source: Text,
+        references: Sequence[Text],
+        *,
+        encoding: str | None = None,
+        jobs: int | None = 1,
+        report: Report = _silently,
+    ) -> None:
+        """Tune each layer's weights for BLEU by MERT, and keep them, here and in the folder.
+
+        The folder also keeps any parser or beam that ``load`` was given.
+
+        Args:
+            source: A few hundred sentences that it was not trained on.
+            references: A text for each reference translation.
+            encoding: That of any file that is not UTF-8.
+            jobs: Processes, or None for all cores.
+            report: Called with each round's score, as ``print`` may be.
+
+        Raises:
+            InputError: The texts are empty, or differ in length.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> translator.tune(["chat noir"], [["black cat"]], report=print)  # doctest: +ELLIPSIS
+        layer 1, phrase, round 1: BLEU ...
+        """
+        lines, *streams = _dev_set(source, references, encoding)
+        self.model = tuned(self.model, lines, streams, report, jobs)
+        vars(self).pop("decoders", None)
+        self.model.save_configuration(Path(self._folder))
+
+    def translate(
+        self,
+        text: Text,
+        *,
+        tree: bool = False,
+        traces: Traces = (),
+        encoding: str | None = None,
+        jobs: int | None = 1,
+        **redecoding: Any,
+    ) -> list[str]:
+        """Translate each line or, given other engines' traces, translate it again with their help.
+
+        Re-decoding is the glass-box combination of Huang and Papineni (2007).
+
+        Args:
+            text: The source.
+            tree: Give the target tree in Penn brackets, in place of the words.
+            traces: What other engines made of the same lines: XML traces, Moses n-best lists or
+                plain output. Give files, a folder of them, or a dict from each engine to its text.
+            encoding: That of any file that is not UTF-8.
+            jobs: Processes, or None for all cores. The result does not depend on it.
+            **redecoding: With ``traces``, any of the following.
+            model: A file from ``tune_redecoder``.
+            tables: The engines' whole phrase tables or translators' folders, to merge in.
+            without: The stages to switch off, among ``words``, ``phrases``, ``boost``, ``pruning``,
+                ``path``, ``consensus`` and ``selection``.
+            lm: The file of the word model that selects sentences, in place of the translator's.
+            mixed_lm: The file of a mixed model, by which to select too.
+            parser: The tagger for ``mixed_lm``.
+
+        Returns:
+            A translation for each line. Unknown words pass through.
+
+        Raises:
+            InputError: A trace is not one of this text, or the options do not go together.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> translator.translate(["chat noir", "chat rose"])[0]
+        'black cat'
+        >>> translator.translate(["chat noir"], traces={"a": ["dark cat"], "b": ["dark cat"]})
+        ['dark cat']
+        """
+        lines = text_file(text, encoding)
+        _, work, _ = self._plan(lines, Outputs(as_trees=tree), traces, encoding, redecoding)
+        return [written.lines.removesuffix("\n") for written in work(jobs, 0)]
+
+    def translate_file(
+        self,
+        text: Text,
+        output: str | Path,
+        *,
+        nbest: int | None = None,
+        tree: bool = False,
+        lattices: str | Path | None = None,
+        write_trace: str | Path | None = None,
+        traces: Traces = (),
+        encoding: str | None = None,
+        resume: bool = False,
+        jobs: int | None = 1,
+        scheduler: str | None = None,
+        **redecoding: Any,
+    ) -> None:
+        """Stream translations to a file, as ``fstcomb translate`` does.
+
+        Args:
+            text: The source.
+            output: The file to write, or ``-`` for standard output.
+            nbest: List this many distinct translations a line, with their features, as Moses does.
+            tree: Write the target tree in Penn brackets, in place of the words.
+            lattices: An archive to write too, with each line's lattice of translations.
+            write_trace: An XML trace to write too, which can guide another translator.
+            traces: As for ``translate``. With ``nbest``, ``lattices`` or ``write_trace``, they need
+                ``without=["selection"]``.
+            encoding: That of any file that is not UTF-8.
+            resume: Continue an interrupted run to the same output, if there is one.
+            jobs: Processes, or None for all cores. The output does not depend on it.
+            scheduler: The address of a Dask cluster, in place of ``jobs``.
+            **redecoding: As for ``translate``.
+
+        Raises:
+            InputError: As for ``translate``; or the run to resume had other input or options.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> translator.translate_file(["chat noir"], "out.nbest", nbest=2)
+        >>> [line.split(" ||| ")[1] for line in Path("out.nbest").read_text().splitlines()]
+        ['black cat', 'cat black']
+        """
+        trace, archive = (str(path) if path else None for path in (write_trace, lattices))
+        outputs, lines = (
+            Outputs(str(output), trace, archive, nbest, tree),
+            text_file(text, encoding),
+        )
+        if len({Path(path).resolve() for path in outputs.files}) < len(outputs.files):
+            raise UsageError("--lattices, --write-trace and --output need different files")
+        check_resumable(resume, outputs.text)
+        engine, work, files = self._plan(lines, outputs, traces, encoding, redecoding)
+        folders = [
+            self._folder,
+            *map(str, filter(os.path.isdir, several(redecoding.get("tables", ())))),
+        ]
+        files += (entry for folder in folders for entry in own_entries(folder))
+        inputs = {"DIR": self._folder, "INPUT": getattr(lines, "path", lines), "traces": traces}
+        inputs |= {key: redecoding.pop(key, None) for key in ("model", "tables", "lm", "mixed_lm")}
+        options = {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
+        options |= {"encoding": encoding, **self._changes, **redecoding}
+        call = Call("translate", inputs, options, files, folders)
+        with (
+            workers(jobs, scheduler) as crew,
+            checkpointed(partial(work, crew), Written, resume, outputs.files, call) as results,
+        ):
+            outputs.write(results, Path(self._folder).resolve().name, engine.features)
+
+    def tune_redecoder(
+        self,
+        source: Text,
+        references: Sequence[Text],
+        output: str | Path,
+        *,
+        traces: Traces,
+        tables: Sequence[str] = (),
+        metric: str = "bleu",
+        encoding: str | None = None,
+        jobs: int | None = 1,
+        report: Report = _silently,
+        **redecoding: Any,
+    ) -> None:
+        """Tune every stage of glass-box combination, and write a ``model`` for ``translate``.
+
+        Args:
+            source: A few hundred sentences.
+            references: A text for each reference translation.
+            output: The JSON file to write.
+            traces: The engines' translations of ``source``, as for ``translate``.
+            tables: As for ``translate``.
+            metric: What to optimise, as for ``fstcomb.tune``.
+            encoding: That of any file that is not UTF-8.
+            jobs: Processes, or None for all cores.
+            report: Called with each line of progress, as ``print`` may be.
+            **redecoding: ``without``, ``lm``, ``mixed_lm`` and ``parser``, as for ``translate``.
+
+        Raises:
+            InputError: The texts differ in length, or under two lines have both a translation and
+                a reference.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> said = {"a": ["cat", "dark", "dark cat"], "b": english}
+        >>> translator.tune_redecoder(french, [english], "glass.json", traces=said, metric="chrf")
+        >>> translator.translate(french, traces=said, model="glass.json")[2]
+        'black cat'
+        """
+        from fstcomb.methods.glass_box.traced_input import TracedInput, user_choices
+        from fstcomb.methods.glass_box.tuning import Tuner
+        from fstcomb.model.options import Options
+
+        if not traces:
+            raise UsageError("give each engine's translation of SRC with --trace")
+        check_writable(output)
+        _, without, given = user_choices(model=None, **redecoding)
+        selection = Options(method="select").updated(given)
+        selection.load()
+        lines, *streams = _dev_set(source, references, encoding)
+        traced = TracedInput.read(self._folder, self.model, lines, traces, tables, encoding)
+        tuner = Tuner(traced, streams, metric, report, jobs)
+        tuner.tuned(frozenset(STAGES).difference(without), selection).save(output)
+
+    def order_costs(
+        self,
+        text: Text,
+        traces: Traces,
+        *,
+        model: str | Path | None = None,
+        encoding: str | None = None,
+    ) -> Iterator[Floats | None]:
+        """Price the orders that depart from other engines' (Huang and Papineni 2007, §3.3).
+
+        Args:
+            text: The source.
+            traces: The engines' translations of it, as for ``translate``.
+            model: A file from ``tune_redecoder``.
+            encoding: That of any file that is not UTF-8.
+
+        Returns:
+            An iterator with each line's ``precedence`` for ``build.reordering``: the cost of
+            reading each word before each other one. It is None where no engine gave anything.
+
+        Raises:
+            InputError: A trace is not one of this text, or there is a model and no trace.
+
+        >>> from fstcomb import Translator
+        >>> french, english = ["chat", "noir", "chat noir"], ["cat", "black", "black cat"]
+        >>> translator = Translator.train(french, english, "fr-en")
+        >>> [costs] = translator.order_costs(["chat noir"], {"a": ["black cat"]})
+        >>> bool(costs[0, 1] > costs[1, 0])  # The engine read "noir" first.
+        True
+        """
+        lines = list(text_file(text, encoding))
+        if not _redecodes(traces, {"model": model}):
+            return iter([None] * len(lines))
+        from fstcomb.methods.glass_box.redecoder import Redecoder
+
+        traced, settings = self._traced(lines, traces, encoding, model=model, without="selection")
+        return map(
+            Redecoder(self.model, traced.knowledge.lexicon, settings).order_costs, traced.corpus
+        )
+
+    def _plan(
+        self,
+        lines: Iterable[str],
+        outputs: Outputs,
+        traces: Traces,
+        encoding: str | None,
+        redecoding: dict[str, Any],
+    ) -> tuple[Engine, _Work, list[str]]:
+        """Return the engine, its work from any line on, and the other files that it reads."""
+        engine: Engine
+        if not _redecodes(traces, redecoding):
+            engine, files = Tracer(self), parser_files(self.model.parser)
+        elif outputs.as_trees:
+            raise UsageError("re-decoding builds no tree, so leave --tree out")
+        else:
+            from fstcomb.methods.glass_box.combiner import GlassBox
+
+            shows_paths = bool(outputs.nbest or outputs.files[1:])
+            traced, settings = self._traced(lines, traces, encoding, shows_paths, **redecoding)
+            engine = GlassBox(traced, settings)
+            files = settings.selection.options.files if settings.selection else []
+
+        def work(jobs: Workers, first: int) -> Iterator[Written]:
+            rest: Iterator[Any] = islice(traced.corpus if traces else lines, first, None)
+            segments = enumerate(rest if traces else read_sources(self.model, rest, jobs), first)
+            return ordered_map(partial(outputs.of_segment, engine), segments, jobs)
+
+        return engine, work, files
+
+    def _traced(
+        self,
+        lines: Iterable[str],
+        traces: Traces,
+        encoding: str | None,
+        shows_paths: bool = False,
+        **rest: Any,
+    ) -> "tuple[TracedInput, Settings]":
+        # Glass-box combination is slow to import, and plain translation does without it.
+        from fstcomb.methods.glass_box.traced_input import TracedInput, user_choices
+
+        tables, choices = rest.pop("tables", ()), user_choices(shows_paths, **rest)
+        traced = TracedInput.read(self._folder, self.model, list(lines), traces, tables, encoding)
+        return traced, traced.settings(*choices)
+
+
+def _redecodes(traces: Traces, options: dict[str, Any]) -> bool:
+    """The command gives ``parser`` both here and to ``load``, so alone it is no mistake."""
+    if not traces and (given := [name for name in options if options[name] and name != "parser"]):
+        flag = given[0].removesuffix("s").replace("_", "-")
+        raise UsageError(f"--{flag} goes with --trace")
+    return bool(traces)
+
+
+def _dev_set(source: Text, references: Sequence[Text], encoding: str | None) -> list[list[str]]:
+    if not references:
+        raise UsageError("tuning needs at least one reference")
+    return read_parallel(source, *several(references), encoding=encoding)
