@@ -120,7 +120,7 @@ class Experiment:
 
     def _traced(self, part: Part) -> TracedInput:
         lines, traces = list(read_lines(part.source)), list(map(str, part.outputs))
-        return TracedInput.read(self.work / "phrase", self.model, lines, traces)
+        return TracedInput.read(self.model, lines, traces)
 
     def kept(self, name: str, translate: Callable[[], Iterable[str]]) -> list[str]:
         if not (path := self.work / f"{name}.txt").exists():

@@ -6,12 +6,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    encoding_option,
-    jobs_option,
-    output_option,
-    subcommand,
-)
+from fstcomb.cli.flags import encoding_option, jobs_option, output_option, subcommand
 from fstcomb.text.output import text_output
 from fstcomb.translation.trees.analysis import parser_analysis
 

@@ -5,11 +5,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    encoding_option,
-    jobs_option,
-    subcommand,
-)
+from fstcomb.cli.flags import encoding_option, jobs_option, subcommand
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.syntax.checking import check
 from fstcomb.text.output import text_output

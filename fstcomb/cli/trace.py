@@ -4,11 +4,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    encoding_option,
-    output_option,
-    subcommand,
-)
+from fstcomb.cli.flags import encoding_option, output_option, subcommand
 from fstcomb.methods.glass_box.conversion import convert
 
 

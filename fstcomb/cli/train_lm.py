@@ -4,15 +4,8 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    LANGUAGE,
-    encoding_option,
-    jobs_option,
-    option,
-    output_option,
-    subcommand,
-    tell,
-)
+from fstcomb.cli import flags
+from fstcomb.cli.flags import LANGUAGE, option, subcommand, tell
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.lm.kneser_ney import MAX_ORDER
 from fstcomb.lm.model import LanguageModel
@@ -22,7 +15,7 @@ from fstcomb.text.output import check_writable
 
 @subcommand("lm", "fstcomb train lm news.txt -o news.arpa.gz")
 @click.argument("paths", metavar="TEXT...", nargs=-1, required=True)
-@output_option
+@flags.output_option
 @click.option("--order", type=click.IntRange(1, MAX_ORDER), default=5, show_default=True)
 @click.option("--tokenized", is_flag=True, help="Keep the text's own tokens and case.")
 @option(
@@ -39,8 +32,8 @@ from fstcomb.text.output import check_writable
     help=f"The words that --mixed keeps.  [default: {KEPT_WORDS}]",
 )
 @parser_option
-@encoding_option
-@jobs_option
+@flags.encoding_option
+@flags.jobs_option
 def command(paths: tuple[str, ...], output: str, **options: Any) -> None:
     """Estimate an interpolated modified Kneser-Ney model from text with a sentence a line.
 

@@ -4,12 +4,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    encoding_option,
-    jobs_option,
-    subcommand,
-    tell,
-)
+from fstcomb.cli.flags import encoding_option, jobs_option, subcommand, tell
 from fstcomb.cli.glass_box import glass_box_options
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.run.translator import Translator

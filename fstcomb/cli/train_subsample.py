@@ -4,11 +4,7 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    encoding_option,
-    subcommand,
-    tell,
-)
+from fstcomb.cli.flags import encoding_option, subcommand, tell
 from fstcomb.methods.glass_box.subsampling import write_subsample
 
 

@@ -4,15 +4,9 @@ from typing import Any
 
 import click
 
+from fstcomb.cli import flags
 from fstcomb.cli.bitext import RULES, TREES, bitext_options, parsing_options
-from fstcomb.cli.flags import (
-    encoding_option,
-    jobs_option,
-    option,
-    scheduler_option,
-    subcommand,
-    tell,
-)
+from fstcomb.cli.flags import option, subcommand, tell
 from fstcomb.run.translator import Translator
 from fstcomb.translation.decoder import ORDER_FEATURES
 from fstcomb.translation.layers import PAPER_LAYERS
@@ -53,9 +47,9 @@ from fstcomb.translation.segmentation import ANCHOR_THRESHOLD
     metavar="N",
     help="An anchor word starts more than N sub-sentences of the bitext.",
 )
-@encoding_option
-@jobs_option
-@scheduler_option
+@flags.encoding_option
+@flags.jobs_option
+@flags.scheduler_option
 def command(output: str, **options: Any) -> None:
     """Train a translator on SRC and TGT, whose lines translate each other.
 

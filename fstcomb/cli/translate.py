@@ -4,17 +4,8 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import (
-    INPUT_PATH,
-    OUTPUT,
-    encoding_option,
-    jobs_option,
-    option,
-    output_option,
-    resume_option,
-    scheduler_option,
-    subcommand,
-)
+from fstcomb.cli import flags
+from fstcomb.cli.flags import INPUT_PATH, OUTPUT, option, subcommand
 from fstcomb.cli.glass_box import glass_box_options, model_option
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.run.translator import Translator
@@ -35,7 +26,7 @@ from fstcomb.run.translator import Translator
     help="List K distinct translations a line, with their features, as Moses does.",
 )
 @option("--tree", group=OUTPUT, is_flag=True, help="Print the target tree, in Penn brackets.")
-@output_option
+@flags.output_option
 @option(
     "--lattices",
     group=OUTPUT,
@@ -54,10 +45,10 @@ from fstcomb.run.translator import Translator
 @glass_box_options
 @model_option
 @parser_option
-@encoding_option
-@resume_option
-@jobs_option
-@scheduler_option
+@flags.encoding_option
+@flags.resume_option
+@flags.jobs_option
+@flags.scheduler_option
 def command(folder: str, beam: int | None, **options: Any) -> None:
     """Translate each line of INPUT (- for standard input) with the translator in DIR.
 

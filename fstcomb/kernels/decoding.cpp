@@ -74,6 +74,7 @@ Output<int32_t> phrases_within(RuleIndex& rules, Ints source, Ints words, Ints o
 }  // namespace
 
 NB_MODULE(decoding, module) {
+  module.attr("LONGEST_HELD") = kLongestHeld;
   nb::class_<RuleIndex>(module, "RuleIndex")
       .def(nb::init<Ints, Ints, Ints, Matrix<int32_t>, Matrix<float>, Ints, Ints>())
       .def("phrases", &phrases_within);

@@ -4,6 +4,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+LONGEST_HELD: int
+
 class RuleIndex:
     def __init__(self, *arrays: NDArray[Any]) -> None:
         """Take the fields of ``RuleArrays``, less the links."""
@@ -13,7 +15,7 @@ class RuleIndex:
     ) -> NDArray[np.int32]:
         """Return the start, end and rule number of each phrase pair that matches ``source``.
 
-        If any sentences are given, its target side must be up to 20 neighbouring words of one.
+        If any sentences are given, its target side must lie in one, within ``LONGEST_HELD`` words.
         """
 
 class Settings:

@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from fstcomb.errors import UsageError
-from fstcomb.methods.glass_box import STAGES, Traces
 from fstcomb.methods.glass_box.tracing import Engine, Tracer
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.run.resuming import Call, check_resumable, checkpointed
 from fstcomb.run.translations import Outputs, Written
 from fstcomb.run.workers import workers
-from fstcomb.syntax.parsers import lasting_parser, parser_files
+from fstcomb.syntax.parsers import lasting_parser
 from fstcomb.text.files import Text, several, text_file
 from fstcomb.text.output import check_writable
 from fstcomb.text.sentences import Floats
@@ -26,10 +25,11 @@ from fstcomb.translation.training import Recipe
 from fstcomb.translation.tuning import Report, tuned
 
 if TYPE_CHECKING:
-    from fstcomb.methods.glass_box.settings import Settings
-    from fstcomb.methods.glass_box.traced_input import TracedInput
+    from fstcomb.methods.glass_box.conversion import Traces
+    from fstcomb.methods.glass_box.options import Redecoding
 
-_Work = Callable[[Workers, int], Iterator[Written]]
+
+_READ_FILES = ("traces", "model", "tables", "lm", "mixed_lm")
 
 
 def _silently(_message: str) -> None:
@@ -50,7 +50,6 @@ class Translator(LayeredDecoder):
     ['black cat']
     """
 
-    _folder: str
     _changes: dict[str, Any]
 
     @classmethod
@@ -79,12 +78,10 @@ class Translator(LayeredDecoder):
         if beam is not None and not 0 < beam <= 10**8:
             raise UsageError("--beam must be a whole number from 1")
         model = TranslationModel.open(folder)
-        layers = [
-            layer._replace(search=layer.search._replace(beam=beam or layer.search.beam))
-            for layer in model.layers
-        ]
+        limits: dict[str, Any] = {"beam": beam} if beam else {}
+        layers = [layer._replace(search=layer.search._replace(**limits)) for layer in model.layers]
         self = cls(replace(model, layers=layers, parser=lasting_parser(parser) or model.parser))
-        self._folder, self._changes = str(Path(folder).absolute()), {"parser": parser, "beam": beam}
+        self._changes = {"parser": parser, "beam": beam}
         return self
 
     @classmethod
@@ -138,12 +135,10 @@ class Translator(LayeredDecoder):
         >>> Translator.train(french, english, "hiero", decoder="hiero").translate(["chat noir"])
         ['black cat']
         """
-        recipe = Recipe(**options)
-        if dev and len(several(dev)) < 2:
-            raise UsageError("--dev needs a source and a reference")
-        tuning = read_parallel(*dev, encoding=recipe.encoding) if dev else None
+        recipe = Recipe(source=source, target=target, **options)
+        tuning = read_parallel(*several(dev), encoding=recipe.encoding) if dev else None
         with staged_folder(folder) as staged, workers(jobs, scheduler) as crew:
-            model = recipe.train(source, target, staged, report, crew)
+            model = recipe.train(staged, report, crew)
             (tuned(model, tuning[0], tuning[1:], report, crew) if tuning else model).save(staged)
         if not tuning:
             report(f"The weights are untuned. To tune them: fstcomb train weights {folder} SRC REF")
@@ -178,17 +173,16 @@ class Translator(LayeredDecoder):
         >>> translator.tune(["chat noir"], [["black cat"]], report=print)  # doctest: +ELLIPSIS
         layer 1, phrase, round 1: BLEU ...
         """
-        lines, *streams = _dev_set(source, references, encoding)
+        lines, *streams = read_parallel(source, *several(references), encoding=encoding)
         self.model = tuned(self.model, lines, streams, report, jobs)
         vars(self).pop("decoders", None)
-        self.model.save_configuration(Path(self._folder))
+        self.model.save_configuration(Path(self.model.folder))
 
     def translate(
         self,
         text: Text,
         *,
         tree: bool = False,
-        traces: Traces = (),
         encoding: str | None = None,
         jobs: int | None = 1,
         **redecoding: Any,
@@ -200,11 +194,11 @@ class Translator(LayeredDecoder):
         Args:
             text: The source.
             tree: Give the target tree in Penn brackets, in place of the words.
-            traces: What other engines made of the same lines: XML traces, Moses n-best lists or
-                plain output. Give files, a folder of them, or a dict from each engine to its text.
             encoding: That of any file that is not UTF-8.
             jobs: Processes, or None for all cores. The result does not depend on it.
-            **redecoding: With ``traces``, any of the following.
+            **redecoding: To re-decode, ``traces`` and any of the options after it.
+            traces: What other engines made of the same lines: XML traces, Moses n-best lists or
+                plain output. Give files, a folder of them, or a dict from each engine to its text.
             model: A file from ``tune_redecoder``.
             tables: The engines' whole phrase tables or translators' folders, to merge in.
             without: The stages to switch off, among ``words``, ``phrases``, ``boost``, ``pruning``,
@@ -227,8 +221,7 @@ class Translator(LayeredDecoder):
         >>> translator.translate(["chat noir"], traces={"a": ["dark cat"], "b": ["dark cat"]})
         ['dark cat']
         """
-        lines = text_file(text, encoding)
-        _, work, _ = self._plan(lines, Outputs(as_trees=tree), traces, encoding, redecoding)
+        _, work = self._work(text, Outputs(as_trees=tree), encoding, redecoding)
         return [written.lines.removesuffix("\n") for written in work(jobs, 0)]
 
     def translate_file(
@@ -240,7 +233,6 @@ class Translator(LayeredDecoder):
         tree: bool = False,
         lattices: str | Path | None = None,
         write_trace: str | Path | None = None,
-        traces: Traces = (),
         encoding: str | None = None,
         resume: bool = False,
         jobs: int | None = 1,
@@ -256,13 +248,12 @@ class Translator(LayeredDecoder):
             tree: Write the target tree in Penn brackets, in place of the words.
             lattices: An archive to write too, with each line's lattice of translations.
             write_trace: An XML trace to write too, which can guide another translator.
-            traces: As for ``translate``. With ``nbest``, ``lattices`` or ``write_trace``, they need
-                ``without=["selection"]``.
             encoding: That of any file that is not UTF-8.
             resume: Continue an interrupted run to the same output, if there is one.
             jobs: Processes, or None for all cores. The output does not depend on it.
             scheduler: The address of a Dask cluster, in place of ``jobs``.
-            **redecoding: As for ``translate``.
+            **redecoding: As for ``translate``. With ``nbest``, ``lattices`` or ``write_trace``,
+                ``traces`` need ``without=["selection"]``.
 
         Raises:
             InputError: As for ``translate``; or the run to resume had other input or options.
@@ -275,21 +266,18 @@ class Translator(LayeredDecoder):
         ['black cat', 'cat black']
         """
         trace, archive = (str(path) if path else None for path in (write_trace, lattices))
-        outputs, lines = (
-            Outputs(str(output), trace, archive, nbest, tree),
-            text_file(text, encoding),
-        )
+        outputs = Outputs(str(output), trace, archive, nbest, tree)
+        if nbest is not None and nbest < 1:
+            raise UsageError("--nbest must be a whole number from 1")
         if len({Path(path).resolve() for path in outputs.files}) < len(outputs.files):
             raise UsageError("--lattices, --write-trace and --output need different files")
         check_resumable(resume, outputs.text)
-        engine, work, files = self._plan(lines, outputs, traces, encoding, redecoding)
-        folders = [
-            self._folder,
-            *map(str, filter(os.path.isdir, several(redecoding.get("tables", ())))),
-        ]
-        files += (entry for folder in folders for entry in own_entries(folder))
-        inputs = {"DIR": self._folder, "INPUT": getattr(lines, "path", lines), "traces": traces}
-        inputs |= {key: redecoding.pop(key, None) for key in ("model", "tables", "lm", "mixed_lm")}
+        given = text if isinstance(text, str | Path) else text_file(text)
+        engine, work = self._work(given, outputs, encoding, redecoding)
+        folders = [self.model.folder, *filter(os.path.isdir, several(redecoding.get("tables", ())))]
+        files = [*engine.files, *(entry for folder in folders for entry in own_entries(folder))]
+        inputs = {key: redecoding.pop(key, None) for key in _READ_FILES}
+        inputs |= {"DIR": self.model.folder, "INPUT": given}
         options = {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
         options |= {"encoding": encoding, **self._changes, **redecoding}
         call = Call("translate", inputs, options, files, folders)
@@ -297,7 +285,7 @@ class Translator(LayeredDecoder):
             workers(jobs, scheduler) as crew,
             checkpointed(partial(work, crew), Written, resume, outputs.files, call) as results,
         ):
-            outputs.write(results, Path(self._folder).resolve().name, engine.features)
+            outputs.write(results, Path(self.model.folder).resolve().name, engine.features)
 
     def tune_redecoder(
         self,
@@ -305,8 +293,6 @@ class Translator(LayeredDecoder):
         references: Sequence[Text],
         output: str | Path,
         *,
-        traces: Traces,
-        tables: Sequence[str] = (),
         metric: str = "bleu",
         encoding: str | None = None,
         jobs: int | None = 1,
@@ -319,13 +305,12 @@ class Translator(LayeredDecoder):
             source: A few hundred sentences.
             references: A text for each reference translation.
             output: The JSON file to write.
-            traces: The engines' translations of ``source``, as for ``translate``.
-            tables: As for ``translate``.
             metric: What to optimise, as for ``fstcomb.tune``.
             encoding: That of any file that is not UTF-8.
             jobs: Processes, or None for all cores.
             report: Called with each line of progress, as ``print`` may be.
-            **redecoding: ``without``, ``lm``, ``mixed_lm`` and ``parser``, as for ``translate``.
+            **redecoding: ``traces``, which are the engines' translations of ``source``, and any of
+                ``tables``, ``without``, ``lm``, ``mixed_lm`` and ``parser``, as for ``translate``.
 
         Raises:
             InputError: The texts differ in length, or under two lines have both a translation and
@@ -339,25 +324,15 @@ class Translator(LayeredDecoder):
         >>> translator.translate(french, traces=said, model="glass.json")[2]
         'black cat'
         """
-        from fstcomb.methods.glass_box.traced_input import TracedInput, user_choices
-        from fstcomb.methods.glass_box.tuning import Tuner
-        from fstcomb.model.options import Options
-
-        if not traces:
-            raise UsageError("give each engine's translation of SRC with --trace")
+        options = self._redecoding(encoding, model=None, **redecoding)
         check_writable(output)
-        _, without, given = user_choices(model=None, **redecoding)
-        selection = Options(method="select").updated(given)
-        selection.load()
-        lines, *streams = _dev_set(source, references, encoding)
-        traced = TracedInput.read(self._folder, self.model, lines, traces, tables, encoding)
-        tuner = Tuner(traced, streams, metric, report, jobs)
-        tuner.tuned(frozenset(STAGES).difference(without), selection).save(output)
+        lines, *streams = read_parallel(source, *several(references), encoding=encoding)
+        options.tuned(lines, streams, metric, report, jobs).save(output)
 
     def order_costs(
         self,
         text: Text,
-        traces: Traces,
+        traces: "Traces",
         *,
         model: str | Path | None = None,
         encoding: str | None = None,
@@ -384,70 +359,41 @@ class Translator(LayeredDecoder):
         >>> bool(costs[0, 1] > costs[1, 0])  # The engine read "noir" first.
         True
         """
-        lines = list(text_file(text, encoding))
-        if not _redecodes(traces, {"model": model}):
-            return iter([None] * len(lines))
-        from fstcomb.methods.glass_box.redecoder import Redecoder
+        lines = text_file(text, encoding)
+        if not (traces or model):
+            return (None for _ in lines)
+        options = self._redecoding(encoding, traces=traces, model=model, without="selection")
+        combiner, traced = options.combiner(lines, shows_paths=True)
+        return map(combiner.redecoder.order_costs, traced.corpus)
 
-        traced, settings = self._traced(lines, traces, encoding, model=model, without="selection")
-        return map(
-            Redecoder(self.model, traced.knowledge.lexicon, settings).order_costs, traced.corpus
-        )
-
-    def _plan(
-        self,
-        lines: Iterable[str],
-        outputs: Outputs,
-        traces: Traces,
-        encoding: str | None,
-        redecoding: dict[str, Any],
-    ) -> tuple[Engine, _Work, list[str]]:
-        """Return the engine, its work from any line on, and the other files that it reads."""
+    def _work(
+        self, text: Text, outputs: Outputs, encoding: str | None, redecoding: dict[str, Any]
+    ) -> tuple[Engine, Callable[[Workers, int], Iterator[Written]]]:
+        """Return the engine, and what does its work from any line on."""
         engine: Engine
-        if not _redecodes(traces, redecoding):
-            engine, files = Tracer(self), parser_files(self.model.parser)
+        lines: Iterable[Any] = text_file(text, encoding)
+        if not (is_guided := _is_guided(redecoding)):
+            engine = Tracer(self)
         elif outputs.as_trees:
             raise UsageError("re-decoding builds no tree, so leave --tree out")
         else:
-            from fstcomb.methods.glass_box.combiner import GlassBox
-
             shows_paths = bool(outputs.nbest or outputs.files[1:])
-            traced, settings = self._traced(lines, traces, encoding, shows_paths, **redecoding)
-            engine = GlassBox(traced, settings)
-            files = settings.selection.options.files if settings.selection else []
+            engine, traced = self._redecoding(encoding, **redecoding).combiner(lines, shows_paths)
+            lines = traced.corpus
 
         def work(jobs: Workers, first: int) -> Iterator[Written]:
-            rest: Iterator[Any] = islice(traced.corpus if traces else lines, first, None)
-            segments = enumerate(rest if traces else read_sources(self.model, rest, jobs), first)
+            rest = islice(lines, first, None)
+            segments = enumerate(rest if is_guided else read_sources(self.model, rest, jobs), first)
             return ordered_map(partial(outputs.of_segment, engine), segments, jobs)
 
-        return engine, work, files
+        return engine, work
 
-    def _traced(
-        self,
-        lines: Iterable[str],
-        traces: Traces,
-        encoding: str | None,
-        shows_paths: bool = False,
-        **rest: Any,
-    ) -> "tuple[TracedInput, Settings]":
-        # Glass-box combination is slow to import, and plain translation does without it.
-        from fstcomb.methods.glass_box.traced_input import TracedInput, user_choices
+    def _redecoding(self, encoding: str | None, **options: Any) -> "Redecoding":
+        from fstcomb.methods.glass_box.options import Redecoding  # Slow to import.
 
-        tables, choices = rest.pop("tables", ()), user_choices(shows_paths, **rest)
-        traced = TracedInput.read(self._folder, self.model, list(lines), traces, tables, encoding)
-        return traced, traced.settings(*choices)
+        return Redecoding(self.model, encoding, **options)
 
 
-def _redecodes(traces: Traces, options: dict[str, Any]) -> bool:
-    """The command gives ``parser`` both here and to ``load``, so alone it is no mistake."""
-    if not traces and (given := [name for name in options if options[name] and name != "parser"]):
-        flag = given[0].removesuffix("s").replace("_", "-")
-        raise UsageError(f"--{flag} goes with --trace")
-    return bool(traces)
-
-
-def _dev_set(source: Text, references: Sequence[Text], encoding: str | None) -> list[list[str]]:
-    if not references:
-        raise UsageError("tuning needs at least one reference")
-    return read_parallel(source, *several(references), encoding=encoding)
+def _is_guided(redecoding: dict[str, Any]) -> bool:
+    """The command gives ``parser`` to ``load`` too, so alone it asks for no re-decoding."""
+    return any(value for name, value in redecoding.items() if name != "parser")

@@ -1,6 +1,6 @@
 """Text files as people save them: zipped or not, in any common encoding, with any line ends."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, islice
@@ -117,6 +117,7 @@ def read_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     return iter(text_file(text, encoding))
 
 
-def several(given: str | Path | Iterable[Item]) -> Sequence[str | Item]:
-    """Take one name or path for a list of one."""
-    return [str(given)] if isinstance(given, str | Path) else list(given)
+def several(given: str | Path | Iterable[Item]) -> list[str | Item]:
+    """Take one name or path for a list of one. Paths become strings."""
+    items = [given] if isinstance(given, str | Path) else given
+    return [str(item) if isinstance(item, str | Path) else item for item in items]

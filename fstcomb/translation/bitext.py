@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.align.words import align_words
-from fstcomb.errors import InputError, warn
+from fstcomb.errors import InputError, UsageError, warn
 from fstcomb.formats.annotations.pharaoh import Link, read_alignments
 from fstcomb.kernels import extraction
 from fstcomb.text.files import Text, text_file
 from fstcomb.text.sentences import Sentences
-from fstcomb.translation.orthography import Orthography, looks_tokenized
+from fstcomb.translation.orthography import looks_tokenized
 
 LONGEST_SENTENCE = 250
 NULL_WORD = -1
@@ -64,29 +64,23 @@ class Bitext(NamedTuple):
             links = list(zip(flat[::2], flat[1::2], strict=True))
             yield [self.words[n] for n in upper], [self.words[n] for n in lower], links
 
-    def link_counts(self) -> NDArray[np.int32]:
-        """Return rows of a source word, a target word and how often the two are linked.
+    def lexicon(self) -> tuple[NDArray[np.int32], list[NDArray[np.float32]]]:
+        """Count the links between words. One without a link is linked with ``NULL_WORD``.
 
-        A word without a link counts as linked with ``NULL_WORD``.
+        Return rows of a source word, a target word and their count; and for each side, the term
+        that each of its words adds to a lexical weight.
         """
-        width = len(self.words) + 1
-        _, (upper, lower) = self._link_ends()
-        keys, counts = np.unique(upper * width + lower, return_counts=True)
-        words = np.column_stack(np.divmod(keys, width)) + NULL_WORD
-        return np.column_stack([words, counts]).astype(np.int32)
-
-    def word_weights(self) -> list[NDArray[np.float32]]:
-        """Return for each side the term that each of its words adds to a lexical weight."""
-        ends, words = self._link_ends()
-        keys = words[0] * (len(self.words) + 1) + words[1]
-        _, pairs, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        (ends, words), width = self._link_ends(), len(self.words) + 1
+        keys = words[0] * width + words[1]
+        keys, pairs, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        rows = np.column_stack([np.column_stack(np.divmod(keys, width)) + NULL_WORD, counts])
         weights = []
         for places, given in zip(ends, words[::-1], strict=True):
             real = places >= 0
             chances = counts[pairs[real]] / np.bincount(given[real])[given[real]]
             means = np.bincount(places[real], chances) / np.bincount(places[real])
             weights.append(np.log(means).astype(np.float32))
-        return weights
+        return rows.astype(np.int32), weights
 
     def _link_ends(self) -> tuple[list[NDArray[np.int64]], list[NDArray[np.int64]]]:
         """Return each link's place in each side, and its words there, less ``NULL_WORD``.
@@ -120,6 +114,8 @@ class Bitext(NamedTuple):
 
 def read_parallel(*given: Text, encoding: str | None = None) -> list[list[str]]:
     """Return the lines of a source and its translations. Blank ones at the end do not count."""
+    if len(given) < 2:
+        raise UsageError("give a source, and at least one translation of it")
     names = chain(["the source"], map("translation {}".format, range(1, len(given))))
     files = [text_file(text, encoding, name) for text, name in zip(given, names, strict=True)]
     texts = [list(file) for file in files]
@@ -136,23 +132,6 @@ def read_parallel(*given: Text, encoding: str | None = None) -> list[list[str]]:
     return [lines[:count] for lines in texts]
 
 
-def read_bitext(
-    source: Text,
-    target: Text,
-    alignment: str | Path | None = None,
-    tokenized: bool | None = None,
-    encoding: str | None = None,
-) -> tuple[Bitext, Orthography, Orthography]:
-    """Return the aligned text, and how each side is written.
-
-    A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
-    """
-    upper, lower = texts = read_parallel(source, target, encoding=encoding)
-    first, second = (Orthography.learn(lines, True if alignment else tokenized) for lines in texts)
-    links = _checked_links(alignment, upper, lower) if alignment else None
-    return Bitext.of(map(first.split, upper), map(second.split, lower), links), first, second
-
-
 def aligned(source: str, target: str, encoding: str | None = None) -> Iterator[list[Link]]:
     """Yield the links of each pair of two files, over the words between spaces."""
     upper, lower = read_parallel(source, target, encoding=encoding)
@@ -163,7 +142,7 @@ def aligned(source: str, target: str, encoding: str | None = None) -> Iterator[l
         yield links
 
 
-def _checked_links(path: str | Path, source: list[str], target: list[str]) -> list[Sequence[Link]]:
+def checked_links(path: str | Path, source: list[str], target: list[str]) -> list[Sequence[Link]]:
     found: list[Sequence[Link]] = [alignment.sure for alignment in read_alignments(path)]
     if len(found) < len(source) or any(found[len(source) :]):
         raise InputError(

@@ -32,6 +32,7 @@ class TranslationModel:
     anchors: Sequence[str] = ()
     parser: str | None = None
     """The source parser with which it was trained."""
+    folder: str = ""
 
     @classmethod
     def open(cls, path: str | Path) -> "TranslationModel":
@@ -59,6 +60,7 @@ class TranslationModel:
                 Orientation(**words["orientation"]),
                 settings["anchors"],
                 settings["parser"],
+                str(folder.absolute()),
             )
         except InputError:
             raise

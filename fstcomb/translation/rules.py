@@ -64,7 +64,7 @@ class RuleStore:
     features: Sequence[str]
     arrays: RuleArrays
     word_links: NDArray[np.int32] | None = None
-    """The bitext's ``link_counts``. Imported tables and older folders have none."""
+    """The bitext's counts of links. Imported tables and older folders have none."""
     shapes: RuleShapes | None = None
 
     @classmethod
@@ -72,7 +72,7 @@ class RuleStore:
         cls, bitext: Bitext, gaps: int = 0, longest: int = LONGEST_PHRASE, jobs: Workers = 1
     ) -> "RuleStore":
         """Return the phrase pairs, and the rules with up to ``gaps`` gaps that they give."""
-        weights, instances = bitext.word_weights(), extraction.Instances()
+        (links, weights), instances = bitext.lexicon(), extraction.Instances()
         firsts = range(0, len(bitext.links.lengths), _PART_PAIRS)
         parts = (
             (arrays, [side[span] for side, span in zip(weights, spans, strict=True)])
@@ -81,7 +81,7 @@ class RuleStore:
         for found in ordered_map(partial(_instances, longest, gaps), parts, jobs, 1):
             instances.add_part(*found)
         arrays = RuleArrays(*instances.scored())
-        return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays, bitext.link_counts())
+        return cls(bitext.words, [PLAIN_LABEL], USUAL_SCORES, arrays, links)
 
     @classmethod
     def of(cls, rules: Iterable[TranslationRule]) -> "RuleStore":

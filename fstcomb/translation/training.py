@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from fstcomb.syntax.parsers import lasting_parser
 from fstcomb.text.files import Text, several
 from fstcomb.text.output import check_writable
 from fstcomb.text.symbols import escape
-from fstcomb.translation.bitext import Bitext, read_bitext
+from fstcomb.translation.bitext import Bitext, checked_links, read_parallel
 from fstcomb.translation.decoder import FIRST_SCORE, ORDER_FEATURES, feature_names
 from fstcomb.translation.layered import layer_weights
 from fstcomb.translation.layers import PAPER_LAYERS, Layer, parse_layers
 from fstcomb.translation.model import LM_FILE, TranslationModel
 from fstcomb.translation.orientation import Orientation
+from fstcomb.translation.orthography import Orthography
 from fstcomb.translation.rules import LONGEST_PHRASE, MOST_GAPS, RuleStore
 from fstcomb.translation.segmentation import ANCHOR_THRESHOLD, anchor_words
 from fstcomb.translation.trees.extraction import Limits
@@ -36,6 +38,8 @@ _GAPS = {"hiero": MOST_GAPS, "tree": Limits().gaps}
 class Recipe:
     """The options of training, which ``Translator.train`` explains."""
 
+    source: Text | None
+    target: Text | None
     decoder: str | None = None
     layers: str | None = None
     lm: LanguageModel | str | Path | None = None
@@ -53,31 +57,23 @@ class Recipe:
         if not (0 < self.max_length <= 100 and (self.kbest is None or 0 < self.kbest <= 100)):
             raise UsageError("--max-length and --kbest must be from 1 to 100")
 
-    def train(
-        self, source: Text | None, target: Text | None, folder: Path, report: Report, jobs: Workers
-    ) -> TranslationModel:
+    def train(self, folder: Path, report: Report, jobs: Workers) -> TranslationModel:
         """Return the model, having put its language model and any tree rules in ``folder``.
 
         Orientations and anchors are always learnt, so that the layers can be changed later.
         """
-        if (source is None) != (target is None) or (
-            source is None and not (self.table and self.lm)
-        ):
-            raise UsageError("give the two files SRC and TGT, or else both --table and --lm")
         layers, parsing, parser = self._plan()
         gaps = max(_GAPS.get(layer.search.decoder, 0) for layer in layers)
         lm = _copied_lm(self.lm, folder) if self.lm else None
         store = _imported(self.table, gaps, layers[-1]) if self.table else None
-        if source is None or target is None:
-            assert store
-            assert lm
+        if store and lm and self.source is None and self.target is None:
             return _with_weights(TranslationModel(store, lm, layers, parser=parser))
         report("reading the bitext" if self.alignment else "aligning words")
-        bitext, *sides = read_bitext(source, target, self.alignment, self.tokenized, self.encoding)
-        kinds = ("tokenised" if side.tokenized else "as people write it" for side in sides)
+        bitext, source, target = self.bitext()
+        kinds = ("tokenised" if s.tokenized else "as people write it" for s in (source, target))
         report("{:,} pairs; source {}, target {}".format(len(bitext.links.lengths), *kinds))
         if parsing:
-            store = parsing.rules(bitext, sides[1], self.max_length, folder, report, jobs)
+            store = parsing.rules(bitext, target, self.max_length, folder, report, jobs)
         store = store or RuleStore.extract(bitext, gaps, self.max_length, jobs)
         if not store:
             raise InputError(
@@ -87,35 +83,21 @@ class Recipe:
         report(f"{len(store):,} rules")
         lm = lm or _estimated_lm(bitext, folder)
         anchors, turns = anchor_words(bitext, self.anchor_threshold), Orientation.train(bitext)
-        model = TranslationModel(store, lm, layers, sides[0], sides[1], turns, anchors, parser)
+        model = TranslationModel(store, lm, layers, source, target, turns, anchors, parser)
         return _with_weights(model)
 
-    def export(
-        self,
-        source: Text,
-        target: Text,
-        output: str,
-        to: str,
-        glue: str | None,
-        report: Report,
-        jobs: Workers,
-    ) -> None:
-        """Write a bitext's rules for another toolkit or, if ``to`` is ``phrases``, its phrases."""
-        if glue == output or (glue and to == "cdec"):
-            raise UsageError("--glue needs a file of its own, and --to moses or joshua")
-        for path in filter(None, (output, glue)):
-            check_writable(path)
-        parsing = Parsing.of(self.parsers, self.trees, self.kbest)
-        bitext, _, side = read_bitext(source, target, self.alignment, self.tokenized, self.encoding)
-        gaps = 0 if to == "phrases" else MOST_GAPS
-        with tempfile.TemporaryDirectory(prefix="fstcomb-") as scratch:
-            if parsing:
-                store = parsing.rules(bitext, side, self.max_length, Path(scratch), report, jobs)
-            else:
-                store = RuleStore.extract(bitext, gaps, self.max_length, jobs)
-            write_rules(store, output, to)
-        if glue:
-            write_rules(glue_rules(store.labels), glue, to)
+    def bitext(self) -> tuple[Bitext, Orthography, Orthography]:
+        """Return the aligned text, and how each side is written.
+
+        A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
+        """
+        if self.source is None or self.target is None:
+            raise UsageError("give the two files SRC and TGT, or else both --table and --lm")
+        upper, lower = texts = read_parallel(self.source, self.target, encoding=self.encoding)
+        tokenized = True if self.alignment else self.tokenized
+        first, second = (Orthography.learn(lines, tokenized) for lines in texts)
+        links = checked_links(self.alignment, upper, lower) if self.alignment else None
+        return Bitext.of(map(first.split, upper), map(second.split, lower), links), first, second
 
     def _plan(self) -> tuple[list[Layer], Parsing | None, str | None]:
         """Return the layers, how the target gets its trees, and the parser of the source."""
@@ -132,6 +114,27 @@ class Recipe:
         if parsers and not listed:
             raise UsageError("only --decoder layered and --decoder tree use --parser")
         return layers, None, lasting_parser(parsers[0]) if parsers else None
+
+
+def export_rules(
+    output: str, to: str, glue: str | None, report: Report, jobs: Workers, **options: Any
+) -> None:
+    """Write a bitext's rules for another toolkit or, if ``to`` is ``phrases``, its phrases."""
+    if glue == output or (glue and to == "cdec"):
+        raise UsageError("--glue needs a file of its own, and --to moses or joshua")
+    for path in filter(None, (output, glue)):
+        check_writable(path)
+    recipe, gaps = Recipe(**options), 0 if to == "phrases" else MOST_GAPS
+    parsing = Parsing.of(recipe.parsers, recipe.trees, recipe.kbest)
+    bitext, _, target = recipe.bitext()
+    with tempfile.TemporaryDirectory(prefix="fstcomb-") as scratch:
+        if parsing:
+            store = parsing.rules(bitext, target, recipe.max_length, Path(scratch), report, jobs)
+        else:
+            store = RuleStore.extract(bitext, gaps, recipe.max_length, jobs)
+        write_rules(store, output, to)
+    if glue:
+        write_rules(glue_rules(store.labels), glue, to)
 
 
 def _with_weights(model: TranslationModel) -> TranslationModel:

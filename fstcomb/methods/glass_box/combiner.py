@@ -24,8 +24,9 @@ class GlassBox:
         self._tables = PhraseTables(traced.knowledge, traced.corpus, settings)
         if "words" not in settings.weights:
             settings = at_systems_length(traced.model, self._tables, traced.corpus, settings)
-        self._redecoder = Redecoder(traced.model, traced.knowledge.lexicon, settings)
-        self.features = list(self._redecoder.weights)
+        self.redecoder = Redecoder(traced.model, traced.knowledge.lexicon, settings)
+        self.files = settings.selection.options.files if settings.selection else []
+        self.features = list(self.redecoder.weights)
 
     def __call__(self, evidence: Evidence, request: DecodingJob) -> Translated:
         if evidence.is_too_long:
@@ -40,7 +41,7 @@ class GlassBox:
 
     def _redecoded(self, evidence: Evidence, request: DecodingJob) -> Translated:
         table = self._tables.table(evidence)
-        found, lattice = self._redecoder.translations(evidence, table, request.nbest, request.paths)
+        found, lattice = self.redecoder.translations(evidence, table, request.nbest, request.paths)
         words = [translation.words for translation in found]
         texts = spelled(words, evidence.outputs, self._orthography, self._settings.systems)
         hypotheses = []

@@ -19,14 +19,14 @@ from fstcomb.formats.translations.trace import (
     segment_xml,
     trace_output,
 )
-from fstcomb.methods.glass_box import Traces
 from fstcomb.methods.glass_box.alignment import aligned_phrases
 from fstcomb.methods.glass_box.counts import StoredCounts
 from fstcomb.methods.glass_box.lexicon import WordCount, word_links
 from fstcomb.methods.glass_box.wording import Wording
-from fstcomb.text.files import TextFile, read_lines, several, text_file
+from fstcomb.text.files import Text, TextFile, read_lines, several, text_file
 from fstcomb.translation.model import TranslationModel
 
+Traces = str | Path | Sequence[str | Path] | Mapping[str, Text]
 MOST_HYPOTHESES = 50
 """Of one system for one segment. The rest of a longer list is not used."""
 _NBEST = re.compile(r"\s*[0-9]+\s*\|\|\|.*\|\|\|")
@@ -46,7 +46,7 @@ def load_traces(
     """
     if isinstance(given, Mapping):
         files, names = [text_file(given[name], encoding, name) for name in given], list(given)
-    elif all(isinstance(path, str | Path) for path in several(given)):
+    elif all(isinstance(path, str) for path in several(given)):
         paths = system_files(several(given), ())
         files, names = [TextFile(path, encoding) for path in paths], system_names(paths)
     else:
@@ -56,9 +56,7 @@ def load_traces(
     warn_of_shifts([file for file in files if not (is_trace(file) or _is_list(file))], len(lines))
     engines = [trace.engine or name for trace, name in zip(traces, names, strict=True)]
     _align(traces, sources, model, links)
-    chosen = (
-        engines if len(set(engines)) == len(engines) and not isinstance(given, Mapping) else names
-    )
+    chosen = names if isinstance(given, Mapping) or len(set(engines)) < len(names) else engines
     return [Trace(name, trace.segments) for name, trace in zip(chosen, traces, strict=True)]
 
 

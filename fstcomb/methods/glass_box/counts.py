@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
-from fstcomb.kernels.decoding import RuleIndex
+from fstcomb.kernels.decoding import LONGEST_HELD, RuleIndex
 from fstcomb.text.sentences import Sentences
 from fstcomb.translation.decoder import Span
 from fstcomb.translation.rules import USUAL_SCORES, RuleStore
@@ -21,7 +21,6 @@ Words = tuple[str, ...]
 Pair = tuple[Span, Words]
 """A phrase pair in one sentence."""
 
-_LONGEST_HELD = 20
 _MOST_COUNTED = 1e9  # A table may round a probability to 0.
 
 
@@ -156,5 +155,5 @@ class TracedCounts:
 
 
 def _phrases(outputs: Sequence[Words]) -> set[Words]:
-    stretches = {text[at : at + _LONGEST_HELD] for text in outputs for at in range(len(text))}
+    stretches = {text[at : at + LONGEST_HELD] for text in outputs for at in range(len(text))}
     return {each[:end] for each in stretches for end in range(1, len(each) + 1)}

@@ -7,13 +7,7 @@ from typing import NamedTuple
 
 from fstcomb.methods.glass_box import STAGES
 from fstcomb.methods.network.evidence import FEATURES
-from fstcomb.model.file import (
-    checked_numbers,
-    model_content,
-    model_of,
-    versioned,
-    write_versioned,
-)
+from fstcomb.model.file import checked_numbers, model_content, model_of, versioned, write_versioned
 from fstcomb.model.model import Model
 
 FORMAT, VERSION = "fstcomb re-decoding model", 1

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fstcomb.combining.preparation import check_systems, prepared
-from fstcomb.errors import UsageError, warn
+from fstcomb.errors import warn
 from fstcomb.formats.models.scfg import read_rules
 from fstcomb.formats.paths import system_names
-from fstcomb.methods.glass_box import STAGES, Traces
-from fstcomb.methods.glass_box.conversion import load_traces
+from fstcomb.methods.glass_box import STAGES
+from fstcomb.methods.glass_box.conversion import Traces, load_traces
 from fstcomb.methods.glass_box.counts import StoredCounts
 from fstcomb.methods.glass_box.evidence import Evidence, gather_evidence
 from fstcomb.methods.glass_box.lexicon import Lexicon, word_links
@@ -27,7 +27,6 @@ class TracedInput(NamedTuple):
     """An input, with all that the translator and the other systems know of it."""
 
     model: TranslationModel
-    lm_path: str
     knowledge: Knowledge
     systems: list[str]
     corpus: list[Evidence]
@@ -35,18 +34,17 @@ class TracedInput(NamedTuple):
     @classmethod
     def read(
         cls,
-        folder: str | Path,
         model: TranslationModel,
         lines: Sequence[str],
         traces: Traces,
         tables: Sequence[str] = (),
         encoding: str | None = None,
     ) -> "TracedInput":
-        base = StoredCounts(model.store, str(folder))
+        base = StoredCounts(model.store, model.folder)
         links = word_links(base)
         loaded = load_traces(traces, lines, model, links, encoding)
         systems = [trace.engine for trace in loaded]
-        paths = list(map(str, several(tables)))
+        paths = several(tables)
         whole = dict(zip(system_names(paths), map(_whole_table, paths), strict=True))
         knowledge = Knowledge(base, Lexicon.of(links), whole, model.layers[-1].search.table_limit)
         corpus = gather_evidence(loaded, lines, model)
@@ -55,7 +53,7 @@ class TracedInput(NamedTuple):
                 f"lines of over {LONGEST_SENTENCE} words are not re-decoded: "
                 f"{len(long):,}, the first being line {long[0]}"
             )
-        return cls(model, str(Path(folder, LM_FILE).absolute()), knowledge, systems, corpus)
+        return cls(model, knowledge, systems, corpus)
 
     def settings(
         self, tuned: Settings | None, without: Sequence[str], given: dict[str, object]
@@ -83,39 +81,15 @@ class TracedInput(NamedTuple):
         weights = {name: weight for name, weight in start.weights.items() if name != stale}
         return replace(start, stages=stages, selection=model, weights=weights)
 
+    @property
+    def lm_path(self) -> str:
+        return str(Path(self.model.folder, LM_FILE))
+
     def with_lm(self, selection: Options) -> Options:
         return replace(selection, lm=selection.lm or self.lm_path)
 
 
-def user_choices(
-    shows_paths: bool = False,
-    *,
-    model: str | Path | None = None,
-    without: Sequence[str] = (),
-    lm: str | Path | None = None,
-    mixed_lm: str | Path | None = None,
-    parser: str | None = None,
-) -> tuple[Settings | None, Sequence[str], dict[str, Any]]:
-    """Check the options before any trace is read, and return what ``settings`` takes."""
-    tuned, without = Settings.load(model) if model else None, several(without)
-    given = {"lm": lm, "mixed_lm": mixed_lm, "parser": parser}
-    selection = {name: str(value) for name, value in given.items() if value}
-    if strangers := set(without).difference(STAGES):
-        raise UsageError(f"there is no stage {min(strangers)!r}\nChoose from: {', '.join(STAGES)}.")
-    if selection and "selection" in without:
-        raise UsageError("only selection uses --lm, --mixed-lm and --parser")
-    if shows_paths and "selection" not in without and (not tuned or tuned.selection):
-        raise UsageError(
-            "-n, --lattices and --write-trace show the re-decoder's own translations, "
-            "so add --without selection"
-        )
-    if selection and tuned and not tuned.selection:
-        raise UsageError(f"{model} has no selection, to use --lm, --mixed-lm or --parser")
-    return tuned, without, selection
-
-
 def _whole_table(path: str) -> StoredCounts:
-    store = (
-        TranslationModel.open(path).store if Path(path).is_dir() else RuleStore.of(read_rules(path))
-    )
-    return StoredCounts(store, path)
+    if Path(path).is_dir():
+        return StoredCounts(TranslationModel.open(path).store, path)
+    return StoredCounts(RuleStore.of(read_rules(path)), path)

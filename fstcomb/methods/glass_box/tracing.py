@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from fstcomb.formats.models.phrase_table import Gap, TranslationRule
 from fstcomb.formats.translations.trace import Traced, TracedPhrase
 from fstcomb.methods.glass_box.blocks import Block, linked_blocks, traced_phrases
+from fstcomb.syntax.parsers import parser_files
 from fstcomb.translation.decoder import Span, Step, Translation
 from fstcomb.translation.layered import LayeredDecoder, LayerTables, Source
 from fstcomb.wfst.lattice import Lattice
@@ -33,6 +34,8 @@ class Translated(NamedTuple):
 class Engine(Protocol):
     features: list[str]
     """The names of each hypothesis's scores."""
+    files: list[str]
+    """What it reads besides the translator."""
 
     def __call__(self, segment: Any, request: DecodingJob, /) -> Translated: ...
 
@@ -52,6 +55,7 @@ class Tracer:
         self._translator, decoder = translator, translator.decoders[-1]
         self._named = [place for place, name in enumerate(decoder.features) if name]
         self._weights = dict(zip(decoder.features, decoder.weights.tolist(), strict=True))
+        self.files = parser_files(translator.model.parser)
         self.features = [decoder.features[place] for place in self._named]
 
     def __call__(self, source: Source, request: DecodingJob) -> Translated:

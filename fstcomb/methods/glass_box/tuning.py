@@ -128,7 +128,7 @@ class Tuner:
     def _start(
         self, stages: frozenset[str], mixture: Mixture
     ) -> tuple[Settings, list[PhraseTable]]:
-        model, _, knowledge, _, corpus = self._traced
+        model, knowledge, _, corpus = self._traced
         settings = Settings(
             stages=stages - {"selection"}, systems=self._by_fold[-1], mixture=mixture
         )

@@ -23,6 +23,8 @@ SCORES = (*USUAL_SCORES, "given_root", "given_source", "given_target", "rare", "
 MOST_PARSERS = 32
 _BATCH_TREES = 500
 _BUCKET_WORDS = 40_000
+_Trees = Iterator[Sequence[Sequence[Tree]]]
+_Weights = list[NDArray[np.float32]]
 
 
 class Limits(NamedTuple):
@@ -39,7 +41,7 @@ class Limits(NamedTuple):
 
 class _Batch(NamedTuple):
     arrays: list[NDArray[np.int32]]
-    weights: list[NDArray[np.float32]]
+    weights: _Weights
     unique: NDArray[np.bool_]
     owners: NDArray[np.int32]
     shares: NDArray[np.float32]
@@ -62,12 +64,13 @@ def extract_rules(
     Each parser has an equal share in a pair's count of 1, and divides it among its trees.
     """
     labels = {label: number for number, label in enumerate(FIRST_LABELS)}
-    batches = _batches(bitext, iter(trees), parsers, labels)
+    links, weights = bitext.lexicon()
+    batches = _batches(bitext, weights, iter(trees), parsers, labels)
     records = ordered_map(partial(_extracted, limits), batches, jobs, 1)
     buckets = 1 + parsers * len(bitext.target.labels) // _BUCKET_WORDS
     arrays, shapes = write_pieces(counted(records, parsers, buckets, folder.parent), folder)
     features = [*SCORES, *indicators(parsers)]
-    return RuleStore(bitext.words, list(labels), features, arrays, bitext.link_counts(), shapes)
+    return RuleStore(bitext.words, list(labels), features, arrays, links, shapes)
 
 
 def _extracted(limits: Limits, batch: _Batch) -> Records:
@@ -75,9 +78,8 @@ def _extracted(limits: Limits, batch: _Batch) -> Records:
 
 
 def _batches(
-    bitext: Bitext, trees: Iterator[Sequence[Sequence[Tree]]], parsers: int, labels: dict[str, int]
+    bitext: Bitext, weights: _Weights, trees: _Trees, parsers: int, labels: dict[str, int]
 ) -> Iterator[_Batch]:
-    weights = bitext.word_weights()
     unique = (np.bincount(bitext.source.labels) == 1)[bitext.source.labels]
     first = 0
     while pairs := _taken(trees):
@@ -98,7 +100,7 @@ def _batches(
         first += len(pairs)
 
 
-def _taken(trees: Iterator[Sequence[Sequence[Tree]]]) -> list[Sequence[Sequence[Tree]]]:
+def _taken(trees: _Trees) -> list[Sequence[Sequence[Tree]]]:
     pairs, count = [], 0
     while count < _BATCH_TREES and (pair := next(trees, None)) is not None:
         pairs.append(pair)

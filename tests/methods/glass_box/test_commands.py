@@ -115,7 +115,7 @@ def test_an_engine_may_cut_the_source_in_its_own_way(translators, write):
     write("A.xml", f'<tr><s id="1">{words}</s><hyp><t>{path}</t></hyp></tr>')
     folder = translators("phrase")
     [evidence] = TracedInput.read(
-        folder, TranslationModel.open(folder), ["La mesa, aquí."], ["A.xml"]
+        TranslationModel.open(folder), ["La mesa, aquí."], ["A.xml"]
     ).corpus
     assert evidence.words == ("la", "mesa", ",", "aquí", ".")
     [(_, words, blocks)] = evidence.outputs
@@ -196,7 +196,7 @@ def test_the_result_is_the_same_in_any_process(translate, translators, write):
         write(name, *lines * 25)
     assert translate(*TRACES, "-j", 2).stdout == COMBINED * 25
     folder = translators("phrase")
-    traced = TracedInput.read(folder, TranslationModel.open(folder), SOURCE * 25, list(OUTPUTS))
+    traced = TracedInput.read(TranslationModel.open(folder), SOURCE * 25, list(OUTPUTS))
     combiner = GlassBox(traced, traced.settings(None, (), {}))
     copy, evidence = pickle.loads(pickle.dumps((combiner, traced.corpus[0])))
     assert copy(evidence, DecodingJob()).hypotheses[0].text == "The red seat is here."
