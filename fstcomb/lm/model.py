@@ -30,7 +30,7 @@ _NEXT, _COST = 2, 4  # Columns of an Ngram in language_model.hpp.
 class LanguageModel(ABC):
     """An n-gram language model, for ``build.unk`` and ``build.lm``. It pickles.
 
-    Get one from ``load`` or ``train``. Those two, ``save`` and ``order`` are its public members.
+    Get one from ``load`` or ``train``. Besides those, it offers ``save``, ``order`` and ``in``.
 
     >>> from fstcomb import LanguageModel
     >>> LanguageModel.train(["The cat sat.", "The dog sat."], order=2).order
