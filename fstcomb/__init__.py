@@ -13,28 +13,26 @@ if TYPE_CHECKING:
     from fstcomb.model.model import Model
     from fstcomb.run.files import combine_files, read
     from fstcomb.run.library import combine, tune
+    from fstcomb.run.scores import Score, score
     from fstcomb.run.summary import Summary
     from fstcomb.run.translator import Translator
     from fstcomb.syntax.checking import check
     from fstcomb.text.results import Alternative, Result, Word
+    from fstcomb.wfst.archive import read_archive, write_archive
+    from fstcomb.wfst.cascade import compose_archives
     from fstcomb.wfst.lattice import Lattice, Path
 
 __all__ = [
     "Alternative", "InputError", "InputWarning", "LanguageModel", "Lattice", "Model", "Path",
-    "Result", "Summary", "Translator", "Word", "build", "check", "combine", "combine_files", "read",
-    "tune",
+    "Result", "Score", "Summary", "Translator", "Word", "build", "check", "combine",
+    "combine_files", "compose_archives", "read", "read_archive", "score", "tune", "write_archive",
 ]  # fmt: skip
 
+# Searched in order, so the quickest to import come first.
 _HOMES = (
-    "errors",
-    "text.results",
-    "wfst.lattice",
-    "run.library",
-    "run.files",
-    "lm.model",
-    "run.translator",
-    "syntax.checking",
-)
+    "errors", "text.results", "wfst.lattice", "wfst.archive", "wfst.cascade", "run.library",
+    "run.files", "run.scores", "lm.model", "run.translator", "syntax.checking",
+)  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the fix."""
+    """Input that cannot be used. The message names the place and the fix.
+
+    It is a ``ValueError``.
+
+    >>> fstcomb.combine([["one", "two"], ["one"]])
+    Traceback (most recent call last):
+    fstcomb.errors.InputError: the lists differ in length, ...
+    """
 
 
 class UsageError(InputError):
@@ -13,7 +20,15 @@ class UsageError(InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that can be used, but may not be what its author meant."""
+    """Input that can be used, but may not be what its author meant.
+
+    Python's ``warnings`` module can hide it, or make it an error:
+
+    >>> with warnings.catch_warnings(action="error", category=InputWarning):
+    ...     fstcomb.combine([["a cat"], ["the cat"]], require="dog")
+    Traceback (most recent call last):
+    fstcomb.errors.InputWarning: no system offers the required term 'dog' anywhere
+    """
 
 
 def warn(message: str) -> None:

@@ -3,40 +3,39 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import click
 
-from fstcomb.cli.flags import output_option
+from fstcomb.cli.flags import Decorator, output_option, together
 from fstcomb.errors import InputError
 from fstcomb.formats.models.att import write_att
-from fstcomb.wfst.archive import SINGLE, Entry, segment_key, segment_name, write_archive
+from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, segment_key, write_archive
 from fstcomb.wfst.lattice import Lattice
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 Value = TypeVar("Value")
 _FORMATS = {"far": "an OpenFst archive", "fst": "one FST", "att": "a folder of AT&T text"}
 
 
-def automata_output(**more_formats: str) -> Callable[[Command], Command]:
+def _piped_or_named(_context: click.Context, _argument: click.Parameter, archive: str) -> str:
+    if archive == "-" and sys.stdin.isatty():
+        raise click.UsageError("name an archive, or pipe one in")
+    return archive
+
+
+archive_argument = click.argument("archive", default="-", callback=_piped_or_named)
+
+
+def automata_output(**more_formats: str) -> Decorator:
     """Add ``output``, ``to`` and ``segment``, the arguments of ``write_automata``."""
     formats = _FORMATS | more_formats
     listing = "; ".join(f"{name}: {meaning}" for name, meaning in formats.items())
-
-    def decorate(command: Command) -> Command:
-        for option in (
-            click.option("--segment", metavar="ID", help="Write only this line number or id."),
-            click.option(
-                "--to",
-                type=click.Choice(list(formats)),
-                help=f"{listing}.  [default: by the output's extension, or far]",
-            ),
-            output_option,
-        ):
-            command = option(command)
-        return command
-
-    return decorate
+    usual = "[default: by the output's extension, or far]"
+    return together(
+        output_option,
+        click.option("--to", type=click.Choice(list(formats)), help=f"{listing}.  {usual}"),
+        click.option("--segment", metavar="ID", help="Write only this line number or id."),
+    )
 
 
 def chosen_format(output: str, to: str | None) -> str:
@@ -53,7 +52,7 @@ def write_automata(
         return
     if output == "-" and sys.stdout.isatty():
         raise click.UsageError("an archive is binary: give -o FILE, a pipe, or --to att")
-    write_archive(_only_one(entries) if to == "fst" else entries, output)
+    write_archive(output, _only_one(entries) if to == "fst" else entries)
 
 
 def write_line_automata(
@@ -69,15 +68,15 @@ def write_line_automata(
 
 
 def selected(
-    entries: Iterable[tuple[str, Value]], segment: str | None
-) -> Iterator[tuple[str, Value]]:
+    entries: Iterable[tuple[SegmentId, Value]], segment: str | None
+) -> Iterator[tuple[SegmentId, Value]]:
     """Yield the entry that ``--segment`` names, or all of them without it."""
     if segment is None:
         yield from entries
         return
     count = 0
     for count, (key, value) in enumerate(entries, 1):  # noqa: B007 (the error gives the count)
-        if key == SINGLE or segment in (key, segment_name(key)):
+        if key == SINGLE or segment in (key, key.key):
             yield key, value
             return
     raise InputError(

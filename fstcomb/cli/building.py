@@ -18,11 +18,11 @@ from fstcomb.run.assembly import assembled
 from fstcomb.run.files import take_corpus
 from fstcomb.run.workers import with_progress
 from fstcomb.text.segments import Segment
-from fstcomb.wfst.archive import segment_key
+from fstcomb.wfst.archive import SegmentId, segment_key
 from fstcomb.wfst.lattice import Lattice
 
 Part = Callable[[Automata], Any]
-Build = Callable[[Part], Iterator[tuple[str, Any]]]
+Build = Callable[[Part], Iterator[tuple[SegmentId, Any]]]
 """Yields each segment's key, with that part of its automata."""
 
 
@@ -37,7 +37,7 @@ def builder_input(command: Command) -> Command:
     ) -> None:
         encoding, corpus = rest["encoding"], take_corpus(paths, rest)
 
-        def build(part: Part) -> Iterator[tuple[str, Any]]:
+        def build(part: Part) -> Iterator[tuple[SegmentId, Any]]:
             numbered = enumerate(corpus, 1)
             keyed = ((segment_key(n, s.id if corpus.has_ids else None), s) for n, s in numbered)
             combiner = assembled(corpus, given, encoding).combiner
@@ -62,6 +62,6 @@ def build_command(name: str, part: Callable[[Automata], Lattice], summary: str) 
 
 
 def _build(
-    part: Part, model: Model, constraints: Constraints, keyed: tuple[str, Segment]
-) -> tuple[str, Any]:
+    part: Part, model: Model, constraints: Constraints, keyed: tuple[SegmentId, Segment]
+) -> tuple[SegmentId, Any]:
     return keyed[0], part(Automata.of(keyed[1], model, constraints))

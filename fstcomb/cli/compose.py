@@ -3,10 +3,11 @@
 import click
 
 from fstcomb.cli.automata import automata_output, write_automata
+from fstcomb.cli.flags import subcommand
 from fstcomb.wfst.cascade import compose_archives
 
 
-@click.command("compose")
+@subcommand("compose", "fstcomb compose network.far agreement.far -o composed.far")
 @click.argument("archives", nargs=-1, required=True, metavar="A.far B.far [C.far ...]")
 @automata_output()
 def command(archives: tuple[str, ...], output: str, to: str | None, segment: str | None) -> None:
@@ -15,6 +16,4 @@ def command(archives: tuple[str, ...], output: str, to: str | None, segment: str
     A single FST is composed with every segment. Labels match by symbol, whatever their numbers.
     One operand may be -, for standard input.
     """
-    if len(archives) < 2 or archives.count("-") > 1:
-        raise click.UsageError("give two operands or more, and at most one of them as -")
-    write_automata(compose_archives(archives), output, to, segment)
+    write_automata(compose_archives(*archives), output, to, segment)

@@ -78,6 +78,6 @@ class Outputs(NamedTuple):
                         yield segment_key(number), written.lattice
 
             if self.lattices:
-                write_archive(entries(), self.lattices)
+                write_archive(self.lattices, entries())
             else:
                 list(entries())

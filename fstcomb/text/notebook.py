@@ -1,14 +1,11 @@
 """Results as HTML for Jupyter: no script, and inline styles that suit light and dark themes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from itertools import islice
 from unicodedata import bidirectional
 
 from fstcomb.errors import listed
-
-if TYPE_CHECKING:
-    from fstcomb.text.results import Result, Word
 
 _MOST_ROWS, _MOST_NAMES = 30, 12
 # The report's bands: the confidence that each lies under, its shade and its line.
@@ -19,38 +16,38 @@ _BANDS = (
 )
 
 
-def results_html(results: Sequence["Result"]) -> str:
-    rows = "".join(map(_row, results[:_MOST_ROWS]))
+def table_html(all_rows: Iterable[str], count: int) -> str:
+    rows = "".join(islice(all_rows, _MOST_ROWS))
     note = "The darker a word, the less sure. Point at it for its systems and alternatives."
-    if len(results) > _MOST_ROWS:
-        note = f"The first {_MOST_ROWS} of {len(results):,} results; slice for others. {note}"
+    if count > _MOST_ROWS:
+        note = f"The first {_MOST_ROWS} of {count:,} results; slice for others. {note}"
     return (
         '<table><thead><tr><th>segment</th><th>confidence</th><th style="text-align:left">output'
         f'</th></tr></thead><tbody>{rows}</tbody></table><small style="opacity:.7">{note}</small>'
     )
 
 
-def _row(result: "Result") -> str:
-    confidence = "" if result.confidence is None else f"{result.confidence:.0%}"
-    text = "".join(map(_word, result.words)) or _text(result.text)
-    kinds = list(map(bidirectional, result.text))
+def row_html(id: str, confidence: float | None, text: str, words: Iterable[str]) -> str:
+    """``words`` come from ``word_html``. Without any, the text is shown plain."""
+    share = "" if confidence is None else f"{confidence:.0%}"
+    kinds, text = list(map(bidirectional, text)), "".join(words) or _text(text)
     is_leftward = 3 * (kinds.count("R") + kinds.count("AL")) > 2 * kinds.count("L")
     direction = 'dir="rtl" style="text-align:right"' if is_leftward else 'style="text-align:left"'
-    return f"<tr><td>{_text(result.id)}</td><td>{confidence}</td><td {direction}>{text}</td></tr>"
+    return f"<tr><td>{_text(id)}</td><td>{share}</td><td {direction}>{text}</td></tr>"
 
 
-def _word(word: "Word") -> str:
-    lines = [f"{word.confidence:.0%}, written by {listed(word.systems, _MOST_NAMES)}"] + [
-        f"or {other.text or '(nothing)'}: {listed(other.systems, _MOST_NAMES)}"
-        for other in word.alternatives
+def word_html(text: str, confidence: float, readings: Sequence[tuple[str, Sequence[str]]]) -> str:
+    """``readings`` are the word and then its alternatives, each with its systems."""
+    lines = [f"{confidence:.0%}, written by {listed(readings[0][1], _MOST_NAMES)}"] + [
+        f"or {other or '(nothing)'}: {listed(own, _MOST_NAMES)}" for other, own in readings[1:]
     ]
     styles = (
         f' style="background:{shade};text-decoration:underline {line} #c80"'
         for border, shade, line in _BANDS
-        if word.confidence < border
+        if confidence < border
     )
     title = escape("\n".join(lines))
-    return f'{word.space}<span title="{title}"{next(styles, "")}>{_text(word.text)}</span>'
+    return f'<span title="{title}"{next(styles, "")}>{_text(text)}</span>'
 
 
 def _text(text: str) -> str:

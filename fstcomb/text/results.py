@@ -3,10 +3,22 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from fstcomb.text.notebook import row_html, table_html, word_html
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Alternative:
-    """What other systems wrote in a word's place. Empty text means that they wrote nothing."""
+    """What other systems wrote in a word's place.
+
+    Attributes:
+        text: What they wrote. It is empty where they wrote nothing.
+        systems: Their names.
+        share: Their part of the votes, from 0 to 1.
+
+    >>> (result,) = fstcomb.combine({"a": ["a cat"], "b": ["the cat"], "c": ["the cat"]})
+    >>> [(other.text, other.systems) for other in result.words[0].alternatives]
+    [('a', ('a',))]
+    """
 
     text: str
     systems: tuple[str, ...]
@@ -15,7 +27,21 @@ class Alternative:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Word:
-    """One token of an output, with the white space before it and where it came from."""
+    """One token of an output, and where it came from.
+
+    Attributes:
+        text: The token.
+        space: The white space before it.
+        systems: The names of those that wrote it here.
+        alternatives: What the others wrote, each an ``Alternative``.
+        confidence: The estimated chance that it is right, from 0 to 1.
+        start: When it begins, in seconds, if the input has times.
+        duration: How long it lasts, likewise.
+
+    >>> (result,) = fstcomb.combine({"a": ["a cat"], "b": ["the cat"], "c": ["the cat"]})
+    >>> [(word.text, word.systems) for word in result.words]
+    [('the', ('b', 'c')), ('cat', ('a', 'b', 'c'))]
+    """
 
     text: str
     space: str
@@ -36,17 +62,30 @@ class Candidate:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
-    """The combination of one segment."""
+    """The combination of one segment. It prints as its text.
+
+    Attributes:
+        id: The input's own id, or else the segment's number from 1, as a string.
+        text: The output.
+        is_new: Whether no system wrote this sequence of words.
+        confidence: From 0 to 1, for sorting segments to review. It is None for an empty output.
+        words: Each ``Word`` of the text.
+        candidates: The ``nbest`` best outputs, each with a ``text`` and a ``score``, best first.
+        set_aside: The systems whose runaway output was ignored in this segment.
+        warnings: What could not be done here, such as keeping a required term.
+
+    >>> (result,) = fstcomb.combine([["a cat"], ["the cat"], ["the cat"]], nbest=2)
+    >>> result.id, result.is_new, [candidate.text for candidate in result.candidates]
+    ('1', False, ['the cat', 'a cat'])
+    """
 
     id: str
     text: str
     is_new: bool = False
-    """Whether no system wrote this sequence of words."""
     confidence: float | None = None
     words: tuple[Word, ...] = field(default=(), repr=False)
     candidates: tuple[Candidate, ...] = field(default=(), repr=False)
     set_aside: tuple[str, ...] = field(default=(), repr=False)
-    """Systems whose runaway output was ignored in this segment."""
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __str__(self) -> str:
@@ -64,6 +103,10 @@ class Results(list[Result]):
         return Results(found) if isinstance(index, slice) else found
 
     def _repr_html_(self) -> str:
-        from fstcomb.text.notebook import results_html
+        rows = (row_html(r.id, r.confidence, r.text, map(_marked, r.words)) for r in self)
+        return table_html(rows, len(self))
 
-        return results_html(self)
+
+def _marked(word: Word) -> str:
+    readings = [(word.text, word.systems), *((a.text, a.systems) for a in word.alternatives)]
+    return word.space + word_html(word.text, word.confidence, readings)

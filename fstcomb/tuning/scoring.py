@@ -14,7 +14,7 @@ from fstcomb.text.sentences import Floats
 from fstcomb.tuning.metrics import Metric
 from fstcomb.tuning.oracle import best_selection, oracle_candidates
 from fstcomb.tuning.significance import Comparison, compare_all
-from fstcomb.wfst.archive import read_archive, segment_name
+from fstcomb.wfst.archive import read_archive
 from fstcomb.wfst.lattice import Lattice
 
 
@@ -89,8 +89,8 @@ def _with_references(archive: str, corpus: Corpus) -> Iterator[tuple[Segment, La
     segments = [segment._replace(hypotheses=()) for segment in corpus]
     places = {segment.id: place for place, segment in enumerate(segments) if corpus.has_ids}
     matched = []
-    for position, (key, lattice) in enumerate(read_archive(archive)):
-        matched.append(place := places.get(segment_name(key), position))
+    for position, (id, lattice) in enumerate(read_archive(archive)):
+        matched.append(place := places.get(id, position))
         if place < len(segments) and segments[place].references:
             yield segments[place], lattice
     if sorted(matched) != list(range(len(segments))):

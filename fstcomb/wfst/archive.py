@@ -6,9 +6,10 @@ import struct
 import sys
 import tempfile
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
 
 import pywrapfst
@@ -18,28 +19,37 @@ from fstcomb.text.blocks import file_name, stored_blocks
 from fstcomb.text.output import binary_output, room_for
 from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
-Entry = tuple[str, Lattice]
-SINGLE = ""
-"""The key of an FST that came by itself, and not in an archive."""
-
 _FST_MAGIC = 2125659606
 _ARCHIVE_MAGICS = (2125656924, 5656924)
 _OWN_KEY = re.compile(r"\d{9}(?:_(.*))?")
 
 
-def segment_key(number: int, own_id: str | None = None) -> str:
-    """Return a key that sorts in segment order, and is safe as a file name."""
-    return f"{number:09d}" + ("" if own_id is None else "_" + quote(own_id, safe=""))
+class SegmentId(str):
+    """What a user calls a segment: its id, its line number, or a foreign archive's key."""
+
+    key: str
+    """What an archive calls it. Ours sort in segment order, and are safe as file names."""
+
+    @staticmethod
+    def of_key(key: str) -> "SegmentId":
+        own = _OWN_KEY.fullmatch(key)
+        found = SegmentId(unquote(own[1] or "") or int(key[:9]) if own else key)
+        found.key = key
+        return found
+
+    @property
+    def is_from_input(self) -> bool:
+        return self != self.key and "_" in self.key
 
 
-def id_in_key(key: str) -> str | None:
-    match = _OWN_KEY.fullmatch(key)
-    return None if not match or match[1] is None else unquote(match[1])
+Entry = tuple[SegmentId, Lattice]
+SINGLE = SegmentId.of_key("")
+"""The id of an FST that came by itself, and not in an archive."""
 
 
-def segment_name(key: str) -> str:
-    """Return what a user calls the segment: its id, its line number, or a foreign key."""
-    return id_in_key(key) or (str(int(key[:9])) if _OWN_KEY.fullmatch(key) else key)
+def segment_key(number: int, own_id: str | None = None) -> SegmentId:
+    suffix = "" if own_id is None else "_" + quote(own_id, safe="")
+    return SegmentId.of_key(f"{number:09d}{suffix}")
 
 
 def is_openfst_file(path: str | Path) -> bool:
@@ -47,7 +57,23 @@ def is_openfst_file(path: str | Path) -> bool:
 
 
 def read_archive(path: str | Path) -> Iterator[Entry]:
-    """Yield each key and lattice of an archive, or ``SINGLE`` and the lattice of an FST file."""
+    """Read an OpenFst archive (FAR), one lattice at a time.
+
+    Args:
+        path: The archive, a file with a single FST, or ``"-"`` for standard input.
+
+    Yields:
+        Each segment's id and its ``Lattice``. The id is a string: the input's own id, or else the
+        line number from 1. Another program's archive gives its keys, and a single FST ``""``.
+
+    Raises:
+        InputError: If the file is no archive and no FST, or is damaged.
+        OSError: If it cannot be read.
+
+    >>> write_archive("pets.far", {"one": Lattice.of("a cat"), "two": Lattice.of("a dog")})
+    >>> [(id, lattice.best().text) for id, lattice in read_archive("pets.far")]
+    [('one', 'a cat'), ('two', 'a dog')]
+    """
     name = "standard input" if str(path) == "-" else str(path)
     with _seekable(path) as file:
         if not file.stat().st_size:
@@ -62,40 +88,67 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
             for key, fst in _stored(file):
                 yield key, Lattice(fst)
         except InputError as error:
-            place = name if key == SINGLE else f"{name}, segment {segment_name(key)}"
+            place = name if key == SINGLE else f"{name}, segment {key}"
             raise InputError(f"{place}: {error}") from None
         except (pywrapfst.FstError, MemoryError, UnicodeDecodeError):
             raise InputError(f"{name} is damaged or cut short\nBuild it again.") from None
 
 
-def write_archive(entries: Iterable[Entry], destination: str | Path) -> None:
-    """Write an archive, whose keys must rise, or a single FST if the only key is ``SINGLE``.
+def write_archive(
+    path: str | Path, lattices: Mapping[str, Lattice] | Iterable[tuple[str, Lattice] | Lattice]
+) -> None:
+    """Write lattices as an archive, which the commands and OpenFst's tools read.
 
-    OpenFst's own writer cannot write to a pipe, and carries on when the disk is full.
+    Args:
+        path: The file, which appears whole or not at all, or ``"-"`` for standard output.
+        lattices: A dict by id, pairs of an id and a lattice, or bare lattices, which are numbered
+            from 1. They keep their order. One lattice whose id is ``""`` makes a single FST.
+
+    Raises:
+        InputError: If an item is no ``Lattice``, or the file cannot be written.
+
+    >>> write_archive("pets.far", [Lattice.of("a cat"), Lattice.of("a dog")])
+    >>> list(dict(read_archive("pets.far")))
+    ['1', '2']
     """
-    with binary_output(destination) as stream:
+    # OpenFst's own writer cannot write to a pipe, and carries on when the disk is full.
+    with binary_output(path) as stream:
         pending, places = struct.pack("=ii", _ARCHIVE_MAGICS[0], 1), array("q")
-        written, last = len(pending), b""
+        written = len(pending)
+        entries = _keyed(lattices.items() if isinstance(lattices, Mapping) else lattices)
         for key, lattice in entries:
             # Afresh, since the header would show what a search has found out about the lattice.
             fst, name = to_openfst(from_table(to_table(lattice))).write_to_string(), key.encode()
-            if key == SINGLE:
+            if not key:
+                if next(entries, None):
+                    raise InputError(f"{path}: the first lattice has no id\nGive each one an id.")
                 stream.write(fst)
                 return
-            if name < last:
-                raise InputError(
-                    f"cannot write {destination}: the key {key} follows {last.decode()}\n"
-                    "Sort the input archive's keys."
-                )
             entry = struct.pack("=i", len(name)) + name + fst
             stream.write(pending + entry)
             places.append(written)
-            pending, written, last = b"", written + len(entry), name
+            pending, written = b"", written + len(entry)
         count = struct.pack("=q", len(places))
         stream.write(pending + count + places.tobytes() + count)
 
 
-def _stored(file: Path) -> Iterator[tuple[str, object]]:
+def _keyed(items: Iterable[Any]) -> Iterator[tuple[str, Lattice]]:
+    """Keys must rise. An id that was read keeps its key where it can, and others are numbered."""
+    last = ""
+    for item in items:
+        number = int(last[:9]) + 1 if _OWN_KEY.fullmatch(last) else 1
+        id, lattice = item if isinstance(item, tuple) else (number, item)
+        if not isinstance(lattice, Lattice):
+            raise InputError(f"segment {id} is not a Lattice\nWrap an FST as Lattice(fst).")
+        key = getattr(id, "key", "")
+        if key <= last and (last or id != ""):
+            key = segment_key(number, None if str(id) == str(number) else str(id)).key
+        if key < last:
+            raise InputError(f"the key {id} follows {last}\nSort the input archive's keys.")
+        yield (last := key), lattice
+
+
+def _stored(file: Path) -> Iterator[tuple[SegmentId, object]]:
     if _magic(file) == _FST_MAGIC:
         with _quiet():
             fst = pywrapfst.Fst.read(str(file))
@@ -104,7 +157,7 @@ def _stored(file: Path) -> Iterator[tuple[str, object]]:
         with _quiet():
             reader = pywrapfst.FarReader.open(str(file))
         while not reader.error() and not reader.done():
-            yield reader.get_key(), reader.get_fst()
+            yield SegmentId.of_key(reader.get_key()), reader.get_fst()
             with _quiet():
                 reader.next()
         if reader.error():

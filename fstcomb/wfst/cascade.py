@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from pathlib import Path
 
-from fstcomb.errors import InputError
-from fstcomb.wfst.archive import SINGLE, Entry, read_archive, segment_name
+from fstcomb.errors import InputError, UsageError
+from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, read_archive
 from fstcomb.wfst.lattice import Lattice
 
 
-def side_by_side(paths: Sequence[str]) -> Iterator[tuple[str, list[Lattice]]]:
+def side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice]]]:
     """Yield each segment's lattice from every file. A single FST serves all segments."""
     singles: dict[int, Lattice] = {}
     archives: dict[int, Iterator[Entry]] = {}
@@ -26,9 +27,9 @@ def side_by_side(paths: Sequence[str]) -> Iterator[tuple[str, list[Lattice]]]:
     ):
         found = {place: entry for place, entry in row.items() if entry}
         keys = [key for key, _ in found.values()]
-        if len(found) < len(row) or _are_misaligned(keys):
+        if len(found) < len(row) or _are_misaligned([id.key for id in keys]):
             listing = (
-                f"  {paths[place]}  {'segment ' + segment_name(entry[0]) if entry else 'its end'}\n"
+                f"  {paths[place]}  {'segment ' + entry[0] if entry else 'its end'}\n"
                 for place, entry in row.items()
             )
             raise InputError(
@@ -39,12 +40,31 @@ def side_by_side(paths: Sequence[str]) -> Iterator[tuple[str, list[Lattice]]]:
         yield keys[0], [lattices[place] for place in range(len(paths))]
 
 
-def compose_archives(paths: Sequence[str]) -> Iterator[Entry]:
+def compose_archives(*archives: str | Path) -> Iterator[Entry]:
+    """Compose archives from left to right, segment by segment, as ``fstcomb compose`` does.
+
+    Args:
+        *archives: Two files or more. One with a single FST is composed with every segment.
+
+    Yields:
+        Each segment's id and its composition, for ``write_archive``.
+
+    Raises:
+        InputError: If the archives hold different segments, or a composition has no path.
+
+    >>> fstcomb.write_archive("a.far", {"one": Lattice.of("a cat", cost=1)})
+    >>> fstcomb.write_archive("b.far", {"one": Lattice.of("a cat", cost=2)})
+    >>> dict(compose_archives("a.far", "b.far"))["one"].best().cost
+    3.0
+    """
+    paths = list(map(str, archives))
+    if len(paths) < 2 or paths.count("-") > 1:
+        raise UsageError("give two operands or more, and at most one of them as -")
     for key, (composed, *operands) in side_by_side(paths):
         for count, operand in enumerate(operands, 2):
             composed @= operand
             if composed.is_empty:
-                place = "" if key == SINGLE else f"segment {segment_name(key)}: "
+                place = "" if key == SINGLE else f"segment {key}: "
                 raise InputError(
                     f"{place}{' ∘ '.join(paths[:count])} is empty\n"
                     f"{paths[count - 1]} accepts nothing that reaches it. Check that it reads the "

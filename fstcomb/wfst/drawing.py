@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
 from math import copysign, hypot
+from pathlib import Path
 from typing import NamedTuple
 from unicodedata import bidirectional, combining, east_asian_width
 
+from fstcomb.errors import UsageError
+from fstcomb.text.output import text_output
 from fstcomb.text.symbols import EPSILON, GLUE
 from fstcomb.wfst.arcs import Arc, ArcTable
 from fstcomb.wfst.excerpt import Excerpt, excerpt
 from fstcomb.wfst.layout import Box, Edge, layout
 
 _INK, _FAINT, _LINE, _BEST, _WASH = "#1a2230", "#626c7c", "#9aa4b2", "#0b6e75", "#e3f3f3"
+_OTHER_PICTURES = ("png", "pdf", "jpg", "jpeg", "gif", "ps", "eps")
 _LONGEST_SYMBOL, _LINE_HEIGHT, _MARGIN, _NOTEBOOK_ARCS = 40, 16, 26, 300
 
 
@@ -20,6 +24,18 @@ class _Label(NamedTuple):
     symbols: str
     cost: str
     is_best: bool
+
+
+def draw(table: ArcTable, path: str, to: str | None, most_arcs: int, title: str) -> None:
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if to not in ("svg", "dot") and (to or suffix in _OTHER_PICTURES):
+        raise UsageError(
+            f"draw writes SVG or DOT. For {(to or suffix).upper()}, pipe --to dot into Graphviz's "
+            f"`dot -T{to or suffix}`."
+        )
+    render = as_dot if (to or suffix) in ("dot", "gv") else as_svg
+    with text_output(path) as stream:
+        stream.write(render(table, most_arcs, title))
 
 
 def as_dot(table: ArcTable, most_arcs: int, title: str = "") -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +21,18 @@ Side = Literal["input", "output"]
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """One side of a path through a lattice."""
+    """One side of a path through a lattice, as ``Lattice.best`` returns it.
+
+    Attributes:
+        symbols: Its labels as the lattice has them, without epsilons.
+        cost: The sum of its arcs' costs and the final cost. Lower is better.
+        words: Its symbols as plain words, without the marks of spacing.
+        text: The words, spaced as the symbols say.
+
+    >>> path = Lattice.of("a cat", cost=2).best()
+    >>> path.text, path.words, path.cost
+    ('a cat', ('a', 'cat'), 2.0)
+    """
 
     symbols: tuple[str, ...]
     cost: float
@@ -38,7 +50,19 @@ class Path:
 class Lattice:
     """An immutable weighted transducer in the tropical semiring, whose labels match by symbol.
 
-    ``Lattice(fst)`` takes a ``pynini.Fst``, and ``.fst`` gives one back.
+    ``a @ b`` composes: it matches the output symbols of ``a`` with the input symbols of ``b``, and
+    adds their costs. A lattice pickles, and a notebook shows it as a picture.
+
+    Args:
+        fst: A ``pynini.Fst``. It is copied.
+
+    Attributes:
+        fst: A copy as a ``pynini.Fst``, with its symbol tables.
+        vocabulary: The symbols on the output side.
+        is_empty: Whether it has no path at all.
+
+    Raises:
+        InputError: If it is not an FST that fstcomb can use.
 
     >>> (Lattice.of("a cat") @ Lattice.of("a cat", cost=2)).best()
     Path(symbols=('a', 'cat'), cost=2.0)
@@ -55,7 +79,18 @@ class Lattice:
 
     @staticmethod
     def of(words: str | Iterable[str], cost: float = 0.0) -> "Lattice":
-        """Return the acceptor of one sentence. A string is cut at white space."""
+        """Make the acceptor of one sentence.
+
+        Args:
+            words: A list of words, or a string, which is cut at white space.
+            cost: The cost of the sentence.
+
+        Returns:
+            A lattice with one path.
+
+        >>> Lattice.of(["New York", "sleeps"]).best().words
+        ('New York', 'sleeps')
+        """
         sequence = words.split() if isinstance(words, str) else words
         return from_table(chain([escape(word) for word in sequence if word], cost))
 
@@ -76,7 +111,17 @@ class Lattice:
         return bool(self._fst.copy().connect().num_states() == 0)
 
     def scaled(self, factor: float) -> "Lattice":
-        """Return the lattice with every cost multiplied by ``factor``."""
+        """Weigh this lattice against those that it is composed with.
+
+        Args:
+            factor: What every cost is multiplied by.
+
+        Returns:
+            A new lattice with the same paths.
+
+        >>> Lattice.of("a cat", cost=2).scaled(0.5).best().cost
+        1.0
+        """
         table = to_table(self)
         costs, finals = table.costs.copy(), table.finals.copy()
         for values in (costs, finals):
@@ -96,7 +141,21 @@ class Lattice:
         return _assemble(pywrapfst.compose(left, right), self._inputs, other._outputs)
 
     def best(self, side: Side = "input") -> Path:
-        """Return the shortest path. Its input side has the words that an UNK map hides."""
+        """Find the shortest path.
+
+        Args:
+            side: Whose labels to give, ``"input"`` or ``"output"``. A network's input side has the
+                case and spacing, and the words that an UNK map hides.
+
+        Returns:
+            The ``Path`` of the lowest cost.
+
+        Raises:
+            InputError: If the lattice has no path, or a cycle makes paths ever cheaper.
+
+        >>> Lattice.of("a cat").best().text
+        'a cat'
+        """
         paths = self.nbest(1, side)
         if not paths:
             raise InputError(
@@ -106,7 +165,21 @@ class Lattice:
         return paths[0]
 
     def nbest(self, count: int, side: Side = "input") -> list[Path]:
-        """Return the ``count`` shortest paths that differ on that side, best first."""
+        """Find the shortest paths that differ.
+
+        Args:
+            count: The most paths to give.
+            side: The side on which they must differ, and whose labels to give, as for ``best``.
+
+        Returns:
+            A list of ``Path``, best first. It is shorter if the lattice has fewer.
+
+        Raises:
+            InputError: If ``count`` is under 1, or a cycle makes paths ever cheaper.
+
+        >>> [path.text for path in Lattice.of("a cat").nbest(5)]
+        ['a cat']
+        """
         symbols = self._inputs if side == "input" else self._outputs
         found = shortest_labels(self, count, side)
         paths = [
@@ -114,6 +187,28 @@ class Lattice:
             for labels, cost in zip(found.sequences(), found.costs.tolist(), strict=True)
         ]
         return sorted(paths, key=lambda path: path.cost)
+
+    def draw(
+        self, path: str | PathLike[str], to: str | None = None, max_arcs: int = 500, title: str = ""
+    ) -> None:
+        """Write a picture, with the best path marked. Graphviz is not needed.
+
+        Args:
+            path: The file to write, or ``"-"`` for standard output.
+            to: ``"svg"``, or ``"dot"`` for Graphviz. By default a .dot or .gv file is DOT.
+            max_arcs: Of a larger lattice, only the best path and its closest rivals are drawn.
+            title: A caption.
+
+        Raises:
+            InputError: If the format is another, or the file cannot be written.
+
+        >>> Lattice.of("a cat").draw("cat.svg")
+        >>> "cat" in pathlib.Path("cat.svg").read_text()
+        True
+        """
+        from fstcomb.wfst.drawing import draw
+
+        draw(to_table(self), str(path), to, max_arcs, title)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_table, (to_table(self),)

@@ -6,7 +6,7 @@ import kenlm
 import pytest
 
 from fstcomb.formats.models.arpa import read_arpa
-from fstcomb.wfst.archive import segment_key, write_archive
+from fstcomb.wfst.archive import write_archive
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import from_table
 
@@ -23,7 +23,7 @@ def files(run, tmp_path, monkeypatch):
         for place, words in enumerate(bins)
         for rank, word in enumerate(words)
     ]
-    write_archive([(segment_key(1), from_table(ArcTable.of(arcs, {4: 0})))], "network.far")
+    write_archive("network.far", [from_table(ArcTable.of(arcs, {4: 0}))])
     run("build", "unk", "network.far", "--lm", "lm.arpa.gz", "-o", "unk.far")
 
 

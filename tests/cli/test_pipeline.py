@@ -81,7 +81,8 @@ def test_openfsts_tools_find_the_same_best_path(run, needs, archives, tmp_path):
     for archive in archives:
         sh(f"farextract --filename_prefix={archive.stem}- {archive.name}", tmp_path)
     run("compose", *archives, "-o", tmp_path / "composed.far")
-    for key, lattice in read_archive(tmp_path / "composed.far"):
+    for id, lattice in read_archive(tmp_path / "composed.far"):
+        key = id.key
         pipeline = (
             f"fstcompose network-{key} agreement-{key} | fstshortestpath | fsttopsort | fstprint"
         )

@@ -3,7 +3,7 @@ import json
 import pytest
 from sacrebleu.metrics import BLEU, CHRF, TER
 
-from fstcomb.wfst.archive import segment_key, write_archive
+from fstcomb.wfst.archive import write_archive
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import from_table
 
@@ -30,7 +30,7 @@ def write_choices(count):
         return from_table(ArcTable.of(arcs, {1: 0}))
 
     lattices = map(choice, TEXTS["new"][:count], TEXTS["ref"])
-    write_archive(((segment_key(n), lattice) for n, lattice in enumerate(lattices, 1)), "x.far")
+    write_archive("x.far", lattices)
 
 
 def test_json_has_sacrebleus_scores_and_signatures(run):

@@ -1,6 +1,5 @@
 """The library, and the awkward segments that break combiners."""
 
-import doctest
 import pickle
 import random
 import unicodedata
@@ -11,21 +10,12 @@ from hypothesis import strategies as st
 
 import fstcomb
 from fstcomb import InputError
-from fstcomb.run import library
-from fstcomb.wfst import lattice
 
 METHODS = [{}, {"method": "select"}, {"method": "vote"}, {"preset": "jhu"}, {"rerank": False}]
 
 
 def one(*texts, **options):
     return fstcomb.combine([[text] for text in texts], **options)[0]
-
-
-@pytest.mark.parametrize("module", [library, lattice])
-def test_the_examples_in_docstrings(module):
-    outcome = doctest.testmod(module)
-    assert outcome.attempted
-    assert not outcome.failed
 
 
 def test_the_demo_gives_the_reference_that_no_system_wrote(demo):

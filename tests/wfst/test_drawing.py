@@ -89,7 +89,7 @@ def test_draw_chooses_the_segment_and_the_format(run, demo, tmp_path):
     assert "no segment 9" in run("draw", archive, "--segment", 9, status=1).stderr
     assert "dot -Tpng" in run("draw", archive, "-o", tmp_path / "x.png", status=2).stderr
     assert "neither" in run("draw", demo[0], status=1).stderr
-    write_archive([], archive)
+    write_archive(archive, [])
     assert "no segments" in run("draw", archive, status=1).stderr
 
 

@@ -16,8 +16,10 @@ def write_att(entries: Iterable[Entry], destination: str) -> None:
     """Fill a folder with KEY.att, KEY.isyms and KEY.osyms, or print each key and its arcs."""
     if destination == "-":
         with text_output(destination) as stream:
-            for key, lattice in entries:
-                stream.writelines([f"{key}\n", *_lines(lattice), "\n"] if key else _lines(lattice))
+            for id, lattice in entries:
+                stream.writelines(
+                    [f"{id.key}\n", *_lines(lattice), "\n"] if id else _lines(lattice)
+                )
         return
     folder = Path(destination).resolve()
     if folder.is_file() or not folder.parent.is_dir():
@@ -26,14 +28,14 @@ def write_att(entries: Iterable[Entry], destination: str) -> None:
             "give -o a new or existing folder."
         )
     with tempfile.TemporaryDirectory(prefix=".fstcomb-", dir=folder.parent) as scratch:
-        for key, lattice in entries:
+        for id, lattice in entries:
             table = to_table(lattice)
             for suffix, lines in (
                 ("att", _lines(lattice)),
                 ("isyms", _symbol_lines(table.input_symbols)),
                 ("osyms", _symbol_lines(table.output_symbols)),
             ):
-                name = f"{quote(key, safe='%') or 'fst'}.{suffix}"
+                name = f"{quote(id.key, safe='%') or 'fst'}.{suffix}"
                 Path(scratch, name).write_bytes("".join(lines).encode())
         folder.mkdir(exist_ok=True)
         for file in sorted(Path(scratch).iterdir()):

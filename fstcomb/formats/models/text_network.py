@@ -15,7 +15,7 @@ from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
 from fstcomb.text.symbols import CUT, EPSILON, GLUE, unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
-from fstcomb.wfst.archive import Entry, segment_key
+from fstcomb.wfst.archive import Entry, SegmentId, segment_key
 from fstcomb.wfst.arcs import Arc, ArcTable, concatenated
 from fstcomb.wfst.lattice import from_table
 
@@ -29,11 +29,11 @@ _NULLS = (EPSILON, "NULL", "*DELETE*")
 _PAIR = re.compile(r"(.+)/(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)")
 
 
-def write_networks(segments: Iterable[tuple[str, Parts]], destination: str) -> None:
+def write_networks(segments: Iterable[tuple[SegmentId, Parts]], destination: str) -> None:
     with text_output(destination) as stream:
         stream.write(f"{_HEADER}{VERSION}\n")
-        for key, parts in segments:
-            stream.write(f"# segment {key}\n" + "# part\n".join(map(_formatted, parts)))
+        for id, parts in segments:
+            stream.write(f"# segment {id.key}\n" + "# part\n".join(map(_formatted, parts)))
 
 
 def is_text_network(path: str) -> bool:
@@ -50,7 +50,7 @@ def read_networks(path: str, encoding: str | None, vote_weight: float) -> Iterat
     """Yield transducers like those of ``build network``: an arc gains by its share of its bin."""
     for key, parts in _segments(path, encoding):
         tables = [_union(networks, vote_weight) for networks in parts]
-        yield key, from_table(concatenated(tables, EPSILON, CUT))
+        yield SegmentId.of_key(key), from_table(concatenated(tables, EPSILON, CUT))
 
 
 def _formatted(networks: list[Bins]) -> str:
@@ -78,7 +78,7 @@ def _segments(path: str, encoding: str | None) -> Iterator[tuple[str, Parts]]:
                 yield key, parts
             count, is_named, parts = count + 1, names, [[[]]]
             name = line.split()[-1] if names else ""
-            following = name if re.fullmatch(r"\d{9}(_.+)?", name) else segment_key(count)
+            following = name if re.fullmatch(r"\d{9}(_.+)?", name) else segment_key(count).key
             if following <= key:
                 raise InputError(f"{place}: segment {name} is out of order\nKeep the keys rising.")
             key = following
