@@ -6,6 +6,8 @@ command = CommandGroup(
     "build",
     help="Build automata, one for each segment, for compose and best.",
     prefix="build_",
+    homes=dict.fromkeys(("unk", "lm"), "language")
+    | dict.fromkeys(("reordering", "phrases"), "translator"),
     summaries={
         "network": "The confusion networks of several systems' outputs.",
         "agreement": "The automata that reward n-grams on which systems agree.",

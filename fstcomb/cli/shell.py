@@ -17,11 +17,15 @@ from fstcomb.errors import InputError, InputWarning, UsageError
 
 
 class CommandGroup(click.Group):
-    """Loads ``fstcomb.cli.{prefix}{name}.command`` on demand, and words errors for people."""
+    """Loads ``fstcomb.cli.{prefix}{name}.command`` on demand, and words errors for people.
+
+    Commands that share a module are listed in ``homes``, and go by their own names there.
+    """
 
     def __init__(
         self, *args: Any, summaries: dict[str, str], prefix: str = "", **kwargs: Any
     ) -> None:
+        self._homes: dict[str, str] = kwargs.pop("homes", {})
         kwargs["context_settings"] = {"help_option_names": ["-h", "--help"]}
         super().__init__(*args, **kwargs)
         self._summaries = summaries
@@ -37,8 +41,9 @@ class CommandGroup(click.Group):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Little that we make has cycles, and the usual threshold spends a tenth of the time here.
         gc.set_threshold(50_000)
-        module = importlib.import_module(f"fstcomb.cli.{self._prefix}{cmd_name}")
-        command: click.Command = module.command
+        home = self._homes.get(cmd_name)
+        module = importlib.import_module(f"fstcomb.cli.{self._prefix}{home or cmd_name}")
+        command: click.Command = getattr(module, cmd_name if home else "command")
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

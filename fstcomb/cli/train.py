@@ -6,6 +6,8 @@ command = CommandGroup(
     "train",
     help="Train language models and translators.",
     prefix="train_",
+    homes=dict.fromkeys(("weights", "redecoder"), "tuning")
+    | dict.fromkeys(("subsample", "alignment", "phrases", "rules"), "steps"),
     summaries={
         "lm": "Estimate a Kneser-Ney language model.",
         "translator": "Train a translator on a bitext.",

@@ -17,16 +17,7 @@ from typing import NamedTuple
 from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.resources import resource
 from fstcomb.syntax.elementary import ElementaryTree, decompose
-from fstcomb.syntax.grammar import (
-    ANY,
-    DEPENDENT,
-    HEAD,
-    MOTHER,
-    FeatureRule,
-    Features,
-    Grammar,
-    Slot,
-)
+from fstcomb.syntax.grammar import ANY, DEPENDENT, HEAD, MOTHER, Features, Grammar, Production, Slot
 from fstcomb.syntax.lexicon import inflector, readings
 
 
@@ -123,8 +114,8 @@ class Checker:
                     mothers[features] = joined
         return mothers
 
-    def _find_rules(self, joint: _Joint) -> list[list[FeatureRule]]:
-        def fits(rule: FeatureRule) -> bool:
+    def _find_rules(self, joint: _Joint) -> list[list[Production]]:
+        def fits(rule: Production) -> bool:
             if not (rule.mother.has_label(joint.mother) and rule.head.has_label(joint.head)):
                 return False
             if rule.dependent is None or joint.dependent is None:

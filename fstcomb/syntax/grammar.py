@@ -39,7 +39,7 @@ class Slot(NamedTuple):
     feature: int
 
 
-class FeatureRule(NamedTuple):
+class Production(NamedTuple):
     """Equations between a mother's bottom features and its daughters' top features."""
 
     text: str
@@ -125,7 +125,7 @@ class Grammar:
             raise self._error(f"{values!r} in {entry!r} is not a value of {name}")
         return ANY if values == "any" else sum(self._bits[atom] for atom in atoms)
 
-    def _rule(self, text: str, equations: str) -> FeatureRule:
+    def _rule(self, text: str, equations: str) -> Production:
         mother, _, right = (side.strip() for side in text.partition("->"))
         nodes = _NODE.findall(right)
         heads = [node for node in nodes if node[0]]
@@ -134,7 +134,7 @@ class Grammar:
             raise self._error(f"{text!r} is not like 'S -> NP ^VP', with one head, marked ^")
         head, *rest = (Pattern(self._labels(n[1]), self._conditions(n[3])) for n in heads + others)
         parsed = [self._equation(item, bool(rest)) for item in equations.split(";") if item.strip()]
-        return FeatureRule(
+        return Production(
             text,
             Pattern(self._labels(mother), ()),
             head,

@@ -123,10 +123,8 @@ class LayeredDecoder:
                 rows[:, shared + 2 * number] = 1
                 margins = [found.score - table[span][0].score for span, found in entries]
                 rows[:, shared + 2 * number + 1] = margins
-                phrases += [
-                    TranslationOption(s, t.words, r)
-                    for (s, t), r in zip(entries, rows, strict=True)
-                ]
+                for (span, found), row in zip(entries, rows, strict=True):
+                    phrases.append(TranslationOption(span, found.words, row))
         return phrases
 
 

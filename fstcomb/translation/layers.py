@@ -80,9 +80,7 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
     usual = SearchOptions(entry["decoder"], _WINDOWS[entry["decoder"]])
     if unit != SENTENCE or decoder == "tree":
         usual = usual._replace(beam=_NARROW_BEAM)
-    search = usual._replace(
-        **{field: entry[field] for field in SearchOptions._fields if field in entry}
-    )
+    search = usual._replace(**{field: entry[field] for field in usual._fields if field in entry})
     fits = decoder != "phrase" or search.window <= _WIDEST_PHRASE_WINDOW
     check("window", fits, f"The phrase decoder's is at most {_WIDEST_PHRASE_WINDOW}.")
     return Layer(search, **{field: entry[field] for field in Layer._fields[1:] if field in entry})

@@ -121,9 +121,8 @@ def _parse_indexed(line: str, place: str) -> TranslationRule:
         # Columns without names are costs.
         scores[name or f"tm{column}"] = parse_score(value, place) * (1 if name else -1)
     links = parse_rule_links("".join(fields[4:5]), tuple(source), target, place)
-    return _checked(
-        TranslationRule(tuple(source), target, scores, links, unescape_word(label[1])), place
-    )
+    rule = TranslationRule(tuple(source), target, scores, links, unescape_word(label[1]))
+    return _checked(rule, place)
 
 
 def _checked(rule: TranslationRule, place: str) -> TranslationRule:

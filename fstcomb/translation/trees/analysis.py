@@ -1,7 +1,7 @@
 """What each parser adds to a grammar, and to the translations that it gives."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from itertools import combinations, zip_longest
@@ -29,7 +29,10 @@ _ALL_UNIONS = 5  # With more parsers, only single ones, pairs and the whole set 
 def parser_analysis(
     paths: Sequence[str], trees: Sequence[str], encoding: str | None, jobs: Workers
 ) -> dict[str, Any]:
-    """Analyse a translator's folder on an input, the two ``paths``, or else files of trees."""
+    """Analyse a translator's folder on an input, the two ``paths``, or else files of trees.
+
+    Parsers are numbered from 1.
+    """
     if len(trees) > 1 and not paths:
         return compared_files(trees)
     if len(paths) != 2 or trees:
@@ -40,7 +43,15 @@ def parser_analysis(
             f"{paths[0]} has no rules from parsers\n"
             "Train it with --decoder tree, and --parser or --trees."
         )
-    return analysed(model, Survey.open(rules), read_lines(paths[1], encoding), jobs)
+    survey = Survey.open(rules)
+    sources = list(read_sources(model, read_lines(paths[1], encoding), jobs))
+    findings, names = _surveyed(survey), indicators(len(survey.tallies))
+    counts = ordered_map(partial(_uses, LayeredDecoder(model)), sources, jobs)
+    edges, used = sum(counts, np.zeros((2, len(names)), int)).tolist()
+    weights = layer_weights(model, len(model.layers) - 1)
+    for n, parser in enumerate(findings["parsers"]):
+        parser |= {"weight": weights[names[n]], "edges": edges[n], "used": used[n]}
+    return findings | coverage(model.store, sources)
 
 
 def compared_files(paths: Sequence[str]) -> dict[str, Any]:
@@ -55,20 +66,6 @@ def compared_files(paths: Sequence[str]) -> dict[str, Any]:
         survey.add(entries[0][1].tree.words(), [[parse.tree] for _, parse in entries])
     survey.check()
     return _surveyed(survey)
-
-
-def analysed(
-    model: TranslationModel, survey: Survey, lines: Iterable[str], jobs: Workers
-) -> dict[str, Any]:
-    """Return the tables of a tree translator, for an input. Parsers are numbered from 1."""
-    sources = list(read_sources(model, lines, jobs))
-    findings, names = _surveyed(survey), indicators(len(survey.tallies))
-    counts = ordered_map(partial(_uses, LayeredDecoder(model)), sources, jobs)
-    edges, used = sum(counts, np.zeros((2, len(names)), int)).tolist()
-    weights = layer_weights(model, len(model.layers) - 1)
-    for n, parser in enumerate(findings["parsers"]):
-        parser |= {"weight": weights[names[n]], "edges": edges[n], "used": used[n]}
-    return findings | coverage(model.store, sources)
 
 
 def coverage(store: RuleStore, sources: Sequence[Source]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""``fstcomb build lm``."""
+"""``fstcomb build lm`` and ``unk``."""
 
 from typing import Any
 
@@ -36,7 +36,7 @@ from fstcomb.wfst.archive import read_archive
     help="In the exact form, drop the histories this far behind the best.  [default: keep all]",
 )
 @automata_output()
-def command(
+def lm(
     archive: str, lm: str, output: str, to: str | None, segment: str | None, **options: Any
 ) -> None:
     """Build a language model's acceptor for each lattice in ARCHIVE.
@@ -49,3 +49,13 @@ def command(
     model, lattices = LanguageModel.load(lm), selected(read_archive(archive), segment)
     built = ((key, build.lm(lattice, model, **options)) for key, lattice in lattices)
     write_automata(built, output, to, segment)
+
+
+@subcommand("unk", "fstcomb build unk network.far --lm news.arpa.gz -o unk.far")
+@click.argument("archive")
+@click.option("--lm", required=True, metavar="FILE", help="ARPA, or a KenLM binary.")
+@automata_output()
+def unk(archive: str, lm: str, output: str, to: str | None, segment: str | None) -> None:
+    """Map the words of each lattice in ARCHIVE to a language model's spelling, or to <unk>."""
+    model, lattices = LanguageModel.load(lm), selected(read_archive(archive), segment)
+    write_automata(((key, build.unk(each, model)) for key, each in lattices), output, to, segment)

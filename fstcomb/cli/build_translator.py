@@ -1,5 +1,6 @@
-"""``fstcomb build reordering``."""
+"""``fstcomb build reordering`` and ``phrases``."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -21,15 +22,32 @@ from fstcomb.text.files import read_lines
 @automata_output()
 @parser_option
 @encoding_option
-def command(folder: str, text: str, parser: str | None, encoding: str | None, **rest: Any) -> None:
+def reordering(
+    folder: str, text: str, parser: str | None, encoding: str | None, **rest: Any
+) -> None:
     """Build the acceptor of the orders in which the translator in DIR may read each line of INPUT.
 
     Each symbol is a word after its position, as in 3:maison. With --trace, each arc also pays for
     departing from the other engines' orders.
     """
+    traces, model = rest.pop("traces"), rest.pop("model")
     translator, lines = Translator.load(folder, parser=parser), list(read_lines(text, encoding))
-    costs = translator.order_costs(
-        lines, rest.pop("traces"), model=rest.pop("model"), encoding=encoding
-    )
+    costs = translator.order_costs(lines, traces, model=model, encoding=encoding)
     pairs = zip(lines, costs, strict=True)
     write_line_automata(lambda pair: build.reordering(translator, *pair), pairs, **rest)
+
+
+@subcommand("phrases", "fstcomb build phrases fr-en input.fr -o phrases.far")
+@click.argument("folder", metavar="DIR")
+@click.argument("text", metavar="INPUT")
+@parser_option
+@encoding_option
+@automata_output()
+def phrases(folder: str, text: str, parser: str | None, encoding: str | None, **rest: Any) -> None:
+    """Build the phrase transducer of each line of INPUT, with the translator in DIR.
+
+    It reads the symbols of `build reordering`. Its costs hold all but the order of the phrases
+    and the language model.
+    """
+    builder = partial(build.phrases, Translator.load(folder, parser=parser))
+    write_line_automata(builder, read_lines(text, encoding), **rest)
