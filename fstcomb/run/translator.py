@@ -1,9 +1,9 @@
 """The public translator: training, tuning, translation, and re-decoding with traces."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -50,7 +50,17 @@ class Translator(LayeredDecoder):
     ['black cat']
     """
 
-    _changes: dict[str, Any]
+    def __init__(self, folder: str | Path, **changes: Any) -> None:
+        self._folder, self._changes = Path(folder), changes
+
+    @cached_property
+    def model(self) -> TranslationModel:  # type: ignore[override]
+        """Read on first use, since the command that trains has no need of it."""
+        model, beam = TranslationModel.open(self._folder), self._changes.get("beam")
+        limits: dict[str, Any] = {"beam": beam} if beam else {}
+        layers = [layer._replace(search=layer.search._replace(**limits)) for layer in model.layers]
+        parser = lasting_parser(self._changes.get("parser")) or model.parser
+        return replace(model, layers=layers, parser=parser)
 
     @classmethod
     def load(
@@ -77,11 +87,8 @@ class Translator(LayeredDecoder):
         """
         if beam is not None and not 0 < beam <= 10**8:
             raise UsageError("--beam must be a whole number from 1")
-        model = TranslationModel.open(folder)
-        limits: dict[str, Any] = {"beam": beam} if beam else {}
-        layers = [layer._replace(search=layer.search._replace(**limits)) for layer in model.layers]
-        self = cls(replace(model, layers=layers, parser=lasting_parser(parser) or model.parser))
-        self._changes = {"parser": parser, "beam": beam}
+        self = cls(folder, parser=parser, beam=beam)
+        _ = self.model
         return self
 
     @classmethod
@@ -142,7 +149,7 @@ class Translator(LayeredDecoder):
             (tuned(model, tuning[0], tuning[1:], report, crew) if tuning else model).save(staged)
         if not tuning:
             report(f"The weights are untuned. To tune them: fstcomb train weights {folder} SRC REF")
-        return cls.load(folder)
+        return cls(Path(folder).absolute())
 
     def tune(
         self,
@@ -272,14 +279,17 @@ class Translator(LayeredDecoder):
         if len({Path(path).resolve() for path in outputs.files}) < len(outputs.files):
             raise UsageError("--lattices, --write-trace and --output need different files")
         check_resumable(resume, outputs.text)
-        given = text if isinstance(text, str | Path) else text_file(text)
+        given, traces, names = _rereadable(text), redecoding.get("traces"), None
+        if isinstance(traces, Mapping):
+            redecoding["traces"] = {name: _rereadable(traces[name]) for name in traces}
+            names, traces = list(traces), list(redecoding["traces"].values())
         engine, work = self._work(given, outputs, encoding, redecoding)
         folders = [self.model.folder, *filter(os.path.isdir, several(redecoding.get("tables", ())))]
         files = [*engine.files, *(entry for folder in folders for entry in own_entries(folder))]
         inputs = {key: redecoding.pop(key, None) for key in _READ_FILES}
-        inputs |= {"DIR": self.model.folder, "INPUT": given}
+        inputs |= {"DIR": self.model.folder, "INPUT": given, "traces": traces}
         options = {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
-        options |= {"encoding": encoding, **self._changes, **redecoding}
+        options |= {"encoding": encoding, "engines": names, **self._changes, **redecoding}
         call = Call("translate", inputs, options, files, folders)
         with (
             workers(jobs, scheduler) as crew,
@@ -392,6 +402,11 @@ class Translator(LayeredDecoder):
         from fstcomb.methods.glass_box.options import Redecoding  # Slow to import.
 
         return Redecoding(self.model, encoding, **options)
+
+
+def _rereadable(text: Text) -> Text:
+    """A checkpoint digests its inputs, so they cannot be iterators."""
+    return text if isinstance(text, str | Path) else text_file(text)
 
 
 def _is_guided(redecoding: dict[str, Any]) -> bool:

@@ -54,6 +54,9 @@ class Recipe:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        missing = (self.source is None) + (self.target is None)
+        if missing and not (missing == 2 and self.table and self.lm):
+            raise UsageError("give the two files SRC and TGT, or else both --table and --lm")
         if not (0 < self.max_length <= 100 and (self.kbest is None or 0 < self.kbest <= 100)):
             raise UsageError("--max-length and --kbest must be from 1 to 100")
 
@@ -66,7 +69,7 @@ class Recipe:
         gaps = max(_GAPS.get(layer.search.decoder, 0) for layer in layers)
         lm = _copied_lm(self.lm, folder) if self.lm else None
         store = _imported(self.table, gaps, layers[-1]) if self.table else None
-        if store and lm and self.source is None and self.target is None:
+        if store and lm and self.source is None:
             return _with_weights(TranslationModel(store, lm, layers, parser=parser))
         report("reading the bitext" if self.alignment else "aligning words")
         bitext, source, target = self.bitext()
@@ -91,9 +94,8 @@ class Recipe:
 
         A Pharaoh file counts the words between spaces, so with one the text is taken as tokenised.
         """
-        if self.source is None or self.target is None:
-            raise UsageError("give the two files SRC and TGT, or else both --table and --lm")
-        upper, lower = texts = read_parallel(self.source, self.target, encoding=self.encoding)
+        sides = self.source or (), self.target or ()
+        upper, lower = texts = read_parallel(*sides, encoding=self.encoding)
         tokenized = True if self.alignment else self.tokenized
         first, second = (Orthography.learn(lines, tokenized) for lines in texts)
         links = checked_links(self.alignment, upper, lower) if self.alignment else None

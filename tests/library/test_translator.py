@@ -101,6 +101,11 @@ def test_tuning_changes_the_object_and_its_folder(translator):
 
 
 def test_a_run_of_given_lines_resumes_only_with_the_same_lines(translator, monkeypatch, capsys):
+    def write(lines, **options):
+        traces = {"a": iter(ENGLISH * 10), "b": "b.txt"}
+        translator.translate_file(lines, "out", traces=traces, without="selection", **options)
+
+    Path("b.txt").write_text(text := Path("en").read_text() * 10)
     monkeypatch.setattr("fstcomb.formats.checkpoint._BATCH_SECONDS", 0)
     of_segment = Outputs.of_segment
 
@@ -112,10 +117,14 @@ def test_a_run_of_given_lines_resumes_only_with_the_same_lines(translator, monke
     with monkeypatch.context() as patch:
         patch.setattr(Outputs, "of_segment", interrupted)
         with pytest.raises(KeyboardInterrupt):
-            translator.translate_file(FRENCH * 10, "out")
-    with pytest.raises(InputError):
-        translator.translate_file(FRENCH[::-1] * 10, "out", resume=True)
-    translator.translate_file(iter(FRENCH * 10), "out", resume=True)
+            write(FRENCH * 10)
+    with pytest.raises(InputError, match="INPUT"):
+        write(FRENCH[::-1] * 10, resume=True)
+    Path("b.txt").write_text(text.upper())
+    with pytest.raises(InputError, match=r"changed: b\.txt"):
+        write(FRENCH * 10, resume=True)
+    Path("b.txt").write_text(text)
+    write(iter(FRENCH * 10), resume=True)
     assert "resuming after" in capsys.readouterr().err
     assert Path("out").read_text().splitlines() == ENGLISH * 10
 
