@@ -288,8 +288,8 @@ class Translator(LayeredDecoder):
         files = [*engine.files, *(entry for folder in folders for entry in own_entries(folder))]
         inputs = {key: redecoding.pop(key, None) for key in _READ_FILES}
         inputs |= {"DIR": self.model.folder, "INPUT": given, "traces": traces}
-        options = {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
-        options |= {"encoding": encoding, "engines": names, **self._changes, **redecoding}
+        options = self._changes | redecoding | {"encoding": encoding, "engines": names}
+        options |= {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
         call = Call("translate", inputs, options, files, folders)
         with (
             workers(jobs, scheduler) as crew,

@@ -1,5 +1,6 @@
 """Text files as people save them: zipped or not, in any common encoding, with any line ends."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,6 +110,9 @@ class _GivenLines(TextFile):
 
 def text_file(text: Text, encoding: str | None = None, name: str = "the text") -> TextFile:
     """Open a path, or stand in for a file of these lines, which errors call ``name``."""
+    if isinstance(text, str) and " " in text and not os.path.lexists(text):
+        fix = "Name a file that exists or, in Python, give a list of lines."
+        raise InputError(f"cannot read {text:.200}: No such file or directory\n{fix}")
     return TextFile(text, encoding) if isinstance(text, str | Path) else _GivenLines(text, name)
 
 

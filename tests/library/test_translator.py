@@ -133,6 +133,7 @@ def test_a_run_of_given_lines_resumes_only_with_the_same_lines(translator, monke
     ("call", "problem"),
     [
         (lambda t: t.translate(["chat", None]), "line 2: None is not text"),
+        (lambda t: t.translate("chat noir"), "give a list of lines"),
         (lambda t: t.translate(FRENCH, without="path"), "--trace"),
         (lambda t: t.translate(FRENCH, traces="en", without="paths"), "'paths' is no stage"),
         (lambda t: t.translate(FRENCH, traces={"a": ["cat"]}), "a has 1 lines"),
