@@ -1,10 +1,13 @@
 """What readers return, and the options that steer them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from fstcomb.text.segments import Segment, Segments
+
+if TYPE_CHECKING:
+    from fstcomb.formats.transcripts.spoken import Spoken
 
 Role = Literal["system", "reference", "source"]
 Attributes = tuple[tuple[str, str], ...]
@@ -67,11 +70,13 @@ class Stretch(NamedTuple):
     """Where a segment stands in a recording. Times are in seconds."""
 
     track: str
-    """The recording's name, with the channel's where there are several."""
+    """The id of its line in the output: the recording, with the channel if it has several."""
     recording: str
     channel: str
-    start: float
-    end: float
+    spans: tuple[tuple[float, float], ...]
+    """Its start and end, or those of each part between pauses."""
+    clock: Sequence["Spoken"] = ()
+    """The words of the engine that timed them best. None, if no engine gave times."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +114,11 @@ class Corpus:
 
     def __iter__(self) -> Iterator[Segment]:
         return iter(self.segments)
+
+    @property
+    def is_recorded(self) -> bool:
+        """Whether its segments are stretches of recordings."""
+        return isinstance(next(iter(self.places.values()), None), Stretch)
 
     def mapped(self, change: Callable[[Segment], Segment], **fields: Any) -> "Corpus":
         """Change each segment as it is read, and these fields."""

@@ -3,8 +3,12 @@
 import json
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
+from fstcomb.errors import InputError
+from fstcomb.formats.catalogue import FORMATS, is_timed
+from fstcomb.formats.json_values import DECODER, has_path, json_values
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
 from fstcomb.formats.transcripts.keyed import LINES, is_id, shape
@@ -12,21 +16,7 @@ from fstcomb.text.files import TextFile
 
 HEAD_LINES = 30
 _SURE_LINES = 10
-_EXTENSIONS = {
-    ".tsv": "tsv",
-    ".tab": "tsv",
-    ".csv": "csv",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-    ".ctm": "ctm",
-    ".stm": "stm",
-    ".trn": "trn",
-    ".plf": "plf",
-    ".sgm": "sgml",
-    ".sgml": "sgml",
-    ".xml": "wmt-xml",
-}
+_EXTENSIONS = {end: name for name, format in FORMATS.items() for end in format.extensions.split()}
 _TIME = r"(\d++\.?\d*+|\.\d++)"
 _LINE_PATTERNS = {
     "nbest": r"\d+ ?\|\|\|.*\|\|\| *-?([\d.]++(e[-+]?\d+)?|inf) *(\|\|\|.*)?$",
@@ -49,9 +39,11 @@ def evident_format(file: TextFile, head: Sequence[str], *, alone: bool) -> str |
     """Return the format that a file's extension or first lines leave no doubt about."""
     named = _EXTENSIONS.get(extension(file.path))
     if not head:
-        return named if named in ("ctm", "trn") else None
+        return named if named == "trn" or is_timed(named) else None
     if markup := _markup(head):
         return markup
+    if marked := _by_opening(head) or _by_keys(file, head):
+        return marked
     if named:
         return named
     lines = [line.strip() for line in head if not line.startswith(";;")]
@@ -90,6 +82,31 @@ def guess_ids(head: Sequence[str], known: frozenset[str]) -> Guess | None:
 
 def has_even_tabs(head: Sequence[str]) -> bool:
     return len(head) > 1 and "\t" in head[0] and len({line.count("\t") for line in head}) == 1
+
+
+def _by_opening(head: Sequence[str]) -> str | None:
+    start = "\n".join(line[:200] for line in head[:3])
+    return next((n for n, f in FORMATS.items() if f.opening and re.match(f.opening, start)), None)
+
+
+def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:
+    if not re.match(r'\s*(```\w*\s*)?(\[\s*)?\{\s*"', "\n".join(line[:200] for line in head[:4])):
+        return None
+    try:
+        value, has_more = DECODER.decode(head[0]), len(head) > 1
+    except (ValueError, RecursionError):
+        try:
+            (_, value), *rest = islice(json_values(file), 2)
+        except InputError:
+            return None
+        has_more = bool(rest)
+    is_record = has_more or isinstance(value, list)
+    for name, format in FORMATS.items():
+        for paths in filter(None, format.keys.split("|")):
+            is_found = all(has_path(value, path.split(".")) for path in paths.split())
+            if is_found and (format.has_records or not is_record):
+                return name
+    return None
 
 
 def _markup(head: Sequence[str]) -> str | None:

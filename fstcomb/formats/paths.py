@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
@@ -13,11 +14,23 @@ from fstcomb.text.blocks import file_name
 _NO_SYSTEM = re.compile(
     r"(^|[._-])(ref(erence)?s?[a-d\d]?|gold|src|sources?|readme|licen[cs]e)([._-]|$)", re.I
 )
+MEDIA = (".wav", ".mp3", ".flac", ".ogg", ".opus", ".m4a", ".mp4", ".mkv", ".webm", ".sph")
 _LITTER = r"^\.|^~\$|~$|\.resume$|^Thumbs.db$|^desktop.ini$"
 
 
 def extension(path: str | Path) -> str:
     return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def recording_name(path: str) -> str:
+    """Return a file's name without its extensions.
+
+    >>> [recording_name(path) for path in ("a/call.2.json.gz", "call.2.wav.srt")]
+    ['call.2', 'call.2']
+    """
+    name = Path(file_name(path).removesuffix(".gz")).stem
+    name = Path(name).stem if extension(name) in (*MEDIA, ".seglst") else name
+    return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
 def files_in(paths: Iterable[str | Path]) -> list[str]:

@@ -2,45 +2,39 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fstcomb.errors import InputError, warn
+from fstcomb.formats.catalogue import FORMATS, imported, is_timed
 from fstcomb.formats.corpus import Corpus, ReadOptions, Request, Role
 from fstcomb.formats.detection import HEAD_LINES, evident_format, guess_ids, has_even_tabs
 from fstcomb.formats.joining import Part, join
 from fstcomb.formats.paths import files_in, system_files, system_names
+from fstcomb.text.blocks import file_name
 from fstcomb.text.files import TextFile
 
-# Each reader's module is imported when a file needs it.
-FORMATS = {
-    "text": "plain.read",
-    "tsv": "tables.delimited.read_tsv",
-    "csv": "tables.delimited.read_csv",
-    "jsonl": "tables.jsonl.read",
-    "kaldi": "transcripts.keyed.read_kaldi",
-    "trn": "transcripts.keyed.read_trn",
-    "ctm": "transcripts.ctm.read_ctm",
-    "stm": "transcripts.ctm.read_stm",
-    "nbest": "translations.nbest.read",
-    "plf": "translations.plf.read",
-    "sgml": "translations.nist.read_sgml",
-    "nist-xml": "translations.nist.read_xml",
-    "wmt-xml": "translations.wmt.read",
-}
-_TIMED = ("ctm", "stm")
+if TYPE_CHECKING:
+    from fstcomb.formats.transcripts.tracks import Transcript
+
+# What these are when the user names their columns.
+_TABLE_OF = {"whisper-tsv": "tsv"} | {name: "jsonl" for name, f in FORMATS.items() if f.keys}
 _NO_OPTIONS = ReadOptions()
 
 
 @dataclass(eq=False)
 class _Input:
-    file: TextFile
+    path: str
+    file: TextFile | None
+    """None for an engine's folder."""
     system: str
     role: Role
     head: list[str]
     format: str | None = None
-    part: Part | None = None
+
+    @property
+    def is_transcript(self) -> bool:
+        return not self.file or is_timed(self.format)
 
 
 def read_corpus(
@@ -51,22 +45,20 @@ def read_corpus(
     options: ReadOptions = _NO_OPTIONS,
 ) -> Corpus:
     """Check all the files, and return their segments. Plain text stays on disk."""
-    inputs = _inputs(paths, files_in(references), [str(source)] if source else [], options)
+    groups: dict[Role, list[str]] = {
+        "system": list(map(str, paths)),
+        "reference": list(map(str, references)),
+        "source": [str(source)] if source else [],
+    }
+    if options.format and options.format not in FORMATS:
+        raise InputError(
+            f"no format is called {options.format!r}\nChoose from {', '.join(FORMATS)}."
+        )
+    folders = _engine_folders(groups, options)
+    inputs = _inputs(groups, folders, options)
     _find_formats(inputs, options)
-    timed = [item for item in inputs if item.format in _TIMED]
-    others = [item for item in inputs if item.format not in _TIMED]
-    parts = _timed_parts(timed, cut=not others)
-    # Files that are sure of their ids go first, and lend them to those that are not.
-    known = frozenset(segment.id for part in parts for segment in part.corpus)
-    for item in sorted(others, key=lambda item: item.format is None):
-        if item.format is None:
-            guess = guess_ids(item.head, known) if known else None
-            item.format = guess.format if guess and guess.ids & known else "text"
-        corpus = _reader(item.format)(item.file, Request(item.system, item.role, options, known))
-        item.part = Part(item.file.name, item.system, _role(item, corpus), corpus)
-        if corpus.has_ids and not known and len(inputs) > 1:
-            known = frozenset(segment.id for segment in corpus)
-    parts += [item.part for item in others if item.part]
+    is_spoken = any(item.is_transcript for item in inputs)
+    parts = _spoken_parts(inputs, options) if is_spoken else _parts(inputs, options, frozenset())
     parts.sort(key=lambda part: ("system", "reference", "source").index(part.role))
     if parts[0].role != "system":
         raise InputError(
@@ -75,41 +67,90 @@ def read_corpus(
     return join(parts)
 
 
-def _reader(format: str) -> Callable[..., Any]:
-    module, function = FORMATS[format].rsplit(".", 1)
-    reader: Callable[..., Any] = getattr(import_module(f"fstcomb.formats.{module}"), function)
-    return reader
+def _parts(inputs: Sequence[_Input], options: ReadOptions, known: frozenset[str]) -> list[Part]:
+    """Files that are sure of their ids go first, and lend them to those that are not."""
+    parts = {}
+    for item in sorted(inputs, key=lambda item: item.format is None):
+        assert item.file
+        item.format = item.format or _format_by_ids(item, known)
+        request = Request(item.system, item.role, options, known)
+        corpus = imported(FORMATS[item.format].reader)(item.file, request)
+        parts[item] = Part(item.file.name, item.system, _role(item, corpus), corpus)
+        if corpus.has_ids and not known and len(inputs) > 1:
+            known = frozenset(segment.id for segment in corpus)
+    return [parts[item] for item in inputs]
 
 
-def _inputs(
-    paths: Iterable[str | Path], references: list[str], source: list[str], options: ReadOptions
-) -> list[_Input]:
-    systems = system_files(paths, references + source)
+def _format_by_ids(item: _Input, known: frozenset[str]) -> str:
+    guess = guess_ids(item.head, known) if known else None
+    return guess.format if guess and guess.ids & known else "text"
+
+
+def _spoken_parts(inputs: Sequence[_Input], options: ReadOptions) -> list[Part]:
+    from fstcomb.formats.transcripts.folders import read_folder
+    from fstcomb.formats.transcripts.parts import own_reference, read_transcript, transcript_parts
+
+    def read(item: _Input) -> "Transcript":
+        if not item.file:
+            return read_folder(item.path, item.system, item.role, options)
+        request = Request(item.system, item.role, options)
+        return read_transcript(item.file, item.format or "text", request)
+
+    found = {item: read(item) for item in inputs if item.is_transcript}
+    tracks = {key for transcript in found.values() for key in transcript.tracks}
+    known = frozenset(name for key in tracks for name in (key[0], "-".join(key)) if key[0])
+    # Beside a single recording, plain text is its transcript, however its lines are broken.
+    if len({recording.casefold() for recording, _ in tracks if recording}) <= 1:
+        for item in inputs:
+            if item not in found and (item.format or _format_by_ids(item, known)) == "text":
+                found[item] = read(item)
+    transcripts = [found[item] for item in inputs if item in found]
+    if inputs[0].file and not any(item.role == "reference" for item in inputs):
+        transcripts += own_reference(inputs[0].file, inputs[0].format or "")
+    others = _parts([item for item in inputs if item not in found], options, known)
+    ids = dict.fromkeys(s.id for part in others if part.corpus.has_ids for s in part.corpus)
+    return transcript_parts(transcripts, others, ids) + others
+
+
+def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> set[str]:
+    paths = groups["system"] + groups["reference"]
+    if len(paths) < 2 or not any(Path(path).is_dir() for path in paths):
+        return set()
+    from fstcomb.formats.transcripts.folders import engine_folders
+
+    return engine_folders(paths, options)
+
+
+def _inputs(groups: dict[Role, list[str]], folders: set[str], options: ReadOptions) -> list[_Input]:
+    def listed(role: Role, expand: Callable[[list[str]], list[str]]) -> list[str]:
+        return [f for path in groups[role] for f in ([path] if path in folders else expand([path]))]
+
+    references, source = listed("reference", files_in), groups["source"]
+    systems = listed("system", lambda paths: system_files(paths, references + source))
     if not systems:
         raise InputError("there are no systems to read\nName at least one file.")
     if (systems + references + source).count("-") > 1:
         raise InputError("- is given twice, and there is only one stdin\nName a file for one.")
-    groups: list[tuple[Role, list[str]]] = [
-        ("system", systems), ("reference", references), ("source", source)
-    ]  # fmt: skip
     inputs = []
-    for role, group in groups:
-        for path, name in zip(group, system_names(group), strict=True):
-            file = TextFile(path, options.encoding)
-            inputs.append(_Input(file, name, role, file.head(HEAD_LINES)))
+    for role, group in zip(groups, (systems, references, source), strict=True):
+        # An extension is added for the name to lose, since a folder such as "v2.1" has none.
+        names = system_names([f"{Path(p).resolve()}.d" if p in folders else p for p in group])
+        for path, name in zip(group, names, strict=True):
+            file = None if path in folders else TextFile(path, options.encoding)
+            inputs.append(_Input(path, file, name, role, file.head(HEAD_LINES) if file else []))
     return inputs
 
 
 def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
     """Set each format that needs no other file's ids to be told."""
-    if options.format and options.format not in FORMATS:
-        raise InputError(
-            f"no format is called {options.format!r}\nChoose from {', '.join(FORMATS)}."
-        )
     systems = [item for item in inputs if item.role == "system"]
+    inputs = [item for item in inputs if item.file]
     for item in inputs:
+        assert item.file
         stated = options.format if item.role == "system" else None
         item.format = stated or evident_format(item.file, item.head, alone=systems == [item])
+        if options.columns and not stated and item.role == "system":
+            item.format = _TABLE_OF.get(item.format or "", item.format)
         if item.format is None and options.format == "text":
             item.format = "text"
         described = item.role == "system" and (options.columns or options.header is not None)
@@ -129,7 +170,9 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
         if guess and (guess.is_sure or (agreed and item.role == "system")):
             item.format = guess.format
     if len(inputs) == 1 and inputs[0].format is None and has_even_tabs(inputs[0].head):
-        warn(f"{inputs[0].file.name} is read as plain text; if it is a table, give --format tsv")
+        warn(
+            f"{file_name(inputs[0].path)} is read as plain text; if it is a table, give --format tsv"
+        )
 
 
 def _role(item: _Input, corpus: Corpus) -> Role:
@@ -137,26 +180,3 @@ def _role(item: _Input, corpus: Corpus) -> Role:
     if item.role != "system" or corpus.systems or not corpus.places:
         return item.role
     return "reference" if any(segment.references for segment in corpus) else "source"
-
-
-def _timed_parts(inputs: Sequence[_Input], *, cut: bool) -> list[Part]:
-    """Return one part for all the timed files, or one for each if they must meet others by id."""
-    if not inputs:
-        return []
-    from fstcomb.formats.transcripts.pauses import timed_corpus
-
-    tracks = [(item, _reader(item.format or "")(item.file)) for item in inputs]
-    systems = [pair for pair in tracks if (pair[0].role, pair[0].format) == ("system", "ctm")]
-    rest = [pair for pair in tracks if (pair[0].role, pair[0].format) != ("system", "ctm")]
-    together = {item.file.name: found for item, found in rest if systems and item.role != "source"}
-    parts = []
-    if systems:
-        cut = cut and len(systems) + len(together) == len(inputs)
-        corpus = timed_corpus({item.system: found for item, found in systems}, together, cut=cut)
-        parts.append(Part(systems[0][0].file.name, systems[0][0].system, "system", corpus))
-    for item, found in rest:
-        if item.file.name not in together:
-            role = "reference" if item.role == "system" else item.role
-            corpus = timed_corpus({item.system: found}, {}, cut=False)
-            parts.append(Part(item.file.name, item.system, role, corpus))
-    return parts

@@ -7,20 +7,15 @@ from functools import partial
 from typing import Any
 
 from fstcomb.formats.corpus import Corpus, Request
+from fstcomb.formats.json_values import DECODER, json_values
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
 from fstcomb.formats.tables.rows import table_corpus
-from fstcomb.formats.tables.separators import unfenced
 from fstcomb.formats.tables.table import NESTING, Cell, Table
 from fstcomb.formats.transcripts.keyed import is_id
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 
-# Numbers stay as they were written, since they may be ids.
-_DECODER = json.JSONDecoder(
-    strict=False, parse_int=str, parse_float=str, parse_constant=lambda _: None
-)
-_NEXT_VALUE = re.compile(r"[^\s\ufeff]")
 _WRAPPERS = ("message", "content", "generated_text", "translation_text")
 # JSON allows these in a string, but many programs would end the line at them.
 _LINE_BREAK = re.compile("[\x85\u2028\u2029]")
@@ -82,7 +77,7 @@ def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, Any]]:
-    return ((number, _DECODER.decode(line)) for number, line in file.numbered())
+    return ((number, DECODER.decode(line)) for number, line in file.numbered())
 
 
 def _has_a_value_on_each_line(file: TextFile) -> bool:
@@ -94,22 +89,9 @@ def _has_a_value_on_each_line(file: TextFile) -> bool:
 
 def _records(file: TextFile) -> list[tuple[int, Any]]:
     """Return the values of a file, whether each has a line or several, or all are in one list."""
-    text, position, line = "\n".join(unfenced(file)), 0, 1
-    values = []
-    while start := _NEXT_VALUE.search(text, position):
-        line += text.count("\n", position, start.start())
-        try:
-            value, position = _DECODER.raw_decode(text, start.start())
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise file.error(
-                getattr(error, "lineno", line),
-                f"this is not JSON ({getattr(error, 'msg', 'nested too deeply')})",
-                "Mend it there, or name the file's --format.",
-            ) from None
-        values.append((line, value))
-        line += text.count("\n", start.start(), position)
+    values = list(json_values(file))
     if len(values) == 1:
-        is_document = extension(file.path) == ".json" or "\n" in text.strip()
+        is_document = extension(file.path) == ".json" or len(file.head(2)) > 1
         return [(values[0][0], record) for record in _unpacked(values[0][1], is_document)]
     return values
 

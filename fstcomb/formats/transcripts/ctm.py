@@ -3,42 +3,37 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from fstcomb.formats.corpus import Corpus, Stretch
+from fstcomb.errors import warn
+from fstcomb.formats.corpus import Corpus, Request, Stretch
+from fstcomb.formats.transcripts.cues import cues, text_of
+from fstcomb.formats.transcripts.spoken import Spoken, Tracks, in_order, probability, seconds
+from fstcomb.formats.transcripts.timed_results import timed_words
+from fstcomb.text.alternatives import with_alternatives
 from fstcomb.text.files import TextFile
-from fstcomb.text.results import Result, Word
+from fstcomb.text.results import Result
 from fstcomb.text.segments import Timing
 
 UNSCORED = "ignore_time_segment_in_scoring"
-_ALTERNATION = re.compile(r"\{([^{}/]*)/[^{}]*\}")
+_MARKS = {"<ALT_BEGIN>": "{", "<ALT>": "/", "<ALT_END>": "}"}
+_SLIGHT = 0.5  # Seconds by which a duration may be negative.
 
 
-class Spoken(NamedTuple):
-    """A word, or an STM file's utterance."""
-
-    text: str
-    timing: Timing
-
-    @property
-    def end(self) -> float:
-        return self.timing.start + self.timing.duration
-
-
-Tracks = dict[tuple[str, str], list[Spoken]]
-"""By recording and channel."""
-
-
-def read_ctm(file: TextFile) -> Tracks:
+def read_ctm(file: TextFile, request: Request) -> Tracks:
     tracks: Tracks = {}
-    first_alternative = True
+    choice: list[Spoken] = []
+    depth, negative = 0, []
     for number, fields in _records(file):
-        if len(fields) > 4 and fields[4].upper() in ("<ALT_BEGIN>", "<ALT>", "<ALT_END>"):
-            first_alternative = fields[4].upper() != "<ALT>"
+        if len(fields) > 4 and (mark := _MARKS.get(fields[4].upper())):
+            choice.append(Spoken(mark))
+            depth += (mark == "{") - (mark == "}")
+            if depth <= 0:
+                tracks.setdefault((fields[0], fields[1]), []).extend(_chosen(choice, request))
+                choice, depth = [], 0
             continue
         try:
             recording, channel, start, duration, word, *rest = fields
-            timing = Timing(_seconds(start), _seconds(duration), _confidence(*rest[:1]))
+            timing = _timing(file, number, float(start), float(duration), _confidence(*rest[:1]))
         except ValueError:
             raise file.error(
                 number,
@@ -46,18 +41,37 @@ def read_ctm(file: TextFile) -> Tracks:
                 "Give the recording, channel, start, duration, one word and, if you like, "
                 "its confidence: 'talk1 A 0.50 0.25 hello 0.9'.",
             ) from None
+        negative += [number] * (float(duration) < 0)
         words = tracks.setdefault((recording, channel), [])
-        if first_alternative and word != "@":  # SCTK's mark for no word.
-            words += (Spoken(piece, timing) for piece in word.split())
-    return tracks
+        if word != "@":  # SCTK's mark for no word.
+            (choice if depth else words).extend(Spoken(w, timing, "", True) for w in word.split())
+    if depth:
+        raise file.error(number, "an <ALT_BEGIN> is still open", "Close it with <ALT_END>.")
+    if negative:
+        warn(f"{file.name}: negative durations, as in line {negative[0]}, are read as 0")
+    return {key: in_order(words) for key, words in tracks.items()}
 
 
-def read_stm(file: TextFile) -> Tracks:
+def _chosen(choice: list[Spoken], request: Request) -> list[Spoken]:
+    """A system says its first alternative. A reference keeps them all, as one utterance."""
+    words = [word for word in choice if word.is_timed]
+    markup = " ".join(word.text for word in choice)
+    if request.role == "system" or not words:
+        rest = iter(words)
+        firsts = with_alternatives(markup).split() if "/" in markup else [w.text for w in words]
+        return [
+            found for text in firsts if (found := next((w for w in rest if w.text == text), None))
+        ]
+    start = min(word.start for word in words)
+    return [Spoken(markup, Timing(start, max(word.end for word in words) - start))]
+
+
+def read_stm(file: TextFile, request: Request) -> Tracks:
     tracks: Tracks = {}
     for number, fields in _records(file):
         try:
-            recording, channel, _, start, end, *words = fields
-            timing = Timing(_seconds(start), _seconds(str(float(end) - float(start))))
+            recording, channel, speaker, start, end, *words = fields
+            timing = _timing(file, number, float(start), float(end) - float(start))
         except ValueError:
             raise file.error(
                 number,
@@ -66,70 +80,34 @@ def read_stm(file: TextFile) -> Tracks:
                 "'talk1 A ann 0.5 2.1 hello there'.",
             ) from None
         labelled = words and re.fullmatch("<.*>", words[0])
-        words = _ALTERNATION.sub(r"\1", " ".join(words[1:] if labelled else words)).split()
-        text = " ".join(word for word in words if word != "@")
-        tracks.setdefault((recording, channel), []).append(Spoken(text, timing))
-    return tracks
+        text = " ".join(word for word in (words[1:] if labelled else words) if word != "@")
+        tracks.setdefault((recording, channel), []).append(Spoken(text, timing, speaker))
+    return {key: in_order(items) for key, items in tracks.items()}
 
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
-    for segment, result in zip(corpus, results, strict=True):
-        place = corpus.places[result.id]
-        assert isinstance(place, Stretch)
-        words = list(_whole_words(result))
-        if all(word.start is None for word in words):
-            same = (h.timings for h in segment.hypotheses if h.text.split() == result.text.split())
-            timings = next(same, ())
-            if len(timings) == len(words):
-                words = [
-                    w._replace(start=t[0], end=t[0] + t[1])
-                    for w, t in zip(words, timings, strict=True)
-                ]
-        for word, start, end in _timed(words, place):
+    for place, words in timed_words(corpus, results, whole=True):
+        for word in words:
             confidence = "" if word.confidence is None else f" {word.confidence:.4f}"
-            times = f"{start:.3f} {end - start:.3f}"
-            yield f"{place.recording} {place.channel} {times} {word.text}{confidence}\n"
+            times = f"{word.start:.3f} {word.end - word.start:.3f}"
+            yield f"{_track(place)} {times} {word.text}{confidence}\n"
 
 
-class _WholeWord(NamedTuple):
-    text: str
-    confidence: float | None
-    start: float | None = None
-    end: float | None = None
+def write_stm(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    for place, words in timed_words(corpus, results):
+        for cue in cues(words, width=400, seconds=30):
+            text = text_of(cue)
+            label = "<> " * text.startswith("<")  # Or its first word would be taken for one.
+            times = f"{cue[0].start:.3f} {max(word.end for word in cue):.3f}"
+            yield f"{_track(place)} {_field(cue[0].speaker or 'unknown')} {times} {label}{text}\n"
 
 
-def _whole_words(result: Result) -> Iterator[_WholeWord]:
-    """Put together the tokens that have no space between them."""
-    if not result.words:
-        yield from (_WholeWord(text, result.confidence) for text in result.text.split())
-    groups: list[list[Word]] = []
-    for word in result.words:
-        if word.space or not groups:
-            groups.append([])
-        groups[-1].append(word)
-    for group in groups:
-        spans = [(w.start, w.start + (w.duration or 0)) for w in group if w.start is not None]
-        start = min((start for start, _ in spans), default=None)
-        end = max((end for _, end in spans), default=None)
-        for text in "".join(word.text for word in group).split():
-            yield _WholeWord(text, min(word.confidence for word in group), start, end)
+def _track(place: Stretch) -> str:
+    return f"{_field(place.recording)} {place.channel or 1}"
 
 
-def _timed(words: list[_WholeWord], place: Stretch) -> Iterator[tuple[_WholeWord, float, float]]:
-    """Keep starts in order, as sclite constraints, and share gaps among words that have no time."""
-    start = end = place.start
-    known = [(position, w.start) for position, w in enumerate(words) if w.start is not None]
-    ahead = [(len(words), place.end), *reversed(known)]
-    for position, word in enumerate(words):
-        if word.start is None or word.end is None:
-            next_position, next_start = ahead[-1]
-            start = max(start, min(end, next_start))
-            end = start + max(next_start - start, 0) / (next_position - position)
-        else:
-            ahead.pop()
-            start = max(start, word.start)
-            end = max(start, word.end)
-        yield word, start, end
+def _field(name: str) -> str:
+    return re.sub("[ \t\r\n]", "_", name)
 
 
 def _records(file: TextFile) -> Iterator[tuple[int, list[str]]]:
@@ -138,13 +116,14 @@ def _records(file: TextFile) -> Iterator[tuple[int, list[str]]]:
             yield number, re.split("[ \t]+", line.strip(" \t"))
 
 
-def _seconds(field: str) -> float:
-    if not 0 <= float(field) < 1e12:
-        raise ValueError
-    return float(field)
+def _timing(
+    file: TextFile, line: int, start: float, duration: float, confidence: float | None = None
+) -> Timing:
+    if duration <= -_SLIGHT:
+        problem = f"this ends {-duration:g} seconds before it starts"
+        raise file.error(line, problem, "Correct its times.")
+    return Timing(seconds(start + min(duration, 0)), seconds(duration), confidence)
 
 
 def _confidence(field: str = "NA") -> float | None:
-    """Recognisers write NA, or a number that is no probability, where they have none."""
-    value = math.nan if field.strip("<>").upper() in ("NA", "-") else float(field)
-    return min(value, 1.0) if 0 <= value <= 1.01 else None
+    return probability(math.nan if field.strip("<>").upper() in ("NA", "-") else float(field))

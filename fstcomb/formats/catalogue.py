@@ -1,0 +1,71 @@
+"""The formats that we read. A new one is a module with a reader, and a line here."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+
+class Format(NamedTuple):
+    reader: str
+    """The module and the function that take a file and a ``Request``, and return a ``Corpus``."""
+    extensions: str = ""
+    opening: str = ""
+    """A pattern that its first lines match, and no other format's."""
+    keys: str = ""
+    """What marks its JSON: paths such as ``results.items``, with ``|`` between rival sets."""
+    is_timed: bool = False
+    """Whether it holds recordings and not segments. Its reader then returns ``Tracks``."""
+    has_records: bool = False
+    """Whether ``keys`` are those of each record in a list or in lines, and not of one document."""
+
+
+def _timed(reader: str, *marks: str, keys: str = "", has_records: bool = False) -> Format:
+    return Format(f"transcripts.{reader}", *marks)._replace(
+        keys=keys, is_timed=True, has_records=has_records
+    )
+
+
+_CLOCK = r"\d+:\d\d:\d\d[,.]\d+"
+_SPANS = r'(?i)(sep=.\n)?\W*start"?[\t,;]\W*end"?[\t,;](\W*speaker"?[\t,;])?\W*text\W*(\n|$)'
+_WHISPER = "segments.start segments.text|words.word words.start|chunks.timestamp"
+
+FORMATS = {
+    "text": Format("plain.read"),
+    "tsv": Format("tables.delimited.read_tsv", ".tsv .tab"),
+    "csv": Format("tables.delimited.read_csv", ".csv"),
+    "jsonl": Format("tables.jsonl.read", ".jsonl .ndjson .json"),
+    "kaldi": Format("transcripts.keyed.read_kaldi"),
+    "trn": Format("transcripts.keyed.read_trn", ".trn"),
+    "ctm": _timed("ctm.read_ctm", ".ctm"),
+    "stm": _timed("ctm.read_stm", ".stm"),
+    "srt": _timed("subtitles.read_srt", ".srt", rf"\s*\d+\s*\n{_CLOCK} *--> *{_CLOCK}"),
+    "vtt": _timed("subtitles.read_vtt", ".vtt", r"WEBVTT\b"),
+    "nlp": _timed("rows.read_nlp", ".nlp", r"token\|speaker\|"),
+    "assemblyai": _timed("cloud.read_assemblyai", keys="audio_url status|words.text words.start"),
+    "amazon": _timed("cloud.read_amazon", keys="results.transcripts"),
+    "deepgram": _timed("cloud.read_deepgram", keys="results.channels"),
+    "google": _timed(
+        "cloud.read_google",
+        keys="results.alternatives|response.results|totalBilledTime|response.totalBilledTime",
+    ),
+    "whisper": _timed("whisper.read", keys=f"{_WHISPER}|transcription.offsets"),
+    "whisper-tsv": _timed("rows.read_spans", "", _SPANS),
+    "nemo": _timed("manifests.read_nemo", keys="audio_filepath offset", has_records=True),
+    "seglst": _timed("manifests.read_seglst", keys="session_id words", has_records=True),
+    "nbest": Format("translations.nbest.read"),
+    "plf": Format("translations.plf.read", ".plf"),
+    "sgml": Format("translations.nist.read_sgml", ".sgm .sgml"),
+    "nist-xml": Format("translations.nist.read_xml"),
+    "wmt-xml": Format("translations.wmt.read", ".xml"),
+}
+
+
+def is_timed(format: str | None) -> bool:
+    return format in FORMATS and FORMATS[format].is_timed
+
+
+def imported(name: str) -> Callable[..., Any]:
+    """Return a reader or a writer. Its module is imported only when a file needs it."""
+    module, function = name.rsplit(".", 1)
+    found: Callable[..., Any] = getattr(import_module(f"fstcomb.formats.{module}"), function)
+    return found

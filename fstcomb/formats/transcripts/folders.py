@@ -1,0 +1,118 @@
+"""A folder for each engine, with a file for each recording."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice, pairwise
+from pathlib import Path
+from statistics import median
+
+from fstcomb.errors import InputError
+from fstcomb.formats.catalogue import FORMATS, imported, is_timed
+from fstcomb.formats.corpus import ReadOptions, Request, Role
+from fstcomb.formats.detection import HEAD_LINES, evident_format, guess_ids
+from fstcomb.formats.paths import MEDIA, extension, files_in, recording_name
+from fstcomb.formats.transcripts.spoken import UNNAMED, Spoken, Tracks
+from fstcomb.formats.transcripts.tracks import Transcript
+from fstcomb.text.files import TextFile
+from fstcomb.text.matching import bare, shared_runs
+
+# Whisper writes all of these at once. The first holds most.
+_RICHEST_FIRST = (".json", ".ctm", ".nlp", ".vtt", ".srt", ".tsv")
+_COMPARED_FILES, _COMPARED_WORDS = 6, 20_000
+_ALIKE = 0.3  # Of their words. Two recordings share under a fifth, and two translations half.
+
+
+def engine_folders(paths: Sequence[str], options: ReadOptions) -> set[str]:
+    """Return the folders whose files are recordings, and not systems.
+
+    Their names come again elsewhere in the run, and they say different things.
+    """
+    folders = {path: _files(path) for path in paths if path != "-" and Path(path).is_dir()}
+    if len(paths) < 2 or not folders or options.columns:
+        return set()
+    found = set()
+    for folder, files in folders.items():
+        others = (name for other in folders if other != folder for name in folders[other])
+        named = not files.keys().isdisjoint(others) or any(
+            _mentions(TextFile(path, options.encoding), files)
+            for path in paths
+            if path not in folders
+        )
+        if named and _are_recordings(list(files.values()), options):
+            found.add(folder)
+    # An engine may have done only one of the recordings.
+    names = {name for folder in found for name in folders[folder]}
+    return found | {f for f, files in folders.items() if len(files) == 1 and files.keys() <= names}
+
+
+def read_folder(folder: str, system: str, role: Role, options: ReadOptions) -> Transcript:
+    tracks: Tracks = {}
+    formats = []
+    for name, path in _files(folder).items():
+        format, found = _read(path, Request(system, role, options))
+        if found is None:
+            raise InputError(
+                f"{path} is read as {format}, and not as one recording's transcript\n"
+                f"Move it out of {folder}, or name the --format."
+            )
+        is_one = len({recording for recording, _ in found}) == 1
+        tracks |= {(name if is_one else key[0], key[1]): items for key, items in found.items()}
+        formats.append(format)
+    return Transcript(folder, system, role, max(formats, key=formats.count), tracks)
+
+
+def read_text(file: TextFile) -> Tracks:
+    """Read plain text as one recording, however it is broken into lines."""
+    return {UNNAMED: [Spoken(" ".join(file.text().split()))]}
+
+
+def _files(folder: str) -> dict[str, str]:
+    """Return each recording's file."""
+
+    def rank(path: str) -> int:
+        return (*_RICHEST_FIRST, extension(path)).index(extension(path))
+
+    files: dict[str, str] = {}
+    for path in sorted(files_in([folder]), key=rank):
+        if extension(path) not in MEDIA and recording_name(path).lower() != "readme":
+            files.setdefault(recording_name(path), path)
+    return dict(sorted(files.items()))
+
+
+def _read(path: str, request: Request) -> tuple[str, Tracks | None]:
+    file = TextFile(path, request.options.encoding)
+    head = file.head(HEAD_LINES)
+    stated = request.options.format if request.role == "system" else None
+    guess = guess_ids(head, frozenset())
+    format = stated or evident_format(file, head, alone=False)
+    format = format or (guess.format if guess and guess.is_sure else "text")
+    if is_timed(format):
+        return format, imported(FORMATS[format].reader)(file, request)
+    return format, read_text(file) if format == "text" else None
+
+
+def _mentions(file: TextFile, names: dict[str, str]) -> bool:
+    return any(not names.keys().isdisjoint(re.split(r'[\s,;"()]+', line)) for line in file)
+
+
+def _are_recordings(paths: list[str], options: ReadOptions) -> bool:
+    read = [_read(path, Request("", "system", options)) for path in paths[:_COMPARED_FILES]]
+    tracks = [found for _, found in read if found is not None]
+    if not tracks or len(tracks) * 2 <= len(read):
+        return False
+    if all(UNNAMED not in found for found in tracks):
+        return len(paths) > 1 and not any(a.keys() & b.keys() for a, b in pairwise(tracks))
+    if len(paths) == 1:
+        return is_timed(read[0][0])
+    texts = [" ".join(item.text for own in found.values() for item in own) for found in tracks]
+    shares = [_shared(*pair) for pair in pairwise(filter(None, map(_units, texts)))]
+    return median(shares or [0]) < _ALIKE * (2 if is_timed(read[0][0]) else 1)
+
+
+def _units(text: str) -> list[str]:
+    found = re.finditer("[\u0e00-\u0eff\u3040-\u9fff]|[^\\s\u0e00-\u0eff\u3040-\u9fff]+", text)
+    return [bare(unit[0]) for unit in islice(found, _COMPARED_WORDS)]
+
+
+def _shared(first: list[str], second: list[str]) -> float:
+    return 2 * sum(size for *_, size in shared_runs(first, second)) / (len(first) + len(second))

@@ -1,0 +1,56 @@
+"""Transcripts as rows under a header: Rev's .nlp has one for each word, Whisper's TSV an utterance."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from fstcomb.formats.corpus import Request
+from fstcomb.formats.tables.separators import records
+from fstcomb.formats.transcripts.documents import expecting
+from fstcomb.formats.transcripts.spoken import UNNAMED, Tracks, exact, in_order, spoken
+from fstcomb.text.files import TextFile
+from fstcomb.text.segments import Timing
+
+_SLOWEST_LETTER = 5  # Seconds. Any slower, and the times are milliseconds.
+
+
+def read_nlp(file: TextFile, request: Request) -> Tracks:
+    words = []
+    for line, row in _rows(file, ((n, text.split("|")) for n, text in file.numbered())):
+        with expecting("a row of Rev's .nlp", file, line):
+            token = row["token"]
+            if token.islower():
+                cased = {"UC": token[:1].upper() + token[1:], "CA": token.upper()}
+                token = cased.get(row.get("case", ""), token)
+            text = row.get("prepunctuation", "") + token + row.get("punctuation", "")
+            times = row.get("ts"), row.get("endts")
+            words.append(spoken(text, *times, row["speaker"], row.get("confidence")))
+    return {UNNAMED: exact(words)}
+
+
+def read_spans(file: TextFile, request: Request) -> Tracks:
+    items = []
+    for line, row in _rows(file, records(file, "\t")):
+        with expecting("a row of start, end and text", file, line):
+            times = (float(row[key].replace(",", ".")) for key in ("start", "end"))
+            items.append(spoken(row["text"], *times, row.get("speaker")))
+    letters = sum(len(item.text) + 1 for item in items)
+    if sum(item.timing.duration for item in items) > _SLOWEST_LETTER * letters:
+        items = [
+            item._replace(timing=Timing(item.start / 1000, item.timing.duration / 1000))
+            for item in items
+        ]
+    return {UNNAMED: in_order(items)}
+
+
+def _rows(
+    file: TextFile, lines: Iterable[tuple[int, Sequence[str]]]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    headings: list[str] = []
+    for line, cells in lines:
+        cells = [cell.strip() for cell in cells]
+        if not headings and any(cells):
+            headings = [cell.lower() for cell in cells]
+        elif any(cells[len(headings) :]):
+            problem = f"this row has {len(cells)} cells, and the header {len(headings)}"
+            raise file.error(line, problem, "Take the separator out of its text.")
+        elif any(cells) and [cell.lower() for cell in cells] != headings:
+            yield line, dict(zip(headings, cells + [""] * len(headings), strict=False))

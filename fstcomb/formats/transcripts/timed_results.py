@@ -1,0 +1,100 @@
+"""Results as whole words with times, for the formats that need them."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from fstcomb.errors import InputError
+from fstcomb.formats.corpus import Corpus, Stretch
+from fstcomb.text.matching import spans_in
+from fstcomb.text.results import Result
+
+# Chinese and Japanese may break after any character, but not before a mark.
+_WIDE = "\u3040-\u30ff\u3400-\u9fff"
+_PIECE = re.compile(rf"(\s*)([{_WIDE}][^\w\s]*|[^\s{_WIDE}]+)")
+_WORD = re.compile(r"(\s*)(\S+)")
+
+
+class TimedWord(NamedTuple):
+    space: str
+    text: str
+    start: float
+    end: float
+    confidence: float | None
+    speaker: str
+
+
+def timed_words(
+    corpus: Corpus, results: Iterable[Result], *, whole: bool = False
+) -> Iterator[tuple[Stretch, list[TimedWord]]]:
+    """Yield each track's first stretch, and its words. Only spaces part words that are ``whole``."""
+
+    def place(result: Result) -> Stretch:
+        found = corpus.places.get(result.id)
+        if not isinstance(found, Stretch) or (result.text.strip() and not found.clock):
+            raise InputError(
+                f"no engine gave times for {result.id!r}\nChoose a format without times, as --to tsv."
+            )
+        return found
+
+    for _, group in groupby(results, lambda r: (place(r).recording, place(r).channel)):
+        words: list[TimedWord] = []
+        for result in (own := list(group)):
+            for word in _timed(result, place(result), _WORD if whole else _PIECE):
+                # Starts stay in order, as sclite requires.
+                start = max(word.start, words[-1].start if words else 0)
+                speaker = word.speaker or (words[-1].speaker if words else "")
+                words.append(word._replace(start=start, end=max(start, word.end), speaker=speaker))
+        yield place(own[0]), words
+
+
+def _timed(result: Result, place: Stretch, pattern: re.Pattern[str]) -> list[TimedWord]:
+    """Put together the tokens that have no space between them."""
+    owners = [word for word in result.words for _ in "".join(word.text.split())]
+    pieces = pattern.findall(" " + result.text)
+    words = []
+    for (space, text), end in zip(pieces, accumulate(len(t) for _, t in pieces), strict=True):
+        tokens = owners[end - len(text) : end]
+        spans = [(t.start, t.start + (t.duration or 0)) for t in tokens if t.start is not None]
+        words.append(
+            TimedWord(
+                " " if space else "",
+                text,
+                min((start for start, _ in spans), default=math.nan),
+                max((end for _, end in spans), default=math.nan),
+                min((token.confidence for token in tokens), default=result.confidence),
+                (tokens[0].speaker or "") if tokens else "",
+            )
+        )
+    return _filled(words, place) if any(math.isnan(word.start) for word in words) else words
+
+
+def _filled(words: list[TimedWord], place: Stretch) -> list[TimedWord]:
+    """Read the missing times off the stretch's clock, but keep them between the known ones."""
+    clock = place.clock
+
+    def time(position: float, index: int) -> float:
+        index = min(max(index, 0), len(clock) - 1)
+        return clock[index].start + clock[index].timing.duration * (position - index)
+
+    spans = spans_in([word.text for word in clock], [word.text for word in words])
+    filled: list[TimedWord] = []
+    for is_missing, run in groupby(range(len(words)), lambda at: math.isnan(words[at].start)):
+        own = list(run)
+        floor = filled[-1].end if filled else 0
+        ceiling = words[own[-1] + 1].start if own[-1] + 1 < len(words) else math.inf
+        for number, at in enumerate(own):
+            first, last = spans[at]
+            start, end = time(first, int(first)), time(last, math.ceil(last) - 1)
+            if not is_missing:
+                start, end = words[at].start, words[at].end
+            elif filled and ceiling - floor <= len(own):  # A short gap is shared evenly.
+                step = max(ceiling - floor, 0) / len(own)
+                start = min(floor, ceiling) + number * step
+                end = start + step
+            else:
+                start, end = (min(max(value, floor), ceiling) for value in (start, end))
+            filled.append(words[at]._replace(start=start, end=end))
+    return filled
