@@ -7,11 +7,10 @@ from typing import Any
 import click
 
 from fstcomb.cli import flags
-from fstcomb.formats.reading import FORMATS
+from fstcomb.formats.catalogue import FORMATS
 from fstcomb.formats.writing import OUTPUT_FORMATS
 from fstcomb.run.files import take_corpus
 
-_SYSTEM_FORMATS = [name for name in FORMATS if name != "stm"]
 _file = flags.grouped(flags.EVERYDAY, type=flags.INPUT_PATH, metavar="FILE")
 _reading, _column = flags.grouped(flags.READING), flags.grouped(flags.READING, metavar="COL")
 _columns = flags.grouped(flags.READING, metavar="COL", multiple=True)
@@ -22,9 +21,9 @@ system_parameters = flags.together(
     _file("--source", help="The text that the systems translated."),
     _reading(
         "--format",
-        type=click.Choice(_SYSTEM_FORMATS),
+        type=click.Choice(list(FORMATS)),
         metavar="FORMAT",
-        help=f"The systems' format, if it is not recognised: {', '.join(_SYSTEM_FORMATS)}.",
+        help=f"The systems' format, if it is not recognised: {', '.join(FORMATS)}.",
     ),
     flags.encoding_option,
     _reading("--header/--no-header", default=None, help="Whether a table's first row has names."),

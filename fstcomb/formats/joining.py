@@ -24,12 +24,14 @@ class Part(NamedTuple):
 
     @property
     def is_keyed(self) -> bool:
-        return self.corpus.has_ids or self.corpus.format == "nbest"
+        return self.corpus.has_ids or self.corpus.format == "nbest" or self.corpus.is_recorded
 
 
 def join(parts: Sequence[Part]) -> Corpus:
     """Return the run's corpus. The files of systems come first in ``parts``."""
     parts = _with_distinct_systems([_in_its_role(part) for part in parts])
+    if any(part.corpus.format == "trn" for part in parts):
+        parts = _with_ids_in_one_case(parts)
     leaders = [part for part in parts if part.role == "system" and part.is_keyed]
     keyed = [part for part in parts if part.is_keyed]
     ids = _all_ids(leaders or keyed[:1])
@@ -108,6 +110,22 @@ def _with_distinct_systems(parts: list[Part]) -> list[Part]:
         return part._replace(corpus=corpus.mapped(named_anew, systems=tuple(names.values())))
 
     return list(map(renamed, parts))
+
+
+def _with_ids_in_one_case(parts: Sequence[Part]) -> list[Part]:
+    """Spell ids as the first file does, since sclite ignores their case."""
+    ids = [{s.id for s in part.corpus} if part.corpus.has_ids else set() for part in parts]
+    if any(len({id.casefold() for id in own}) < len(own) for own in ids):
+        return list(parts)
+    first = {id.casefold(): id for own in reversed(ids) for id in own}
+
+    def respelled(segment: Segment) -> Segment:
+        return segment._replace(id=first[segment.id.casefold()])
+
+    return [
+        part._replace(corpus=part.corpus.mapped(respelled)) if own - {*first.values()} else part
+        for part, own in zip(parts, ids, strict=True)
+    ]
 
 
 def _all_ids(parts: Sequence[Part]) -> list[str]:

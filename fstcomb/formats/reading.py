@@ -11,7 +11,6 @@ from fstcomb.formats.corpus import Corpus, ReadOptions, Request, Role
 from fstcomb.formats.detection import HEAD_LINES, evident_format, guess_ids, has_even_tabs
 from fstcomb.formats.joining import Part, join
 from fstcomb.formats.paths import files_in, system_files, system_names
-from fstcomb.text.blocks import file_name
 from fstcomb.text.files import TextFile
 
 if TYPE_CHECKING:
@@ -170,9 +169,7 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
         if guess and (guess.is_sure or (agreed and item.role == "system")):
             item.format = guess.format
     if len(inputs) == 1 and inputs[0].format is None and has_even_tabs(inputs[0].head):
-        warn(
-            f"{file_name(inputs[0].path)} is read as plain text; if it is a table, give --format tsv"
-        )
+        warn(f"{inputs[0].path} is read as plain text; if it is a table, give --format tsv")
 
 
 def _role(item: _Input, corpus: Corpus) -> Role:

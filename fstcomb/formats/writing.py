@@ -1,14 +1,18 @@
 """Write results in the format that the user names, or the one that they came from."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from importlib import import_module
 from itertools import groupby
+from pathlib import Path
 from typing import NamedTuple
 
 from fstcomb.errors import InputError
-from fstcomb.formats.corpus import Corpus, Stretch
-from fstcomb.formats.paths import extension
+from fstcomb.formats.catalogue import imported
+from fstcomb.formats.corpus import Corpus, Passage, Stretch
+from fstcomb.formats.paths import distinct, extension
 from fstcomb.text.output import text_output
 from fstcomb.text.results import Result
 
@@ -19,6 +23,7 @@ class OutputFormat(NamedTuple):
     """The module and the function that turn a corpus and its results into pieces of text."""
     needs_words: bool = False
     needs_candidates: bool = False
+    needs_times: bool = False
     joins_stretches: bool = False
     """Whether it has a line for each recording, since its readers know nothing of our cuts."""
 
@@ -32,7 +37,11 @@ OUTPUT_FORMATS = {
         OutputFormat("jsonl", "tables.jsonl.write", needs_words=True),
         OutputFormat("kaldi", "transcripts.keyed.write_kaldi", joins_stretches=True),
         OutputFormat("trn", "transcripts.keyed.write_trn", joins_stretches=True),
-        OutputFormat("ctm", "transcripts.ctm.write", needs_words=True),
+        OutputFormat("ctm", "transcripts.ctm.write", needs_words=True, needs_times=True),
+        OutputFormat("stm", "transcripts.ctm.write_stm", needs_words=True, needs_times=True),
+        OutputFormat("srt", "transcripts.subtitles.write_srt", needs_words=True, needs_times=True),
+        OutputFormat("vtt", "transcripts.subtitles.write_vtt", needs_words=True, needs_times=True),
+        OutputFormat("whisper", "transcripts.whisper.write", needs_words=True, needs_times=True),
         OutputFormat("nbest", "translations.nbest.write", needs_candidates=True),
         OutputFormat("plf", "translations.plf.write", needs_candidates=True),
         OutputFormat("sgml", "translations.nist.write_sgml"),
@@ -40,6 +49,7 @@ OUTPUT_FORMATS = {
         OutputFormat("wmt-xml", "translations.wmt.write"),
     )
 }
+_ONE_RECORDING = {"srt": ".srt", "vtt": ".vtt", "whisper": ".json"}
 _MARKUP = ("sgml", "nist-xml", "wmt-xml")
 _SYNONYMS = {"sgm": "sgml", "ndjson": "jsonl", "json": "jsonl", "tab": "tsv"}
 
@@ -51,9 +61,24 @@ def output_format(corpus: Corpus, destination: str, format: str | None = None) -
         raise InputError(
             f"cannot write the format {name!r}\nChoose from {', '.join(OUTPUT_FORMATS)}."
         )
-    if name == "ctm" and corpus.format != "ctm":
+    if OUTPUT_FORMATS[name].needs_times and not _has_times(corpus):
         raise InputError(
-            "CTM needs each word's time, which only CTM input has\nChoose another format with --to."
+            f"{name} needs the words' times, and no engine gave them for every recording\n"
+            "Choose another format with --to."
+        )
+    if (
+        name in _ONE_RECORDING
+        and (count := len(_tracks(corpus))) > 1
+        and not _is_folder(destination)
+    ):
+        raise InputError(
+            f"{name} holds one recording, and there are {count:,}\n"
+            f"Name a folder for them, as in -o combined/ --to {name}."
+        )
+    if name not in _ONE_RECORDING and _is_folder(destination) and corpus.is_recorded:
+        raise InputError(
+            f"{name} is written to one file, and {destination} is a folder\n"
+            f"Name a file, or choose from {', '.join(_ONE_RECORDING)} with --to."
         )
     return OUTPUT_FORMATS[name]
 
@@ -63,16 +88,53 @@ def write_results(
 ) -> None:
     """Stream the results, which are in the corpus's order, to a file or to stdout for ``-``."""
     chosen = output_format(corpus, destination, format)
-    if chosen.joins_stretches and corpus.format == "ctm":
+    if chosen.joins_stretches and corpus.is_recorded:
         results = _by_track(corpus, results)
-    module, function = chosen.writer.rsplit(".", 1)
-    write = getattr(import_module(f"fstcomb.formats.{module}"), function)
-    with text_output(destination) as stream:
-        stream.writelines(write(corpus, results))
+    outputs: Iterable[tuple[str, Iterable[Result]]] = [(destination, results)]
+    if chosen.name in _ONE_RECORDING and _is_folder(destination):
+        names, suffix = _tracks(corpus), _ONE_RECORDING[chosen.name]
+        with suppress(OSError):  # Opening the first file then says what is wrong.
+            Path(destination).mkdir(exist_ok=True)
+        outputs = groupby(
+            results, lambda r: str(Path(destination, names[_track(corpus.places[r.id])] + suffix))
+        )
+    for path, own in outputs:
+        with text_output(path) as stream:
+            stream.writelines(imported(chosen.writer)(corpus, own))
+
+
+def _is_folder(destination: str) -> bool:
+    return str(destination).endswith("/") or Path(destination).is_dir()
+
+
+def _has_times(corpus: Corpus) -> bool:
+    """Tell whether each stretch in which anything is said has a clock."""
+    return corpus.is_recorded and all(
+        getattr(corpus.places.get(s.id), "clock", ()) or not any(h.text for h in s.hypotheses)
+        for s in corpus
+    )
+
+
+def _track(place: Passage | Stretch) -> tuple[str, str]:
+    assert isinstance(place, Stretch)
+    return place.recording, place.channel
+
+
+def _tracks(corpus: Corpus) -> dict[tuple[str, str], str]:
+    """Return a name for each track's file, which cannot lead out of its folder."""
+    keys = dict.fromkeys(map(_track, corpus.places.values()))
+    channels = Counter(recording for recording, _ in keys)
+    names = ("-".join(key) if channels[key[0]] > 1 else key[0] for key in keys)
+    safe = (re.sub(r"^\.|[/\\\0]", "_", name) for name in names)
+    return dict(zip(keys, distinct(safe), strict=True))
 
 
 def _implied(corpus: Corpus, destination: str) -> str:
     suffix = extension(destination)[1:]
+    if _is_folder(destination) and corpus.is_recorded:
+        return corpus.format if corpus.format in _ONE_RECORDING else "whisper"
+    if suffix == "json" and corpus.format != "ctm" and _has_times(corpus):
+        return "whisper" if len(_tracks(corpus)) == 1 else "jsonl"
     suffix = _SYNONYMS.get(suffix, suffix)
     if suffix in ("xlsx", "xls", "ods"):
         raise InputError(f"cannot write {destination}\nName a .csv file, which spreadsheets open.")
@@ -82,8 +144,12 @@ def _implied(corpus: Corpus, destination: str) -> str:
         return suffix
     if corpus.format in _MARKUP:
         return "text" if suffix == "txt" else corpus.format
-    if corpus.format in ("kaldi", "trn") or (corpus.format == "ctm" and suffix != "txt"):
+    if corpus.format in ("kaldi", "trn"):
         return corpus.format
+    if corpus.format in ("ctm", "stm", "srt", "vtt") and suffix != "txt":
+        fits = corpus.format not in _ONE_RECORDING or len(_tracks(corpus)) == 1
+        if fits and _has_times(corpus):
+            return corpus.format
     return "tsv" if corpus.has_ids else "text"
 
 

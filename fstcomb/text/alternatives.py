@@ -1,4 +1,4 @@
-"""References with sclite's markup: ``{ um / uh / @ }`` for alternatives, ``(uh)`` for optional words."""
+"""sclite's references: ``{ um / uh / @ }`` for a choice, ``(uh)`` for an optional word."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ class Omitted(str):
 
 
 def with_alternatives(text: str) -> str:
-    """Return ``Alternatives``, or the text itself if it has no markup, or braces that do not pair."""
+    """Return ``Alternatives``, or the text itself if it has no markup that is well formed."""
     if "{" not in text and "(" not in text:
         return text
     open_choices: list[list[list[Item]]] = [[[]]]

@@ -38,7 +38,7 @@ def spans_in(known: Sequence[str], words: Sequence[str]) -> list[tuple[float, fl
 
 
 def shared_runs(first: Sequence[str], second: Sequence[str]) -> list[tuple[int, int, int]]:
-    """Align two lists of words. Return where each run of equal ones starts in both, and its size."""
+    """Align two lists of words. Say where each run of equal ones starts in both, and its size."""
     from rapidfuzz.distance import Levenshtein
 
     numbers: dict[str, int] = {}

@@ -50,6 +50,7 @@ class Word:
     confidence: float
     start: float | None = None
     duration: float | None = None
+    speaker: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

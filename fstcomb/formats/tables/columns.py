@@ -27,12 +27,22 @@ def choose_columns(table: Table, request: Request) -> Columns:
             elif columns.system is None:
                 columns.system = column
     columns.references = columns.references or free("reference")
+    titles = {plain_words(heading): column for column, heading in enumerate(table.headings)}
+    if "pred text" in titles and titles.get("text") in free("text"):  # As NeMo writes them.
+        columns.references = columns.references or [titles["text"]]
+        noted.add(titles["text"])
     if columns.source is None:
         columns.source = next(iter(free("source")), None)
     if not columns.ids:
         unnamed = (c for c in free("detail", None) if _holds_ids(table, c, request, columns))
         named = free("id") or [c for c in [next(unnamed, None)] if c is not None]
         columns.ids = _ids(table, columns.system, named, free("document"))
+    starts = [titles[name] for name in ("offset", "start", "start time") if name in titles]
+    if columns.ids and starts and starts[0] not in columns.used:
+        # Utterances of one recording are no samples of one segment.
+        keys = list(zip(*map(table.texts, [*columns.ids, starts[0]]), strict=True))
+        if len(set(keys)) > len({key[:-1] for key in keys}):
+            columns.ids.append(starts[0])
     has_its_part = columns.references if request.role == "reference" else columns.source is not None
     if not columns.texts and (request.role == "system" or not has_its_part):
         columns.texts = hypothesis_columns(

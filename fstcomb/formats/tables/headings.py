@@ -8,7 +8,8 @@ Kind = Literal["id", "document", "system", "reference", "source", "hypothesis", 
 
 _ID = r"(id|no|nr|num|number|idx|index|key)"
 _KINDS: dict[Kind, str] = {
-    "id": rf"u?u?id|key|task|recording|utt|(seg|segment|sent|sentence|utt|utterance|task|item|line"
+    "id": rf"u?u?id|key|task|recording|utt|"
+    rf"audio filepath|(seg|segment|sent|sentence|utt|utterance|task|item|line"
     rf"|row|example|recording|audio|clip|question|source|src|custom|global seg) ?{_ID}",
     "document": r"(doc|document) ?(id|name)?",
     "system": r"(sys|system|model|engine|worker|annotator|performer|transcriber|provider)"

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import groupby
+from itertools import count, groupby
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Request, Streamed
@@ -58,6 +58,7 @@ class _Layout:
         self._is_long = columns.system is not None
         labels = columns.ids if columns.system is None else [*columns.ids, columns.system]
         self._tidiers = {column: _tidier(table, column) for column in labels}
+        self._has_warned = False
         self._groups: dict[str, list[Row]] = {}
         for id, line, row in self._identified(rows):
             if id in self._groups and not self._is_long:
@@ -125,11 +126,13 @@ class _Layout:
                 id = str(numbers.setdefault(first_text(row[columns.source]), len(numbers) + 1))
             else:
                 id = str(number)
-            if not id or (columns.system is not None and not row[columns.system]):
+            if not id:
                 raise InputError(
-                    f"{table.name}, line {line}: this row has no {'system' if id else 'id'}\n"
-                    "Fill it in, or remove the row."
+                    f"{table.name}, line {line}: this row has no id\nFill it in, or remove the row."
                 )
+            if columns.system is not None and not row[columns.system] and not self._has_warned:
+                warn(f"{table.name}: rows without a system, as in line {line}, each get a vote")
+                self._has_warned = True
             yield id, line, row
 
     def _refuse_repeat(self, id: str, line: int, rows: Rows) -> None:
@@ -144,7 +147,7 @@ class _Layout:
 def _tidier(table: Table, column: int) -> Callable[[str], str]:
     """Undo what spreadsheets do to ids and names, and point out those that look like slips."""
     texts = dict.fromkeys(table.texts(column))
-    suffix = ".0" * all(re.fullmatch(r"[0-9]+(\.0)?", text.strip()) for text in texts)
+    suffix = ".0" * all(re.fullmatch(r"([0-9]+(\.0)?)?", text.strip()) for text in texts)
 
     def tidy(text: str) -> str:
         return unicodedata.normalize("NFC", text.strip()).removesuffix(suffix)
@@ -182,9 +185,10 @@ def _wide(rows: list[Row], names: dict[int, str], *, repeats: bool) -> Iterator[
 
 
 def _long(rows: list[Row], system: int, texts: list[int]) -> Iterator[Hypothesis]:
-    """A worker who answers twice still has one vote."""
+    """A worker who answers twice still has one vote. Each nameless answer has its own."""
+    unknown = (f"unknown.{number}" for number in count(1))
     said = [
-        ("".join(row[system]), text)
+        ("".join(row[system]) or next(unknown), text)
         for row in rows
         for column in texts
         for text in _samples(row[column])

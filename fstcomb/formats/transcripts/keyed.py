@@ -8,6 +8,7 @@ from functools import partial
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.plain import one_line
+from fstcomb.text.alternatives import with_alternatives
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
 from fstcomb.text.segments import Hypothesis, Segment, Segments
@@ -32,7 +33,7 @@ def shape(id: str) -> str:
 
 
 def _read(format: str, file: TextFile, request: Request) -> Corpus:
-    lines = file.repeatable(partial(_lines, format, file, request.system))
+    lines = file.repeatable(partial(_lines, format, file, request))
     counts: Counter[str] = Counter()
     for number, id, _ in lines:
         if id in counts and request.role != "reference":
@@ -51,11 +52,14 @@ def _read(format: str, file: TextFile, request: Request) -> Corpus:
     return Corpus(segments=segments, systems=(request.system,), format=format, has_ids=True)
 
 
-def _lines(format: str, file: TextFile, system: str) -> Iterator[tuple[int, str, Hypothesis]]:
+def _lines(format: str, file: TextFile, request: Request) -> Iterator[tuple[int, str, Hypothesis]]:
     for number, line in file.numbered():
         if match := LINES[format].fullmatch(line):
             text = match["text"].rstrip(" \t") if format == "trn" else match["text"]
-            yield number, match["id"], Hypothesis(system, text)
+            text = (
+                with_alternatives(text) if (format, request.role) == ("trn", "reference") else text
+            )
+            yield number, match["id"], Hypothesis(request.system, text)
         elif not line.startswith(";;"):
             raise file.error(
                 number,

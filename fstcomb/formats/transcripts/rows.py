@@ -1,4 +1,4 @@
-"""Transcripts as rows under a header: Rev's .nlp has one for each word, Whisper's TSV an utterance."""
+"""Rows under a header: Rev's .nlp has one for each word, and Whisper's TSV for each utterance."""
 
 from collections.abc import Iterable, Iterator, Sequence
 

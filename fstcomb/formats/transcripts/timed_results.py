@@ -29,13 +29,13 @@ class TimedWord(NamedTuple):
 def timed_words(
     corpus: Corpus, results: Iterable[Result], *, whole: bool = False
 ) -> Iterator[tuple[Stretch, list[TimedWord]]]:
-    """Yield each track's first stretch, and its words. Only spaces part words that are ``whole``."""
+    """Yield each track's first stretch, and its words. ``whole`` splits them only at spaces."""
 
     def place(result: Result) -> Stretch:
         found = corpus.places.get(result.id)
         if not isinstance(found, Stretch) or (result.text.strip() and not found.clock):
             raise InputError(
-                f"no engine gave times for {result.id!r}\nChoose a format without times, as --to tsv."
+                f"no engine gave times for {result.id!r}\nChoose another format with --to."
             )
         return found
 
