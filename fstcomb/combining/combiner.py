@@ -44,7 +44,7 @@ class Combiner:
     def __call__(self, segment: Segment) -> Outcome:
         hypotheses, set_aside = gather(segment, self.model.options.lowercase)
         fixed = fixed_hypothesis(hypotheses, self.model)
-        wants_more = self.with_words or self.candidates or self.constraints.has_users_rules
+        wants_more = self.with_words or self.candidates or self.constraints.binds(segment.source)
         if not hypotheses or (fixed and not wants_more):
             return Outcome(
                 Result(id=segment.id, text=fixed.text if fixed else "", set_aside=set_aside)

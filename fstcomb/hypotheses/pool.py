@@ -13,7 +13,7 @@ from fstcomb.errors import InputError
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Sentences
 from fstcomb.text.symbols import EPSILON
-from fstcomb.text.tokens import Tokens, tokenize
+from fstcomb.text.tokens import Tokens, is_blank, tokenize
 
 MOST_TOKENS = 100_000
 MOST_HYPOTHESES = 1_000
@@ -105,7 +105,7 @@ def shares_of_systems(systems: Iterable[str], weights: Mapping[str, float]) -> d
 
 def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Tokenized], tuple[str, ...]]:
     """Return the hypotheses of a segment, and the systems whose runaway output was set aside."""
-    written = [hypothesis for hypothesis in segment.hypotheses if hypothesis.text.strip()]
+    written = [hypothesis for hypothesis in segment.hypotheses if not is_blank(hypothesis.text)]
     if len(written) > MOST_HYPOTHESES:
         raise InputError(
             f"segment {segment.id} has {len(written):,} hypotheses, and the limit is "

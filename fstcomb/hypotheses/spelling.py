@@ -5,15 +5,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import chain, pairwise
 
+import regex
+
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
+from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.tokens import (
     CLOSE_QUOTE,
     OPEN_QUOTE,
     Tokens,
     is_placeholder,
     is_unspaced,
+    spells_words,
     split_piece,
+    visible,
 )
 
 START = ""
@@ -21,6 +26,11 @@ START = ""
 Witness = tuple[int, int]
 """A hypothesis of the pool, and the position of one of its tokens."""
 
+JOINERS = frozenset("-‐'.,:/")
+"""The keys that can make one word of two, when there is no space on either side."""
+
+_FIXED_SPACE = regex.compile(r"[\u00a0\u2000-\u200a\u202f\u205f]")
+_WORD_EDGE = regex.compile(r"^\w|\w$")
 _PAIR_OF = OPENER_OF | {mark: mark for mark in PAIRS}
 _APOSTROPHES = "'’‘"
 _SAME_CONTEXT = 2  # Extra votes for a witness that has the same word before it.
@@ -38,6 +48,7 @@ class Speller:
 
     def __init__(self, pool: Pool, weights: Sequence[float], style: Mapping[str, float]) -> None:
         self._tokens = [hypothesis.tokens for hypothesis in pool.hypotheses]
+        self._shares = [hypothesis.share for hypothesis in pool.hypotheses]
         self._weights, self._style = weights, style
         self._bigrams = set(chain.from_iterable(pairwise((START, *keys)) for keys in pool.keys))
         self._forms: dict[str, list[str]] = {}
@@ -54,6 +65,46 @@ class Speller:
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         """Return the piece to write: the white space, and the word."""
+        piece = self._voted(previous, key, aligned)
+        return piece if piece.isprintable() else self._without_quirks(previous, key, piece)
+
+    def may_touch(self, previous: str, key: str) -> bool:
+        """Tell whether two keys can be spelled with no space between them, in any alignment."""
+        if (previous, key) not in self._bigrams:
+            return not self._space(previous, key, ())
+        return not all(form[0].isspace() for form in self._forms[key]) and any(
+            self._previous(w) == previous and not self._written(w)[0] for w in self._everywhere[key]
+        )
+
+    def _without_quirks(self, previous: str, key: str, piece: str) -> str:
+        """Keep no-break spaces and invisible characters only if most systems write them.
+
+        A system that alone wrote a word would else decide these too, unopposed.
+        """
+        space, word = split_piece(piece)
+        if _FIXED_SPACE.search(space):
+            near = self._everywhere[key] + self._followers(previous)
+            if "mark" in (_kind(previous), _kind(key)):  # As in French, whatever the mark.
+                near = [w for k in self._forms if _kind(k) == "mark" for w in self._beside(k)]
+            if not self._are_most(w[0] for w in near if _FIXED_SPACE.search(self._written(w)[0])):
+                space = " " * (previous != START)
+        if visible(piece) != piece and not self._most_write_invisibles:
+            word = visible(word) or word
+            space = space if visible(space) == space else " " * (previous != START)
+        return space + word
+
+    @cached_property
+    def _most_write_invisibles(self) -> bool:
+        texts = ("".join(tokens.pieces) for tokens in self._tokens)
+        return self._are_most(number for number, text in enumerate(texts) if visible(text) != text)
+
+    def _are_most(self, hypotheses: Iterable[int]) -> bool:
+        return 2 * sum(self._shares[m] for m in set(hypotheses)) > sum(self._shares) + 1e-9
+
+    def _beside(self, key: str) -> list[Witness]:
+        return self._everywhere[key] + self._followers(key)
+
+    def _voted(self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]]) -> str:
         forms = self._forms[key]
         if len(forms) == 1 and (previous, key) in self._bigrams and key not in _PAIR_OF:
             return forms[0]
@@ -134,6 +185,11 @@ class Speller:
             for m, at in self._followers(previous)
             if _kind(self._tokens[m].keys[at]) == _kind(key)
         ]
+        if spells_words(previous) and spells_words(key):
+            # Two words meet here, so their letters' places inside other words say nothing.
+            return self._voted_space((w for w in before + after if self._written(w)[0]), "")
+        if not after and previous in JOINERS and _kind(key) == "word":
+            return " "
         if not before and not after and (is_unspaced(previous) or is_unspaced(key)):
             return ""
         before = before or [w for w in self._everywhere[key] if w[1] and _kind(key) == "mark"]
@@ -193,7 +249,8 @@ def _kind(key: str) -> str:
         return "start"
     if is_unspaced(key):
         return "unspaced"
-    return "word" if key[-1].isalnum() or key[0].isalnum() else "mark"
+    is_syntax = is_message_head(key) or is_selector(key)
+    return "word" if _WORD_EDGE.search(key) and not is_syntax else "mark"
 
 
 def _first_word(tokens: Tokens, key: str) -> str:

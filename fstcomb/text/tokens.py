@@ -8,15 +8,18 @@ from typing import NamedTuple
 import regex
 
 from fstcomb.text.marks import PLACEHOLDER
+from fstcomb.text.spans import Span, is_message_head, is_selector, spans
 from fstcomb.text.symbols import escape
 
 OPEN_QUOTE, CLOSE_QUOTE = "“", "”"
 
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}ーｰﾞﾟ]"
-_LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_\u200c\u200d\u00ad]--{_UNSPACED}]"
+# Soft hyphen, zero-width space and joiners, direction marks, word joiner and byte order mark.
+_INVISIBLE = r"\u00ad\u061c\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff"
+_LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_{_INVISIBLE}]--{_UNSPACED}]"
 _URL_CHARACTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_/\#=&%~+@$*\-]--{_UNSPACED}]"
 _TOKEN = regex.compile(
-    rf"""\s*+(?:
+    rf"""[\s{_INVISIBLE}]*+(?:
         [A-Za-z]++(?=\ |$)  # Most tokens, found without trying the rest.
       | (?:(?:https?|ftp)://|www\.)
           (?:[.,:;?!]*+(?:{_URL_CHARACTER}++|\({_URL_CHARACTER}*+\)))+
@@ -27,13 +30,28 @@ _TOKEN = regex.compile(
       | (?-x:{PLACEHOLDER.pattern})
       | &(?:[A-Za-z]{{2,8}}|\#\d{{1,7}}|\#x[0-9A-Fa-f]{{1,6}});
       | \.{{2,}}+ | -{{2,}}+ | \X
-    )""",
+    )[{_INVISIBLE}]*+""",
     regex.VERBOSE | regex.VERSION1,
 )
 _IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
+_SPELLS_WORDS = regex.compile(
+    r"[[\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}\p{Katakana}ー]&&[\p{L}\p{M}]]",
+    regex.VERSION1,
+)
+# The two joiners spell words in Arabic and Indic scripts, and make emoji. Elsewhere they are noise.
+_IGNORED = regex.compile(
+    rf"[[{_INVISIBLE}]--[\u200c\u200d]]"
+    rf"|(?<![^\s\p{{Latin}}\p{{Greek}}\p{{Cyrillic}}\p{{Han}}\p{{N}}\p{{P}}\p{{ASCII}}{_INVISIBLE}])"
+    r"[\u200c\u200d]",
+    regex.VERSION1,
+)
+_BLANK = regex.compile(rf"[\s\x1c-\x1f{_INVISIBLE}]*+")
+_SPACE = regex.compile(rf"(?:[{_INVISIBLE}]*+[\s\x1c-\x1f])*+")
+_BLANK_END = regex.compile(_BLANK.pattern, regex.REVERSE)
+_INVISIBLES = regex.compile(rf"[{_INVISIBLE}]*+")
 _MOST_CACHED = 25_000
 _FOLDED_MARKS = str.maketrans(
-    dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-", "\xad": None}
+    dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-"}
 )
 
 
@@ -43,16 +61,20 @@ class Tokens(NamedTuple):
     pieces: list[str]
     """Each token as it was written, with the white space before it."""
     keys: list[str]
-    """What tokens match by: OpenFst symbols that ignore case, Unicode form and quote style."""
+    """What tokens match by: OpenFst symbols that ignore case, Unicode form, quote style,
+    invisible characters and the joints between subwords."""
     trailing: str
 
 
 def tokenize(line: str) -> Tokens:
     body = line.rstrip()
-    if body.isprintable() and not ("<" in body or "{" in body or "  " in " " + body):
+    if not (is_printable := body.isprintable()):
+        body = _without_blank_end(body)
+    if whole := spans(body):
+        pieces, keys = _cut_around(body, whole)
+    elif is_printable and not ("<" in body or "{" in body or "  " in " " + body):
         # Most lines are words between single spaces, and most words have been seen before.
-        pieces: list[str] = []
-        keys: list[str] = []
+        pieces, keys = [], []
         for own_pieces, own_keys in map(_CHUNKS.__getitem__, body.split(" ")):
             pieces += own_pieces
             keys += own_keys
@@ -67,7 +89,18 @@ def tokenize(line: str) -> Tokens:
 def split_piece(piece: str) -> tuple[str, str]:
     """Return a piece's white space and its word."""
     word = piece.lstrip() or piece[-1:]
+    if not word.isprintable() and (space := _SPACE.match(word)):
+        word = word[space.end() :] or word[-1:]
     return piece[: len(piece) - len(word)], word
+
+
+def visible(text: str) -> str:
+    """Return the text without the invisible characters that are no part of its spelling."""
+    return text if text.isprintable() else _IGNORED.sub("", text)
+
+
+def is_blank(line: str) -> bool:
+    return _BLANK.fullmatch(line) is not None
 
 
 def is_placeholder(word: str) -> bool:
@@ -79,11 +112,17 @@ def is_unspaced(word: str) -> bool:
     return _IS_UNSPACED.match(word) is not None
 
 
+def spells_words(text: str) -> bool:
+    """Tell whether a text has unspaced letters that, unlike Chinese ones, mean nothing alone."""
+    return not text.isascii() and _SPELLS_WORDS.search(text) is not None
+
+
 class _KeyCache(dict[str, str]):
     def __missing__(self, piece: str) -> str:
         if len(self) > _MOST_CACHED:
             self.clear()
         word = split_piece(piece)[1]
+        word = visible(word) or word
         if word[0] == "&":
             word = html.unescape(word) or word
         if not word[0].isalpha() and is_placeholder(word):
@@ -91,7 +130,7 @@ class _KeyCache(dict[str, str]):
         elif word.isascii():
             folded = word.lower()
         else:
-            folded = unicodedata.normalize("NFKC", word.translate(_FOLDED_MARKS) or word).lower()
+            folded = unicodedata.normalize("NFKC", word.translate(_FOLDED_MARKS)).lower()
         key = self[piece] = escape(folded)
         return key
 
@@ -114,11 +153,37 @@ def _cut(text: str) -> tuple[list[str], list[str]]:
     return pieces, list(map(_KEYS.__getitem__, pieces))
 
 
+def _without_blank_end(text: str) -> str:
+    """Invisible characters stay only where they touch the last token."""
+    blank = _BLANK_END.match(text)
+    touching = _INVISIBLES.match(text, blank.start()) if blank and blank.start() else None
+    return text[: touching.end()] if touching else ""
+
+
+def _cut_around(text: str, whole: Sequence[Span]) -> tuple[list[str], list[str]]:
+    pieces: list[str] = []
+    keys: list[str] = []
+    done = 0
+    for start, end, word in [*whole, (len(text), len(text), "")]:
+        before = _without_blank_end(text[done:start])
+        own_pieces, own_keys = _cut(before)
+        pieces += own_pieces
+        keys += own_keys
+        done += len(before)
+        if word and not is_blank(word):
+            pieces.append(text[done:end])
+            keys.append(escape(word) if is_message_head(word) or is_selector(word) else _KEYS[word])
+            done = end
+    if done < len(text) and pieces:
+        pieces[-1] += text[done:]
+    return (pieces, keys) if pieces else _cut(text)
+
+
 def _direct_quotes(pieces: Sequence[str], keys: list[str]) -> None:
     """Give each double quote the key of its direction, which its shape does not tell."""
     depth = 0
     for position in [i for i, key in enumerate(keys) if key == '"']:
-        mark = pieces[position][-1]
+        mark = visible(pieces[position])[-1]
         after = pieces[position + 1][0] if position + 1 < len(pieces) else " "
         free_left = position == 0 or pieces[position][0].isspace() or keys[position - 1] in "(["
         free_right = after.isspace() or after in ".,;:!?)]"

@@ -52,7 +52,8 @@ def test_every_new_candidate_is_well_formed(options, texts):
         if candidate.text in texts:
             continue
         words = candidate.text.split()
-        assert is_balanced(candidate.text)
+        closes = any("</b>" in text for text in texts)  # Else <b> is exempt, as <br> is.
+        assert is_balanced(candidate.text if closes else candidate.text.replace("<b>", ""))
         assert words[0] in {text.split()[0] for text in texts} - {","}
         assert words[-1] in {text.split()[-1] for text in texts}
         for unit in ("7", "{x}"):

@@ -29,6 +29,13 @@ AWKWARD = [
     "&nbsp;",
     "\xad",
     "\0",
+    "\u200e",
+    "\u200d",
+    "@@ ",
+    " ##",
+    "▁",
+    "{n, plural, one {",
+    "}",
 ]
 lines = st.text() | st.lists(st.sampled_from(AWKWARD)).map("".join)
 
@@ -45,9 +52,9 @@ def test_any_line_comes_back_whole(line):
 @settings(max_examples=400)
 @given(lines)
 def test_any_line_comes_back_through_symbols(line):
-    pieces = tokenize(line).pieces
+    pieces, _, trailing = tokenize(line)
     symbols = [spelled_symbol(*split_piece(piece), first=not at) for at, piece in enumerate(pieces)]
-    assert render(symbols) == line.rstrip()
+    assert render(symbols) + trailing == line
     assert unescape(escape(line)) == line
 
 

@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from fstcomb.build.acceptors.foreign import ForeignAcceptor, ForeignRule
 from fstcomb.build.acceptors.form import form_rules
+from fstcomb.build.acceptors.placeholders import (
+    Frames,
+    branch_rules,
+    has_placeholders,
+    source_rules,
+)
 from fstcomb.build.acceptors.rules import Occurrences, Phrase, Rule
 from fstcomb.build.acceptors.terms import Glossary, Keys, Terms
+from fstcomb.build.acceptors.words import word_rules
 from fstcomb.build.search import Search
 from fstcomb.errors import InputError, warn
 from fstcomb.hypotheses.pool import Pool
@@ -59,6 +67,10 @@ class Constraints:
     def has_users_rules(self) -> bool:
         return bool(self.required or self.forbidden or self.glossary or self.acceptors)
 
+    def binds(self, source: str | None) -> bool:
+        """Tell whether even a line on which all systems agree has to be checked."""
+        return self.has_users_rules or (self.form and has_placeholders(source))
+
     def check_source(self, segments: Segments) -> None:
         if not self.glossary or not len(segments):
             return
@@ -68,7 +80,14 @@ class Constraints:
             warn("the source has none of the glossary's terms; its first column should hold them")
 
     def rules(self, searches: Sequence[Search], source: str | None) -> SegmentRules:
-        found = SegmentRules([self._local_rules(search, len(searches) > 1) for search in searches])
+        frames, warnings = source_rules(searches, source) if self.form and source else ([], [])
+        found = SegmentRules([], warnings=warnings)
+        for search, frame, words in zip_longest(searches, frames, word_rules(searches)):
+            rules = self._local_rules(search, len(searches) > 1, frame)
+            if not search.model.options.rover:
+                rules.for_all += words.for_all
+                rules.for_splices += words.for_splices
+            found.by_part.append(rules)
         possible = (
             term for search in searches for term in self.required.within(search.pool.labels)
         )
@@ -80,11 +99,15 @@ class Constraints:
                 found.warnings.append(f"no system offers the glossary's term {_named(targets)}")
         return found
 
-    def _local_rules(self, search: Search, is_part: bool) -> Rules:
+    def _local_rules(self, search: Search, is_part: bool, frames: Frames | None) -> Rules:
         pool = search.pool
-        rules = (
-            Rules([], *form_rules(pool, is_part)) if self.form and search.keeps_form else Rules()
-        )
+        rules = Rules()
+        if self.form and search.keeps_form:
+            rules = Rules([], *form_rules(pool, is_part, frames.rows if frames else ()))
+        if frames:
+            rules.users.append(frames)
+        elif self.form and not search.model.options.rover:
+            rules.for_splices += branch_rules(pool)
         for term in self.forbidden.within(pool.labels) if self.forbidden else ():
             name = f"the ban on {self.forbidden.written[term]!r}"
             rules.users.append(Occurrences(name, _phrases([term], pool), 0, 0))

@@ -11,11 +11,12 @@ import regex
 from fstcomb.build.acceptors.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS
+from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_placeholder
 
 _NO_MARKS: Stack = ()
-_TAG = regex.compile(r"<(/?)([\w:.\-]+)(?:\s[^<>]*)?(?<!/)>")
+TAG = regex.compile(r"<(/?)([\w:.\-]+)(?:\s[^<>]*)?(?<!/)>")
 
 
 class Form(NamedTuple):
@@ -31,10 +32,15 @@ class _Role(NamedTuple):
     digits: str = ""
 
 
-def form_rules(pool: Pool, is_part: bool) -> Form:
-    """``is_part`` says that the pool is cut from a longer segment, perhaps inside a bracket."""
+def form_rules(pool: Pool, is_part: bool, faithful: Collection[int] = ()) -> Form:
+    """``is_part`` says that the pool is cut from a longer segment, perhaps inside a bracket.
+
+    If some rows are ``faithful`` to the source's placeholders, the others have no say.
+    """
     sentences = pool.sequences
     votes = pool.plain_votes.tolist()
+    if faithful:
+        votes = [vote * (row in faithful) for row, vote in enumerate(votes)]
     roles = {label: role for label, role in enumerate(map(_role, pool.symbols)) if role and label}
     firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
     form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
@@ -54,7 +60,7 @@ def form_rules(pool: Pool, is_part: bool) -> Form:
 
     numbers = defaultdict(set)
     for label, role in roles.items():
-        if role.is_placeholder:
+        if role.is_placeholder and not faithful:
             name = unescape(pool.symbols[label])
             form.for_all.extend(_as_most_wrote(name, {label}, sentences, votes))
         elif role.digits:
@@ -92,8 +98,10 @@ def _marks(roles: dict[int, _Role]) -> dict[int, int]:
 def _role(key: str) -> _Role | None:
     word = unescape(key)
     if is_placeholder(word):
-        slash, name = tag.groups() if (tag := _TAG.fullmatch(word)) else ("", "")
+        slash, name = tag.groups() if (tag := TAG.fullmatch(word)) else ("", "")
         return _Role(opens="" if slash else name, closes=name if slash else "", is_placeholder=True)
+    if is_message_head(key) or is_selector(key):
+        return _Role(opens="{")
     if key in PAIRS:
         return _Role(opens=key)
     if key in OPENER_OF:

@@ -6,11 +6,11 @@ from typing import Any
 from fstcomb.build.acceptors.constraints import Rules
 from fstcomb.build.acceptors.rules import StepRule
 from fstcomb.build.search import Search
-from fstcomb.errors import warn
+from fstcomb.errors import InputError
 from fstcomb.wfst.arcs import ArcTable, chain, union
 from fstcomb.wfst.lattice import Lattice, from_table, to_table
 
-_MOST_STATES = 200_000
+_MOST_STATES = 1_000_000
 
 Leaving = list[list[tuple[int, int]]]
 """The target and the label of the arcs from each state of a network."""
@@ -21,6 +21,13 @@ def constraint_acceptor(rules: Rules, search: Search, along: ArcTable) -> Lattic
     pool = search.pool
     every = [*rules.users, *rules.for_all, *rules.for_splices]
     product = _product([rule for rule in every if isinstance(rule, StepRule)], along)
+    if product is None:
+        opening = "".join(pool.hypotheses[0].tokens.pieces[:8]).strip()
+        raise InputError(
+            f"the constraints on {opening!r}... need over {_MOST_STATES:,} states as one acceptor\n"
+            "Split that segment, or use fewer terms or --no-well-formed. "
+            "`combine` has no such limit, unless it is given --no-rerank."
+        )
     for rule in every:
         if not isinstance(rule, StepRule):
             product @= rule.acceptor(pool.symbols)
@@ -38,8 +45,8 @@ def constraint_acceptor(rules: Rules, search: Search, along: ArcTable) -> Lattic
     return from_table(union([to_table(product), *(chain(pool.keys[row]) for row in exempt)]))
 
 
-def _product(rules: Sequence[StepRule[Any]], along: ArcTable) -> Lattice:
-    """Intersect the rules. In full that is exponential, so follow only the network's live paths."""
+def _product(rules: Sequence[StepRule[Any]], along: ArcTable) -> Lattice | None:
+    """Intersect the rules along the network's live paths. Return None if even that is too large."""
     leaving: Leaving = [[] for _ in along.finals]
     for source, target, _, label in along.arcs.tolist():
         leaving[source].append((target, label))
@@ -47,7 +54,9 @@ def _product(rules: Sequence[StepRule[Any]], along: ArcTable) -> Lattice:
     start = tuple(rule.start for rule in rules)
     numbers, arcs = {start: 0}, {}
     pending, seen = [(0, start)], {(0, start)}
-    while pending and len(seen) < _MOST_STATES:
+    while pending:
+        if len(seen) > _MOST_STATES:
+            return None
         place, states = pending.pop()
         for target, label in leaving[place]:
             following = states
@@ -60,11 +69,6 @@ def _product(rules: Sequence[StepRule[Any]], along: ArcTable) -> Lattice:
             if (target, following) not in seen:
                 seen.add((target, following))
                 pending.append((target, following))
-    if pending:
-        warn(
-            f"a segment's constraints need over {_MOST_STATES:,} states, so their acceptor lacks "
-            "some paths that obey them; reranking, as `combine` does, has no such limit"
-        )
     finals = [all(r.is_final(s) for r, s in zip(rules, states, strict=True)) for states in numbers]
     return from_table(ArcTable.unweighted(list(arcs), finals, along.output_symbols))
 
