@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import Literal
 
 from fstcomb.errors import UsageError
-from fstcomb.lm.automata import backoff_automaton, exact_automaton, unk_map
+from fstcomb.kernels import lm_automata
+from fstcomb.lm.automata import expansion
 from fstcomb.lm.model import LanguageModel
-from fstcomb.wfst.lattice import Lattice
+from fstcomb.text.symbols import EPSILON
+from fstcomb.wfst.arcs import Arc, ArcTable
+from fstcomb.wfst.lattice import Lattice, from_table
 
 
 def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
@@ -30,7 +33,9 @@ def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
     >>> (sentence @ build.unk(sentence, model)).best("output").symbols
     ('the', '<unk>', 'sat')
     """
-    return unk_map(lattice.vocabulary, _loaded(model))
+    spelling, words = _loaded(model).spelling, dict.fromkeys(lattice.vocabulary)
+    arcs = (Arc(0, 0, word, spelling(word)) for word in words if word != EPSILON)
+    return from_table(ArcTable.of(arcs, {0: 0.0}))
 
 
 def lm(
@@ -47,7 +52,8 @@ def lm(
         lattice: Its output side has the sentences to score.
         model: A ``LanguageModel``, or its file. For many lattices, load it once.
         form: ``exact`` expands the model along the lattice. ``backoff`` is smaller, and backs off
-            by epsilon arcs, so a sentence may cost less than the model says.
+            by epsilon arcs (Allauzen, Mohri and Roark 2003), so a sentence may cost less than the
+            model says, but never more.
         weight: Multiplies the costs, which are negative natural logarithms.
         beam: In the exact form, drop the histories that cost this much more than the best at the
             same state of the lattice. None keeps them all.
@@ -68,13 +74,16 @@ def lm(
     """
     if not (0 <= weight < math.inf and (beam is None or beam >= 0)):
         raise UsageError("--weight and --beam must be numbers, from 0")
-    if form == "exact":
-        return exact_automaton(lattice, _loaded(model), weight, beam)
-    if form != "backoff":
+    if form not in ("exact", "backoff"):
         raise UsageError(f"there is no form {form!r}\nChoose exact or backoff.")
-    if beam is not None:
+    if form == "backoff" and beam is not None:
         raise UsageError("--beam applies only to --form exact")
-    return backoff_automaton(lattice.vocabulary, _loaded(model), weight)
+    model = _loaded(model)
+    if form == "exact":
+        return expansion(lattice @ unk(lattice, model), model, weight, beam)
+    symbols = list(dict.fromkeys([EPSILON, *map(model.spelling, lattice.vocabulary)]))
+    fields = lm_automata.backoff_form(model.walker(), model.word_ids(symbols), weight)
+    return from_table(ArcTable(*fields, symbols, symbols))
 
 
 def _loaded(model: LanguageModel | str | Path) -> LanguageModel:

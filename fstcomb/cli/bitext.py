@@ -1,16 +1,18 @@
 """The options of the commands that learn rules from a bitext."""
 
+from functools import partial
+
 import click
 
 from fstcomb.cli.flags import READING, option, stacked
 from fstcomb.translation.rules import LONGEST_PHRASE
 
-RULES, TREES = "Rules", "Parsers and layers"
+rules_option = partial(option, group="Rules")
+trees_option = partial(option, group="Parsers and layers")
 
 bitext_options = stacked(
-    option(
+    rules_option(
         "--alignment",
-        group=RULES,
         metavar="FILE",
         help="Pharaoh links from any aligner, over the words between spaces.  [default: align]",
     ),
@@ -20,9 +22,8 @@ bitext_options = stacked(
         default=None,
         help="Whether the bitext is cut into words already.  [default: detected for each side]",
     ),
-    option(
+    rules_option(
         "--max-length",
-        group=RULES,
         type=click.IntRange(1, 100),
         default=LONGEST_PHRASE,
         show_default=True,
@@ -31,25 +32,22 @@ bitext_options = stacked(
     ),
 )
 parsing_options = stacked(
-    option(
+    trees_option(
         "--parser",
         "parsers",
-        group=TREES,
         multiple=True,
         metavar="NAME",
         help="spacy:MODEL, link-grammar, udpipe:MODEL or trees:PATH. Repeat it for tree rules "
         "from several parses of TGT.",
     ),
-    option(
+    trees_option(
         "--trees",
-        group=TREES,
         multiple=True,
         metavar="FILE",
         help="Penn brackets or CoNLL-U for TGT, as one more parser. May be repeated.",
     ),
-    option(
+    trees_option(
         "--kbest",
-        group=TREES,
         type=click.IntRange(1, 100),
         metavar="K",
         help="Take up to K trees a sentence from link-grammar, and from each file.  [default: 1]",

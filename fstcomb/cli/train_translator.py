@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from fstcomb.cli import flags
-from fstcomb.cli.bitext import RULES, TREES, bitext_options, parsing_options
-from fstcomb.cli.flags import option, subcommand, tell
+from fstcomb.cli.bitext import bitext_options, parsing_options, rules_option, trees_option
+from fstcomb.cli.flags import subcommand, tell
 from fstcomb.run.translator import Translator
 from fstcomb.translation.decoder import ORDER_FEATURES
 from fstcomb.translation.layers import PAPER_LAYERS
@@ -20,9 +20,8 @@ from fstcomb.translation.segmentation import ANCHOR_THRESHOLD
 @click.option(
     "--decoder", type=click.Choice([*ORDER_FEATURES, "layered"]), help="[default: phrase]"
 )
-@option(
+@trees_option(
     "--layers",
-    group=TREES,
     metavar="LIST",
     help=f"The layered decoder's DECODER:UNIT pairs, lowest first.  [default: {PAPER_LAYERS}]",
 )
@@ -30,17 +29,15 @@ from fstcomb.translation.segmentation import ANCHOR_THRESHOLD
 @click.option(
     "--lm", metavar="FILE", help="ARPA, or a KenLM binary.  [default: estimated from TGT]"
 )
-@option(
+@rules_option(
     "--table",
-    group=RULES,
     metavar="FILE",
     help="Use this phrase table or grammar. With --lm too, SRC and TGT may be left out.",
 )
 @bitext_options
 @parsing_options
-@option(
+@trees_option(
     "--anchor-threshold",
-    group=TREES,
     type=click.IntRange(min=0),
     default=ANCHOR_THRESHOLD,
     show_default=True,

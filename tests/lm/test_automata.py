@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fstcomb import build
 from fstcomb.formats.models.arpa import read_arpa
-from fstcomb.lm.automata import backoff_automaton, exact_automaton, rescored, unk_map
+from fstcomb.lm.automata import rescored
 from fstcomb.lm.model import KenlmModel, LanguageModel, estimate_lm
 from fstcomb.text.symbols import EPSILON
 from fstcomb.wfst.arcs import ArcTable, chain
@@ -23,6 +24,14 @@ networks = st.lists(
     ),
     max_size=5,
 )
+
+
+def unk_map(words, model):
+    return build.unk(from_table(chain(list(words))), model)
+
+
+def backoff_automaton(words, model):
+    return build.lm(from_table(chain(list(words))), model, form="backoff")
 
 
 def network(bins):
@@ -51,7 +60,7 @@ def test_the_exact_automaton_scores_like_kenlm(sample, for_kenlm, in_arrays):
     for words in random_sentences(sample, 100):
         expected = pytest.approx(-math.log(10) * authority.score(" ".join(words)), 1e-6, 1e-4)
         lattice = from_table(chain(words))
-        pipeline = lattice @ unk_map(words, model) @ exact_automaton(lattice, model)
+        pipeline = lattice @ unk_map(words, model) @ build.lm(lattice, model)
         assert pipeline.best().cost == expected
         assert rescored(lattice, model).best().cost == expected
         assert model.costs([words])[0] == expected
@@ -108,13 +117,13 @@ def test_the_narrowest_beam_keeps_a_path_at_its_true_cost(bins):
 
 def test_a_beam_makes_the_automaton_smaller():
     lattice = network([{"a": 0, "b": 1, "c": 2, "d": 9, EPSILON: 9}] * 3)
-    narrow, full = (exact_automaton(lattice, TINY, beam=beam) for beam in (1, None))
+    narrow, full = (build.lm(lattice, TINY, beam=beam) for beam in (1, None))
     assert len(to_table(narrow).costs) < len(to_table(full).costs)
 
 
 def test_a_cyclic_lattice_is_expanded_in_full():
     loop = from_table(ArcTable.of([(0, 0, word, word, 0) for word in "abc"], {0: 0}))
-    cost = (Lattice.of("c a b c c b") @ exact_automaton(loop, TINY)).best().cost
+    cost = (Lattice.of("c a b c c b") @ build.lm(loop, TINY)).best().cost
     assert cost == pytest.approx(TINY.costs([list("cabccb")])[0])
 
 

@@ -23,7 +23,7 @@ class GlassBox:
         self._settings, self._orthography = settings, traced.model.target
         self._tables = PhraseTables(traced.knowledge, traced.corpus, settings)
         if "words" not in settings.weights:
-            settings = at_systems_length(traced.model, self._tables, traced.corpus, settings)
+            settings = at_systems_length(traced, self._tables, settings)
         self.redecoder = Redecoder(traced.model, traced.knowledge.lexicon, settings)
         self.files = settings.selection.options.files if settings.selection else []
         self.features = list(self.redecoder.weights)

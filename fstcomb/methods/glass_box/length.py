@@ -1,32 +1,26 @@
 """The weight of a word, set without references."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fstcomb.methods.glass_box.evidence import Evidence
 from fstcomb.methods.glass_box.redecoder import Redecoder, feature_weights
 from fstcomb.methods.glass_box.settings import Settings
 from fstcomb.methods.glass_box.tables import PhraseTables
-from fstcomb.translation.model import TranslationModel
+from fstcomb.methods.glass_box.traced_input import TracedInput
 
 _SAMPLE, _STEPS, _NEAR_ENOUGH = 80, 4, 0.005
 _USUAL_SLOPE, _LONGEST_STEP = 0.05, 2.0
 
 
 def at_systems_length(
-    model: TranslationModel,
-    tables: PhraseTables,
-    corpus: Sequence[Evidence],
-    settings: Settings,
-    ratio: float = 1,
+    traced: TracedInput, tables: PhraseTables, settings: Settings, ratio: float = 1
 ) -> Settings:
     """Return weights with which a sample comes out ``ratio`` times as long as the systems made it.
 
     Every stage changes what a word costs, so the translator's own weight no longer fits.
     """
-    usable = [evidence for evidence in corpus if evidence.outputs]
+    model, usable = traced.model, [evidence for evidence in traced.corpus if evidence.outputs]
     sample = [(each, tables.table(each)) for each in usable[:: len(usable) // _SAMPLE + 1]]
     wanted = ratio * sum(each.usual_length() for each, _ in sample)
     weights = feature_weights(model, settings)

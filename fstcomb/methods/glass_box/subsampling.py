@@ -12,15 +12,11 @@ from fstcomb.text.tokens import tokenize
 _ORDER = 8  # Unspaced scripts are cut into characters, so this is only a few of their words.
 
 Ngram = tuple[str, ...]
+_Paths = Sequence[str]
 
 
 def write_subsample(
-    source: str,
-    target: str,
-    inputs: Sequence[str],
-    output: Sequence[str],
-    count: int,
-    encoding: str | None,
+    source: str, target: str, inputs: _Paths, output: _Paths, count: int, encoding: str | None
 ) -> tuple[int, int]:
     """Write both sides of the pairs that are kept. Return their number, and that of all pairs."""
     taken = {Path(source).resolve(), Path(target).resolve()}

@@ -128,12 +128,11 @@ class Tuner:
     def _start(
         self, stages: frozenset[str], mixture: Mixture
     ) -> tuple[Settings, list[PhraseTable]]:
-        model, knowledge, _, corpus = self._traced
         settings = Settings(
             stages=stages - {"selection"}, systems=self._by_fold[-1], mixture=mixture
         )
-        tables = PhraseTables(knowledge, corpus, settings)
-        settings = at_systems_length(model, tables, corpus, settings, self._length_ratio)
+        tables = PhraseTables(self._traced.knowledge, self._traced.corpus, settings)
+        settings = at_systems_length(self._traced, tables, settings, self._length_ratio)
         return settings, self._tables(tables)
 
     def _tables(self, tables: PhraseTables) -> list[PhraseTable]:
