@@ -8,9 +8,8 @@ from pathlib import Path
 import kenlm
 import pytest
 
-from fstcomb import InputError, LanguageModel, Lattice, Translator, build, check
+from fstcomb import InputError, LanguageModel, Lattice, Translator, build, check, read_archive
 from fstcomb.run.translations import Outputs
-from fstcomb.wfst.archive import read_archive
 
 pytestmark = pytest.mark.filterwarnings("ignore:the text is too small")
 
