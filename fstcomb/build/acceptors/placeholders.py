@@ -152,7 +152,7 @@ def source_rules(searches: Sequence[Search], source: str) -> tuple[list[Frames],
     )
     rules = []
     for part, pool in enumerate(pools):
-        own = {row for m in models if (row := rows[m][part]) is not None}
+        own = {found for m in models if (found := rows[m][part]) is not None}
         debris = _debris(wanted, pool)
         rules.append(Frames("the source's placeholders and tags", pool, own, debris))
     if not fewest:
