@@ -42,11 +42,14 @@ def corpus_of(
 
     if all(isinstance(each, str | PathLike) for each in given):
         return with_source_links(systems, list(map(str, given)))
-    by_name = (
-        given[0].items() if given[0] is alignments else zip(systems.systems, given, strict=False)
-    )
+    if given[0] is not alignments and len(given) != len(systems.systems):
+        raise InputError(
+            f"alignments has {len(given)} lists for {len(systems.systems)} systems\n"
+            "Give one for each, or a dict by name."
+        )
+    by_name = given[0] if given[0] is alignments else dict(zip(systems.systems, given, strict=True))
     shape = '{"system": ["0-0 1-2", "0-1", ...], ...}'
-    lines = {str(name): _listed(each, "alignments", shape) for name, each in by_name}
+    lines = {str(name): _listed(each, "alignments", shape) for name, each in by_name.items()}
     return with_listed_links(systems, lines)
 
 

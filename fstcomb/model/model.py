@@ -42,7 +42,18 @@ class Evaluation:
 class Model:
     """What ``tune`` returns, and ``combine`` takes.
 
-    Public: ``save``, ``load``, ``system_weights``, ``evaluation`` and ``passthrough``.
+    Besides ``save`` and ``load``, only these attributes are public.
+
+    Attributes:
+        system_weights: Each system's share of the votes, by name.
+        passthrough: The system to output unchanged, where combining did not beat it; else None.
+        evaluation: How it did on lines held out from tuning. Its fields are ``metric``,
+            ``signature``, ``segments``, ``system_scores``, ``best_system``, ``score``, the ``gain``
+            over that system, and the gain's 95% ``interval``.
+
+    >>> systems = {"good": ["the cat sat", "it rained"], "poor": ["a cat sits", "it rains"]}
+    >>> fstcomb.tune(systems, [["the cat sat", "it rained"]]).evaluation.best_system
+    'good'
     """
 
     options: Options
@@ -61,12 +72,37 @@ class Model:
     """What the method gathered from the corpus at hand. It is never stored."""
 
     def save(self, path: str | Path) -> None:
+        """Write the model as JSON, for ``load`` and for ``fstcomb combine --model``.
+
+        Args:
+            path: The file, which appears whole or not at all.
+
+        Raises:
+            InputError: If the file cannot be written.
+
+        >>> fstcomb.tune([["a", "b"], ["a", "c"]], [["a", "b"]]).save("model.json")
+        """
         from fstcomb.model.file import write_model
 
         write_model(self, path)
 
     @staticmethod
     def load(path: str | Path) -> "Model":
+        """Read a model that ``save`` or ``fstcomb tune`` wrote, in this or an earlier release.
+
+        Args:
+            path: The file.
+
+        Returns:
+            The model, for ``combine``.
+
+        Raises:
+            InputError: If the file is no model, or is of a later release.
+
+        >>> fstcomb.tune([["a", "b"], ["a", "c"]], [["a", "b"]]).save("model.json")
+        >>> sorted(Model.load("model.json").system_weights)
+        ['system1', 'system2']
+        """
         from fstcomb.model.file import read_model
 
         return read_model(path)

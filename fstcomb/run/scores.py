@@ -72,8 +72,8 @@ def score(
     Raises:
         InputError: If there are no references, the lists differ in length, or a metric is unknown.
 
-    >>> score(["the cat sat down", "it rains"], [["the cat sat down", "it rained"]])["wer"]
-    16.666666666666668
+    >>> score(["the cat", "it rains"], [["the cat", "it rained"]])["wer"]
+    25.0
     """
     is_one = False
     if not isinstance(outputs, Corpus | str):
