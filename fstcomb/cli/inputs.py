@@ -32,6 +32,11 @@ system_parameters = flags.together(
     _columns("--text-column", "text_columns", help="Hypotheses. Repeat it for a wide table."),
     _columns("--ref-column", "reference_columns", help="A table's references. Repeatable."),
     _column("--source-column", help="A table's source text."),
+    _reading(
+        "--speakers-from",
+        metavar="SYSTEM",
+        help="The engine whose speakers are kept.  [default: the most trusted that has any]",
+    ),
 )
 """SYSTEM..., and the flags that are keywords of ``fstcomb.read``."""
 alignments_option = _file(

@@ -18,6 +18,7 @@ from fstcomb.combining.provenance import (
     segment_features,
 )
 from fstcomb.hypotheses.pool import Tokenized, gather
+from fstcomb.hypotheses.speakers import with_speakers
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
 from fstcomb.text.results import Candidate, Result
@@ -66,7 +67,7 @@ class Combiner:
             text=text,
             is_new=all(keys != hypothesis.tokens.keys for hypothesis in hypotheses),
             confidence=self._confidence(outputs) if words else None,
-            words=tuple(words),
+            words=tuple(with_speakers(words, segment, self.model.system_weights)),
             candidates=candidates,
             set_aside=set_aside,
             warnings=tuple(warnings),

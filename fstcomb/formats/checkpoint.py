@@ -129,6 +129,17 @@ class Checkpoint:
             self.count += len(batch)
 
 
+def finished_ids(output: str) -> set[str]:
+    """Return the segments that an interrupted ``combine`` has done."""
+    ids: set[str] = set()
+    faults = (OSError, ValueError, LookupError, TypeError)
+    with suppress(*faults), Path(f"{output}{SUFFIX}").open("rb") as stream:
+        stream.readline()
+        for line in stream:
+            ids.update(outcome[0]["id"] for outcome in json.loads(line)[1])
+    return ids
+
+
 def _line(value: Any) -> bytes:
     text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
     return (text + "\n").encode("utf-8", "surrogatepass")

@@ -28,6 +28,7 @@ class ReadOptions:
     text_columns: tuple[str, ...] = ()
     reference_columns: tuple[str, ...] = ()
     source_column: str | None = None
+    speakers_from: str | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -76,7 +77,7 @@ class Stretch(NamedTuple):
     spans: tuple[tuple[float, float], ...]
     """Its start and end, or those of each part between pauses."""
     clock: Sequence["Spoken"] = ()
-    """The words of the engine that timed them best. None, if no engine gave times."""
+    """The words of the engine that timed them best. Empty if no engine gave times."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -218,4 +218,5 @@ def _segments(parts: Sequence[Part], ids: Sequence[str], count: int) -> Iterator
                 references += _texts(segment)
             elif segment.hypotheses:
                 source = segment.hypotheses[0].text
-        yield Segment(id or str(number), tuple(hypotheses), tuple(references), source)
+        speakers = row[0].speakers  # The run's transcripts are its first part.
+        yield Segment(id or str(number), tuple(hypotheses), tuple(references), source, speakers)

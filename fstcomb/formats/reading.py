@@ -1,6 +1,6 @@
 """Read the files of a run as one corpus."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +16,8 @@ from fstcomb.text.files import TextFile
 if TYPE_CHECKING:
     from fstcomb.formats.transcripts.tracks import Transcript
 
+Folders = Mapping[str, Callable[[str, Role], "Transcript"]]
+"""What reads each engine's folder, given its name and role."""
 # What these are when the user names their columns.
 _TABLE_OF = {"whisper-tsv": "tsv"} | {name: "jsonl" for name, f in FORMATS.items() if f.keys}
 _NO_OPTIONS = ReadOptions()
@@ -56,8 +58,11 @@ def read_corpus(
     folders = _engine_folders(groups, options)
     inputs = _inputs(groups, folders, options)
     _find_formats(inputs, options)
-    is_spoken = any(item.is_transcript for item in inputs)
-    parts = _spoken_parts(inputs, options) if is_spoken else _parts(inputs, options, frozenset())
+    if any(item.is_transcript for item in inputs):
+        parts = _spoken_parts(inputs, folders, options)
+    else:
+        _check_speakers(options, ())
+        parts = _parts(inputs, options, frozenset())
     parts.sort(key=lambda part: ("system", "reference", "source").index(part.role))
     if parts[0].role != "system":
         raise InputError(
@@ -85,15 +90,16 @@ def _format_by_ids(item: _Input, known: frozenset[str]) -> str:
     return guess.format if guess and guess.ids & known else "text"
 
 
-def _spoken_parts(inputs: Sequence[_Input], options: ReadOptions) -> list[Part]:
-    from fstcomb.formats.transcripts.folders import read_folder
+def _spoken_parts(inputs: Sequence[_Input], folders: Folders, options: ReadOptions) -> list[Part]:
+    from fstcomb.formats.transcripts.folders import read_untimed
     from fstcomb.formats.transcripts.parts import own_reference, read_transcript, transcript_parts
+    from fstcomb.formats.transcripts.tracks import Transcript
 
-    def read(item: _Input) -> "Transcript":
+    def read(item: _Input) -> Transcript:
         if not item.file:
-            return read_folder(item.path, item.system, item.role, options)
+            return folders[item.path](item.system, item.role)
         request = Request(item.system, item.role, options)
-        return read_transcript(item.file, item.format or "text", request)
+        return read_transcript(item.file, item.format or "", request)
 
     found = {item: read(item) for item in inputs if item.is_transcript}
     tracks = {key for transcript in found.values() for key in transcript.tracks}
@@ -101,26 +107,40 @@ def _spoken_parts(inputs: Sequence[_Input], options: ReadOptions) -> list[Part]:
     # Beside a single recording, plain text is its transcript, however its lines are broken.
     if len({recording.casefold() for recording, _ in tracks if recording}) <= 1:
         for item in inputs:
-            if item not in found and (item.format or _format_by_ids(item, known)) == "text":
-                found[item] = read(item)
+            format = item.format or _format_by_ids(item, known)
+            if item.file and (untimed := read_untimed(item.file, format)):
+                found[item] = Transcript(
+                    item.file.name, item.system, item.role, "text", untimed, False
+                )
     transcripts = [found[item] for item in inputs if item in found]
     if inputs[0].file and not any(item.role == "reference" for item in inputs):
         transcripts += own_reference(inputs[0].file, inputs[0].format or "")
     others = _parts([item for item in inputs if item not in found], options, known)
     ids = dict.fromkeys(s.id for part in others if part.corpus.has_ids for s in part.corpus)
-    return transcript_parts(transcripts, others, ids) + others
+    _check_speakers(
+        options, [t.system for t in transcripts if t.role == "system" and t.has_speakers]
+    )
+    return transcript_parts(transcripts, others, ids, options.speakers_from) + others
 
 
-def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> set[str]:
+def _check_speakers(options: ReadOptions, engines: Sequence[str]) -> None:
+    if options.speakers_from not in (None, *engines):
+        raise InputError(
+            f"no engine called {options.speakers_from!r} says who speaks\n"
+            + (f"Choose from {', '.join(engines)}." if engines else "Leave --speakers-from out.")
+        )
+
+
+def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> Folders:
     paths = groups["system"] + groups["reference"]
     if len(paths) < 2 or not any(Path(path).is_dir() for path in paths):
-        return set()
+        return {}
     from fstcomb.formats.transcripts.folders import engine_folders
 
     return engine_folders(paths, options)
 
 
-def _inputs(groups: dict[Role, list[str]], folders: set[str], options: ReadOptions) -> list[_Input]:
+def _inputs(groups: dict[Role, list[str]], folders: Folders, options: ReadOptions) -> list[_Input]:
     def listed(role: Role, expand: Callable[[list[str]], list[str]]) -> list[str]:
         return [f for path in groups[role] for f in ([path] if path in folders else expand([path]))]
 
@@ -143,6 +163,7 @@ def _inputs(groups: dict[Role, list[str]], folders: set[str], options: ReadOptio
 def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
     """Set each format that needs no other file's ids to be told."""
     systems = [item for item in inputs if item.role == "system"]
+    is_alone = len(inputs) == 1
     inputs = [item for item in inputs if item.file]
     for item in inputs:
         assert item.file
@@ -168,7 +189,7 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
     for item, guess in unknown:
         if guess and (guess.is_sure or (agreed and item.role == "system")):
             item.format = guess.format
-    if len(inputs) == 1 and inputs[0].format is None and has_even_tabs(inputs[0].head):
+    if is_alone and inputs[0].format is None and has_even_tabs(inputs[0].head):
         warn(f"{inputs[0].path} is read as plain text; if it is a table, give --format tsv")
 
 

@@ -14,7 +14,7 @@ from fstcomb.formats.memory import Paths, corpus_of, several
 from fstcomb.formats.reading import read_corpus
 from fstcomb.formats.writing import output_format, write_results
 from fstcomb.run.assembly import assembled
-from fstcomb.run.resuming import Call, check_resumable, checkpointed
+from fstcomb.run.resuming import Call, as_checkpointed, check_resumable, checkpointed
 from fstcomb.run.summary import Summary
 from fstcomb.run.workers import with_progress, workers
 
@@ -51,6 +51,7 @@ def read(
         text_columns: A table's hypotheses: one column, or one for each system of a wide table.
         reference_columns: A table's references: one column or several.
         source_column: A table's source text.
+        speakers_from: The engine whose speakers are kept, in place of the most trusted.
 
     Returns:
         A corpus, which ``combine``, ``tune`` and ``score`` take in place of lists. It has a length,
@@ -135,6 +136,7 @@ def combine_files(
     inputs = {"SYSTEM...": paths} | {name: options.get(name) for name in _FILES}
     given: dict[str, Any] = options | {"to": to, "nbest": nbest, "report": report}
     corpus = take_corpus(paths, options)
+    corpus = as_checkpointed(corpus, output) if resume else corpus
     written = output_format(corpus, output, to)
     if nbest and not written.needs_candidates and not to:
         written = output_format(corpus, output, "nbest")

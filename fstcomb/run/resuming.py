@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from fstcomb.errors import InputError, UsageError, warn
-from fstcomb.formats.checkpoint import Checkpoint, Run
+from fstcomb.formats.checkpoint import Checkpoint, Run, finished_ids
+from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.paths import files_in
 from fstcomb.text.blocks import stored_blocks
 from fstcomb.text.output import discard_scratch, is_stream
@@ -55,6 +56,15 @@ class Call(NamedTuple):
 def check_resumable(resume: bool, output: str) -> None:
     if resume and is_stream(output):
         raise UsageError("--resume needs -o FILE, since the run's checkpoint lies beside it")
+
+
+def as_checkpointed(corpus: Corpus, output: str) -> Corpus:
+    """Cut CTM as the run to resume did, which in an earlier version was at every shared pause."""
+    if corpus.format != "ctm" or not (done := finished_ids(output)):
+        return corpus
+    from fstcomb.formats.transcripts.recordings import at_every_pause
+
+    return corpus if done <= corpus.places.keys() else at_every_pause(corpus)
 
 
 @contextmanager

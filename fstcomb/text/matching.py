@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 _NO_LETTER = re.compile(r"[\W_]+")
 
 
+@lru_cache(50_000)
 def bare(word: str) -> str:
     return _NO_LETTER.sub("", word.casefold())
 
@@ -15,7 +17,7 @@ def closeness(first: Sequence[str], second: Sequence[str]) -> float:
     """Return the share of their letters that two runs of words have in common."""
     from rapidfuzz.distance import Indel
 
-    return Indel.normalized_similarity(bare("".join(first)), bare("".join(second)))
+    return Indel.normalized_similarity("".join(map(bare, first)), "".join(map(bare, second)))
 
 
 def spans_in(known: Sequence[str], words: Sequence[str]) -> list[tuple[float, float]]:

@@ -25,12 +25,21 @@ class Hypothesis(NamedTuple):
     """For each item of ``text.split()``, the source words that it is aligned with; or none."""
 
 
+class Speakers(NamedTuple):
+    """Who spoke each of one engine's words, according to that engine."""
+
+    system: str
+    words: Sequence[str]
+    names: Sequence[str]
+
+
 class Segment(NamedTuple):
     id: str
     """The input's own id, or else the line number, from 1."""
     hypotheses: tuple[Hypothesis, ...]
     references: tuple[str, ...] = ()
     source: str | None = None
+    speakers: tuple[Speakers, ...] = ()
 
 
 class Segments(Protocol):

@@ -13,6 +13,7 @@ from fstcomb.text.segments import Segment
 from fstcomb.text.sentences import Floats
 from fstcomb.tuning.metrics import Metric
 from fstcomb.tuning.oracle import best_selection, oracle_candidates
+from fstcomb.tuning.readings import statistics
 from fstcomb.tuning.significance import Comparison, compare_all
 from fstcomb.wfst.archive import read_archive
 from fstcomb.wfst.lattice import Lattice
@@ -81,7 +82,7 @@ def _values(metrics: Sequence[Metric], tables: Sequence[Floats]) -> list[float]:
 def _segment_statistics(metrics: Sequence[Metric], segment: Segment) -> tuple[list[str], Floats]:
     firsts = {hypothesis.system: hypothesis.text for hypothesis in reversed(segment.hypotheses)}
     texts = list(firsts.values())
-    return list(firsts), np.hstack([m.statistics(texts, segment.references) for m in metrics])
+    return list(firsts), np.hstack([statistics(m, texts, segment.references) for m in metrics])
 
 
 def _with_references(archive: str, corpus: Corpus) -> Iterator[tuple[Segment, Lattice]]:

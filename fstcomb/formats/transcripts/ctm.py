@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from fstcomb.errors import warn
+from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Request, Stretch
 from fstcomb.formats.transcripts.cues import cues, text_of
 from fstcomb.formats.transcripts.spoken import Spoken, Tracks, in_order, probability, seconds
@@ -34,6 +34,8 @@ def read_ctm(file: TextFile, request: Request) -> Tracks:
         try:
             recording, channel, start, duration, word, *rest = fields
             timing = _timing(file, number, float(start), float(duration), _confidence(*rest[:1]))
+        except InputError:
+            raise
         except ValueError:
             raise file.error(
                 number,
@@ -72,6 +74,8 @@ def read_stm(file: TextFile, request: Request) -> Tracks:
         try:
             recording, channel, speaker, start, end, *words = fields
             timing = _timing(file, number, float(start), float(end) - float(start))
+        except InputError:
+            raise
         except ValueError:
             raise file.error(
                 number,

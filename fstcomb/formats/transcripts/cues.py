@@ -18,7 +18,7 @@ def cues(words: Cue, width: int = 2 * LINE_WIDTH, seconds: float = LONGEST_CUE) 
     sentences: list[Cue] = [words[:1]] if words else []
     for last, word in pairwise(words):
         is_over = ends_sentence(last.text) and word.start - sentences[-1][0].start >= _GLANCE
-        if is_over or word.speaker != last.speaker or word.start - last.end >= _LONG_PAUSE:
+        if is_over or word.speaker != last.speaker or abs(word.start - last.end) >= _LONG_PAUSE:
             sentences.append([])
         sentences[-1].append(word)
     found, waiting = [], sentences[::-1]

@@ -1,7 +1,8 @@
 """A folder for each engine, with a file for each recording."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
@@ -10,8 +11,11 @@ from fstcomb.errors import InputError
 from fstcomb.formats.catalogue import FORMATS, imported, is_timed
 from fstcomb.formats.corpus import ReadOptions, Request, Role
 from fstcomb.formats.detection import HEAD_LINES, evident_format, guess_ids
+from fstcomb.formats.json_values import json_values
 from fstcomb.formats.paths import MEDIA, extension, files_in, recording_name
-from fstcomb.formats.transcripts.spoken import UNNAMED, Spoken, Tracks
+from fstcomb.formats.tables.headings import kind_of
+from fstcomb.formats.transcripts.documents import expecting
+from fstcomb.formats.transcripts.spoken import UNNAMED, Tracks, spoken
 from fstcomb.formats.transcripts.tracks import Transcript
 from fstcomb.text.files import TextFile
 from fstcomb.text.matching import bare, shared_runs
@@ -21,16 +25,20 @@ _RICHEST_FIRST = (".json", ".ctm", ".nlp", ".vtt", ".srt", ".tsv")
 _COMPARED_FILES, _COMPARED_WORDS = 6, 20_000
 _ALIKE = 0.3  # Of their words. Two recordings share under a fifth, and two translations half.
 
+_Reader = Callable[[str, Role], tuple[str, Tracks | None]]
 
-def engine_folders(paths: Sequence[str], options: ReadOptions) -> set[str]:
-    """Return the folders whose files are recordings, and not systems.
+
+def engine_folders(
+    paths: Sequence[str], options: ReadOptions
+) -> dict[str, Callable[[str, Role], Transcript]]:
+    """Return a reader for each folder whose files are recordings, and not systems.
 
     Their names come again elsewhere in the run, and they say different things.
     """
     folders = {path: _files(path) for path in paths if path != "-" and Path(path).is_dir()}
-    if len(paths) < 2 or not folders or options.columns:
-        return set()
-    found = set()
+    if options.columns:
+        return {}
+    found, read = set(), cache(partial(_read, options))
     for folder, files in folders.items():
         others = (name for other in folders if other != folder for name in folders[other])
         named = not files.keys().isdisjoint(others) or any(
@@ -38,18 +46,19 @@ def engine_folders(paths: Sequence[str], options: ReadOptions) -> set[str]:
             for path in paths
             if path not in folders
         )
-        if named and _are_recordings(list(files.values()), options):
+        if named and _are_recordings(list(files.values()), read):
             found.add(folder)
     # An engine may have done only one of the recordings.
     names = {name for folder in found for name in folders[folder]}
-    return found | {f for f, files in folders.items() if len(files) == 1 and files.keys() <= names}
+    found |= {f for f, files in folders.items() if len(files) == 1 and files.keys() <= names}
+    return {folder: partial(_read_folder, folder, read) for folder in found}
 
 
-def read_folder(folder: str, system: str, role: Role, options: ReadOptions) -> Transcript:
+def _read_folder(folder: str, read: _Reader, system: str, role: Role) -> Transcript:
     tracks: Tracks = {}
     formats = []
     for name, path in _files(folder).items():
-        format, found = _read(path, Request(system, role, options))
+        format, found = read(path, role)
         if found is None:
             raise InputError(
                 f"{path} is read as {format}, and not as one recording's transcript\n"
@@ -61,9 +70,15 @@ def read_folder(folder: str, system: str, role: Role, options: ReadOptions) -> T
     return Transcript(folder, system, role, max(formats, key=formats.count), tracks)
 
 
-def read_text(file: TextFile) -> Tracks:
-    """Read plain text as one recording, however it is broken into lines."""
-    return {UNNAMED: [Spoken(" ".join(file.text().split()))]}
+def read_untimed(file: TextFile, format: str) -> Tracks | None:
+    """Read one recording's bare text, however its lines are broken, or JSON that has no more."""
+    text = file.text() if format == "text" else None
+    if format == "jsonl" and not file.is_large:
+        values = [value for _, value in islice(json_values(file), 2)]
+        if len(values) == 1 and isinstance(values[0], dict):
+            text = None if "id" in map(kind_of, values[0]) else values[0].get("text")
+    with expecting("text", file, 1):
+        return {UNNAMED: [spoken(text, None, None)]} if isinstance(text, str) else None
 
 
 def _files(folder: str) -> dict[str, str]:
@@ -79,24 +94,24 @@ def _files(folder: str) -> dict[str, str]:
     return dict(sorted(files.items()))
 
 
-def _read(path: str, request: Request) -> tuple[str, Tracks | None]:
-    file = TextFile(path, request.options.encoding)
+def _read(options: ReadOptions, path: str, role: Role) -> tuple[str, Tracks | None]:
+    file = TextFile(path, options.encoding)
     head = file.head(HEAD_LINES)
-    stated = request.options.format if request.role == "system" else None
+    stated = options.format if role == "system" else None
     guess = guess_ids(head, frozenset())
     format = stated or evident_format(file, head, alone=False)
     format = format or (guess.format if guess and guess.is_sure else "text")
     if is_timed(format):
-        return format, imported(FORMATS[format].reader)(file, request)
-    return format, read_text(file) if format == "text" else None
+        return format, imported(FORMATS[format].reader)(file, Request("", role, options))
+    return format, read_untimed(file, format)
 
 
 def _mentions(file: TextFile, names: dict[str, str]) -> bool:
     return any(not names.keys().isdisjoint(re.split(r'[\s,;"()]+', line)) for line in file)
 
 
-def _are_recordings(paths: list[str], options: ReadOptions) -> bool:
-    read = [_read(path, Request("", "system", options)) for path in paths[:_COMPARED_FILES]]
+def _are_recordings(paths: list[str], reader: _Reader) -> bool:
+    read = [reader(path, "system") for path in paths[:_COMPARED_FILES]]
     tracks = [found for _, found in read if found is not None]
     if not tracks or len(tracks) * 2 <= len(read):
         return False

@@ -7,7 +7,6 @@ from fstcomb.errors import warn
 from fstcomb.formats.catalogue import FORMATS, imported
 from fstcomb.formats.corpus import Request
 from fstcomb.formats.joining import Part
-from fstcomb.formats.transcripts.folders import read_text
 from fstcomb.formats.transcripts.manifests import has_reference
 from fstcomb.formats.transcripts.recordings import timed_corpus
 from fstcomb.formats.transcripts.spoken import UNNAMED
@@ -16,9 +15,7 @@ from fstcomb.text.files import TextFile
 
 
 def read_transcript(file: TextFile, format: str, request: Request) -> Transcript:
-    tracks = (
-        read_text(file) if format == "text" else imported(FORMATS[format].reader)(file, request)
-    )
+    tracks = imported(FORMATS[format].reader)(file, request)
     return Transcript(
         file.name, request.system, request.role, format, tracks, UNNAMED not in tracks
     )
@@ -31,7 +28,10 @@ def own_reference(file: TextFile, format: str) -> list[Transcript]:
 
 
 def transcript_parts(
-    transcripts: Sequence[Transcript], others: Sequence[Part], ids: Collection[str]
+    transcripts: Sequence[Transcript],
+    others: Sequence[Part],
+    ids: Collection[str],
+    speakers_from: str | None,
 ) -> list[Part]:
     """Return one part for them all, whose recordings stay whole if they must meet other files."""
     transcripts = named_alike(transcripts, ids)
@@ -42,7 +42,9 @@ def transcript_parts(
     rest = [t for t in transcripts if t.role == "source" or not systems]
     parts = [Part(t.name, t.system, t.role, timed_corpus([t], [], cut=False)) for t in rest]
     if systems:
-        corpus = timed_corpus(systems, references, cut=not others and not rest)
+        corpus = timed_corpus(
+            systems, references, cut=not others and not rest, speakers_from=speakers_from
+        )
         corpus = replace(corpus, has_ids=True) if ids or rest else corpus
         parts.insert(0, Part(systems[0].name, systems[0].system, "system", corpus))
     return parts

@@ -13,7 +13,7 @@ from fstcomb.formats.transcripts.seams import agreed_stretches, keep_time
 from fstcomb.formats.transcripts.spoken import Spoken, in_order, words_of
 from fstcomb.formats.transcripts.tracks import Transcript, tracks_in_order
 from fstcomb.text.alternatives import with_alternatives
-from fstcomb.text.segments import Hypothesis, Segment
+from fstcomb.text.segments import Hypothesis, Segment, Speakers
 
 _NIST = ("ctm", "stm")
 _BY_UTTERANCE = ("stm", "seglst", "nemo")
@@ -27,16 +27,20 @@ class _Cut(NamedTuple):
 
 
 def timed_corpus(
-    systems: Sequence[Transcript], references: Sequence[Transcript], *, cut: bool
+    systems: Sequence[Transcript],
+    references: Sequence[Transcript],
+    *,
+    cut: bool,
+    speakers_from: str | None = None,
 ) -> Corpus:
     """Return a segment for each stretch of speech or, without ``cut``, for each track."""
     keys = tracks_in_order(systems, references)
     channels = Counter(recording for recording, _ in keys)
     is_ctm = all(system.format == "ctm" for system in systems)
-    labelled = [any(i.speaker for own in s.tracks.values() for i in own) for s in systems]
     segments, places = [], {}
     for key in keys:
         track = key[0] if channels[key[0]] == 1 else "-".join(key)
+        diarised = _diarised(systems, key, speakers_from)
         cuts = list(_cuts(systems, references, key, cut=cut))
         for number, (said, spans, is_utterance) in enumerate(cuts, 1):
             words = said[: len(systems)]
@@ -47,9 +51,10 @@ def timed_corpus(
             while id in places:
                 id += "+"
             kept = [True] * len(words) if is_ctm else keep_time(words)
-            hypotheses = map(_hypothesis, systems, words, kept, labelled)
+            hypotheses = map(_hypothesis, systems, words, kept)
             truths = map(_reference, references, said[len(systems) :])
-            segments.append(Segment(id, tuple(hypotheses), tuple(truths)))
+            speakers = tuple(_speakers(systems[n], words[n]) for n in diarised)
+            segments.append(Segment(id, tuple(hypotheses), tuple(truths), speakers=speakers))
             # Each record of a manifest is a piece of audio by itself, and gets its own line.
             line = id if is_utterance and systems[0].format == "nemo" else track
             places[id] = Stretch(line, *key, tuple(spans), clock)
@@ -134,10 +139,24 @@ def _precision(words: list[Spoken]) -> tuple[bool, bool, int]:
     return (words[0].is_timed, words[0].is_exact, len(words)) if words else (False, False, 0)
 
 
-def _hypothesis(system: Transcript, words: list[Spoken], timed: bool, labelled: bool) -> Hypothesis:
+def _hypothesis(system: Transcript, words: list[Spoken], timed: bool) -> Hypothesis:
     return Hypothesis(
         system.system, _text(words), timings=tuple(word.timing for word in words) if timed else ()
     )
+
+
+def _diarised(systems: Sequence[Transcript], key: tuple[str, str], named: str | None) -> list[int]:
+    """Return the engines that may name the speakers. Some call everyone by one name."""
+    counts = {
+        number: min(len({item.speaker for item in system.tracks.get(key, ())} - {""}), 2)
+        for number, system in enumerate(systems)
+        if named in (None, system.system)
+    }
+    return [number for number, count in counts.items() if 0 < count == max(counts.values())]
+
+
+def _speakers(system: Transcript, words: list[Spoken]) -> Speakers:
+    return Speakers(system.system, [word.text for word in words], [word.speaker for word in words])
 
 
 def _reference(reference: Transcript, items: list[Spoken]) -> str:

@@ -57,11 +57,12 @@ def agreed_stretches(engines: Sequence[list[Spoken]]) -> list[list[list[Spoken]]
 
 def _links(pivot: list[Spoken], words: list[Spoken]) -> dict[int, int]:
     """Link the gaps that lie well inside runs of shared words, at about the same time."""
+    times, own = ([word.timing.start for word in side] for side in (pivot, words))
     return {
         first + step: second + step
         for first, second, size in shared_runs(_keys(pivot), _keys(words))
         for step in range(_CONTEXT, size - _CONTEXT + 1)
-        if not abs(pivot[first + step].start - words[second + step].start) > _DRIFT
+        if not abs(times[first + step] - own[second + step]) > _DRIFT
     }
 
 

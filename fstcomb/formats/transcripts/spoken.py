@@ -13,6 +13,8 @@ UNNAMED = ("", "")
 """The track of a file that names neither its recording nor its channel."""
 UNTIMED = Timing(math.nan, math.nan)
 _TURN_PAUSE = 0.5
+_SENTENCE_END = re.compile(r"""[.!?…。！？؟।]["'”’»)\]]*$""")
+_TITLE = re.compile(r"(Mrs?|Ms|Dr|Prof|St|vs|[A-Z](\.[A-Z])*)\.")
 
 
 class Spoken(NamedTuple):
@@ -47,15 +49,16 @@ def spoken(text: str, start: Any, end: Any, speaker: Any = None, confidence: Any
     name = "" if speaker is None else " ".join(str(speaker).split()).encode().decode()
     if start in (None, ""):
         return Spoken(text, UNTIMED, name)
-    duration = 0.0 if end in (None, "") else max(seconds(end) - seconds(start), 0.0)
+    start = seconds(start)
+    duration = 0.0 if end in (None, "") else max(seconds(end) - start, 0.0)
     sure = None if confidence in (None, "") else probability(float(confidence))
-    return Spoken(text, Timing(seconds(start), round(duration, 6), sure), name)
+    return Spoken(text, Timing(start, round(duration, 6), sure), name)
 
 
 def seconds(field: Any) -> float:
-    if not -1 < float(field) < 1e12:
+    if not -1 < (value := float(field)) < 1e12:
         raise ValueError(f"{field} is no time")
-    return max(float(field), 0.0)
+    return max(value, 0.0)
 
 
 def probability(value: float) -> float | None:
@@ -81,6 +84,8 @@ def worded(utterance: Spoken, words: Iterable[Spoken]) -> list[Spoken]:
     """Return the utterance's own text, which has the punctuation, with these words' times."""
     timed, texts = exact(words), utterance.text.split()
     given = [word.text for word in timed]
+    if given == texts and not utterance.speaker:
+        return timed
     if not timed or closeness(given, texts) < 0.8:
         return [utterance] if texts else timed
     found = []
@@ -132,7 +137,3 @@ def mixed_down(channels: Sequence[tuple[str, list[Spoken]]]) -> Tracks:
 
 def ends_sentence(word: str) -> bool:
     return bool(_SENTENCE_END.search(word)) and not _TITLE.fullmatch(word)
-
-
-_SENTENCE_END = re.compile(r"""[.!?…。！？؟।]["'”’»)\]]*$""")
-_TITLE = re.compile(r"(Mrs?|Ms|Dr|Prof|St|vs|[A-Z](\.[A-Z])*)\.")

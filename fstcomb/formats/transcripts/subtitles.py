@@ -33,7 +33,7 @@ def _read(format: str, file: TextFile, request: Request) -> Tracks:
         text = _CUE_NAME.sub("", _ASIDE.sub("", text.lstrip()))
     is_rolling = bool(_KARAOKE.search(text))
     # It drops a number that ends a cue, as that of the next, so each cue gets one.
-    text = re.sub(r"(?m)^(\d+\n+)?(?=.*-->)", "\n0\n", _KARAOKE.sub("", text)) + "\n\n0\n"
+    text = re.sub(r"(?m)^(?:\d+\n+)?(.*-->)", r"\n0\n\1", _KARAOKE.sub("", text)) + "\n\n0\n"
     events = SSAFile.from_string(text, format, keep_html_tags=True)
     if len(events) != text.count("-->") or (not events and text.strip() != "0"):
         raise _refusal(file, format)
@@ -92,11 +92,19 @@ def write_vtt(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
 
 
 def _shown(corpus: Corpus, results: Iterable[Result]) -> Iterator[tuple[str, list[TimedWord]]]:
-    """A short cue stays up long enough to be read, but never overlaps the next."""
+    """A short cue stays up long enough to be read. Cues overlap only where speakers do."""
     found = cues([word for _, words in timed_words(corpus, results) for word in words])
-    end = 0
+    found.sort(key=lambda cue: cue[0].start)
+    free = 0
     for cue, following in zip(found, [*found[1:], None], strict=False):
         until = max(cue[-1].end, cue[0].start + _SHORTEST_CUE)
-        start = max(round(1000 * cue[0].start), end)
-        end = max(round(1000 * min(until, following[0].start if following else until)), start + 1)
+        is_talked_over = bool(
+            following
+            and following[0].speaker != cue[0].speaker
+            and following[0].start < cue[-1].end - _SHORTEST_CUE / 2
+        )
+        until = min(until, following[0].start) if following and not is_talked_over else until
+        start = max(round(1000 * cue[0].start), free)
+        end = max(round(1000 * until), start + 1)
+        free = start if is_talked_over else end
         yield " --> ".join(map(SubripFormat.ms_to_timestamp, (start, end))), cue

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from fstcomb.errors import InputError
@@ -15,6 +15,7 @@ from fstcomb.text.results import Result
 _WIDE = "\u3040-\u30ff\u3400-\u9fff"
 _PIECE = re.compile(rf"(\s*)([{_WIDE}][^\w\s]*|[^\s{_WIDE}]+)")
 _WORD = re.compile(r"(\s*)(\S+)")
+_ASTRAY = 0.5  # Seconds.
 
 
 class TimedWord(NamedTuple):
@@ -43,9 +44,13 @@ def timed_words(
         words: list[TimedWord] = []
         for result in (own := list(group)):
             for word in _timed(result, place(result), _WORD if whole else _PIECE):
-                # Starts stay in order, as sclite requires.
-                start = max(word.start, words[-1].start if words else 0)
-                speaker = word.speaker or (words[-1].speaker if words else "")
+                last = words[-1] if words else word
+                speaker = word.speaker or last.speaker
+                # Starts stay in order, but for utterances that overlap, which CTM cannot show.
+                may_overlap = speaker != last.speaker and not (
+                    whole or place(result).clock[0].is_exact
+                )
+                start = word.start if may_overlap else max(word.start, last.start)
                 words.append(word._replace(start=start, end=max(start, word.end), speaker=speaker))
         yield place(own[0]), words
 
@@ -68,11 +73,16 @@ def _timed(result: Result, place: Stretch, pattern: re.Pattern[str]) -> list[Tim
                 (tokens[0].speaker or "") if tokens else "",
             )
         )
-    return _filled(words, place) if any(math.isnan(word.start) for word in words) else words
+    starts = [word.start for word in words if not math.isnan(word.start)]
+    is_muddled = any(later < earlier - _ASTRAY for earlier, later in pairwise(starts))
+    return _filled(words, place, is_muddled) if is_muddled or len(starts) < len(words) else words
 
 
-def _filled(words: list[TimedWord], place: Stretch) -> list[TimedWord]:
-    """Read the missing times off the stretch's clock, but keep them between the known ones."""
+def _filled(words: list[TimedWord], place: Stretch, is_muddled: bool) -> list[TimedWord]:
+    """Read the missing times off the stretch's clock, but keep them between the known ones.
+
+    Times are muddled where a word got that of another place at which it was said.
+    """
     clock = place.clock
 
     def time(position: float, index: int) -> float:
@@ -80,21 +90,21 @@ def _filled(words: list[TimedWord], place: Stretch) -> list[TimedWord]:
         return clock[index].start + clock[index].timing.duration * (position - index)
 
     spans = spans_in([word.text for word in clock], [word.text for word in words])
+    read = [(time(first, int(first)), time(last, math.ceil(last) - 1)) for first, last in spans]
+    is_known = [
+        abs(word.start - start) <= (_ASTRAY if is_muddled else math.inf)
+        for word, (start, _) in zip(words, read, strict=True)
+    ]
     filled: list[TimedWord] = []
-    for is_missing, run in groupby(range(len(words)), lambda at: math.isnan(words[at].start)):
+    for known, run in groupby(range(len(words)), is_known.__getitem__):
         own = list(run)
         floor = filled[-1].end if filled else 0
         ceiling = words[own[-1] + 1].start if own[-1] + 1 < len(words) else math.inf
+        step = max(ceiling - floor, 0) / len(own)
         for number, at in enumerate(own):
-            first, last = spans[at]
-            start, end = time(first, int(first)), time(last, math.ceil(last) - 1)
-            if not is_missing:
-                start, end = words[at].start, words[at].end
-            elif filled and ceiling - floor <= len(own):  # A short gap is shared evenly.
-                step = max(ceiling - floor, 0) / len(own)
+            start, end = (min(max(value, floor), ceiling) for value in read[at])
+            if own[0] and step <= _ASTRAY:  # A short gap is shared evenly.
                 start = min(floor, ceiling) + number * step
                 end = start + step
-            else:
-                start, end = (min(max(value, floor), ceiling) for value in (start, end))
-            filled.append(words[at]._replace(start=start, end=end))
+            filled.append(words[at] if known else words[at]._replace(start=start, end=end))
     return filled

@@ -29,6 +29,10 @@ class Transcript(NamedTuple):
     def is_timed(self) -> bool:
         return any(items[0].is_timed for items in self.tracks.values() if items)
 
+    @property
+    def has_speakers(self) -> bool:
+        return any(item.speaker for items in self.tracks.values() for item in items)
+
 
 def named_alike(transcripts: Sequence[Transcript], ids: Collection[str]) -> list[Transcript]:
     """Give each track one name in all files. ``ids`` are those of the run's other files."""
