@@ -3,6 +3,7 @@
 import html
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import regex
@@ -16,23 +17,7 @@ OPEN_QUOTE, CLOSE_QUOTE = "“", "”"
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}ーｰﾞﾟ]"
 # Soft hyphen, zero-width space and joiners, direction marks, word joiner and byte order mark.
 _INVISIBLE = r"\u00ad\u061c\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff"
-_LETTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_{_INVISIBLE}]--{_UNSPACED}]"
 _URL_CHARACTER = rf"[[\p{{L}}\p{{N}}\p{{M}}_/\#=&%~+@$*\-]--{_UNSPACED}]"
-_TOKEN = regex.compile(
-    rf"""[\s{_INVISIBLE}]*+(?:
-        [A-Za-z]++(?=\ |$)  # Most tokens, found without trying the rest.
-      | (?:(?:https?|ftp)://|www\.)
-          (?:[.,:;?!]*+(?:{_URL_CHARACTER}++|\({_URL_CHARACTER}*+\)))+
-      | [\w.+\-&&\p{{ASCII}}]{{1,64}}+@[A-Za-z0-9\-]++(?:\.[A-Za-z0-9\-]++)+
-      | (?:[@\#](?=\p{{L}}))?{_LETTER}++
-          (?:(?:[\-‐‑'’ʼ´] | (?<=\d)[.,:/\u00a0\u202f](?=\d) | \.(?=\p{{Ll}})
-              | (?<=\b\p{{Lu}})\.(?=\p{{Lu}}\b)){_LETTER}++)*
-      | (?-x:{PLACEHOLDER.pattern})
-      | &(?:[A-Za-z]{{2,8}}|\#\d{{1,7}}|\#x[0-9A-Fa-f]{{1,6}});
-      | \.{{2,}}+ | -{{2,}}+ | \X
-    )[{_INVISIBLE}]*+""",
-    regex.VERBOSE | regex.VERSION1,
-)
 _IS_UNSPACED = regex.compile(_UNSPACED, regex.VERSION1)
 _SPELLS_WORDS = regex.compile(
     r"[[\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}\p{Katakana}ー]&&[\p{L}\p{M}]]",
@@ -148,8 +133,30 @@ class _ChunkCache(dict[str, tuple[list[str], list[str]]]):
 _KEYS, _CHUNKS = _KeyCache(), _ChunkCache()
 
 
+@cache
+def _token_pattern(is_printable: bool) -> regex.Pattern[str]:
+    """Invisible characters join the token that they touch. Most text is cut faster without."""
+    invisible, after = ("", "") if is_printable else (_INVISIBLE, _INVISIBLES.pattern)
+    letter = rf"[[\p{{L}}\p{{N}}\p{{M}}_{invisible}]--{_UNSPACED}]"
+    return regex.compile(
+        rf"""[\s{invisible}]*+(?:
+            [A-Za-z]++(?=\ |$)  # Most tokens, found without trying the rest.
+          | (?:(?:https?|ftp)://|www\.)
+              (?:[.,:;?!]*+(?:{_URL_CHARACTER}++|\({_URL_CHARACTER}*+\)))+
+          | [\w.+\-&&\p{{ASCII}}]{{1,64}}+@[A-Za-z0-9\-]++(?:\.[A-Za-z0-9\-]++)+
+          | (?:[@\#](?=\p{{L}}))?{letter}++
+              (?:(?:[\-‐‑'’ʼ´] | (?<=\d)[.,:/\u00a0\u202f](?=\d) | \.(?=\p{{Ll}})
+                  | (?<=\b\p{{Lu}})\.(?=\p{{Lu}}\b)){letter}++)*
+          | (?-x:{PLACEHOLDER.pattern})
+          | &(?:[A-Za-z]{{2,8}}|\#\d{{1,7}}|\#x[0-9A-Fa-f]{{1,6}});
+          | \.{{2,}}+ | -{{2,}}+ | \X
+        ){after}""",
+        regex.VERBOSE | regex.VERSION1,
+    )
+
+
 def _cut(text: str) -> tuple[list[str], list[str]]:
-    pieces = _TOKEN.findall(text)
+    pieces = _token_pattern(text.isprintable()).findall(text)
     return pieces, list(map(_KEYS.__getitem__, pieces))
 
 
