@@ -28,7 +28,12 @@ def spans(line: str) -> list[Span]:
         return [(*m.span(), m[0].replace(" ", "").replace("▁", "") or m[0]) for m in words]
     if "{" in line and (syntax := list(_icu_syntax(line))):
         return syntax
-    if "@" in line or "#" in line or "￭" in line:
+    # One character is found far faster than two.
+    if (
+        ("@" in line and ("@@" in line or "@-@" in line))
+        or "￭" in line
+        or ("#" in line and "##" in line)
+    ):
         return [(*m.span(), _JOINT.sub(r"\1", m[0])) for m in _JOINED.finditer(line)]
     return []
 
