@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from fstcomb.model.model import Model
     from fstcomb.run.files import combine_files, read
     from fstcomb.run.library import combine, tune
-    from fstcomb.run.scores import Score, score
     from fstcomb.run.summary import Summary
     from fstcomb.run.translator import Translator
     from fstcomb.syntax.checking import check
     from fstcomb.text.results import Alternative, Result, Word
+    from fstcomb.tuning.scoring import Score, score
     from fstcomb.wfst.archive import read_archive, write_archive
     from fstcomb.wfst.cascade import compose_archives
     from fstcomb.wfst.lattice import Lattice, Path
@@ -31,7 +31,7 @@ __all__ = [
 # Searched in order, so the quickest to import come first.
 _HOMES = (
     "errors", "text.results", "wfst.lattice", "wfst.archive", "wfst.cascade", "run.library",
-    "run.files", "run.scores", "lm.model", "run.translator", "syntax.checking",
+    "run.files", "tuning.scoring", "lm.model", "run.translator", "syntax.checking",
 )  # fmt: skip
 
 

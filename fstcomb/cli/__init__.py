@@ -19,9 +19,10 @@ _COMMANDS = {
     "trace": "Convert an engine's output to a trace, for translate.",
     "analyze": "Compare parsers, and the tree rules that they give.",
 }
+_HOMES = dict.fromkeys(("compose", "best", "draw"), "archives")
 
 
-@click.group(cls=CommandGroup, summaries=_COMMANDS)
+@click.group(cls=CommandGroup, summaries=_COMMANDS, homes=_HOMES)
 @click.version_option(package_name="fstcomb")
 def main() -> None:
     """Make one better translation or transcript out of several, with weighted FSTs."""

@@ -17,15 +17,6 @@ Value = TypeVar("Value")
 _FORMATS = {"far": "an OpenFst archive", "fst": "one FST", "att": "a folder of AT&T text"}
 
 
-def _piped_or_named(_context: click.Context, _argument: click.Parameter, archive: str) -> str:
-    if archive == "-" and sys.stdin.isatty():
-        raise click.UsageError("name an archive, or pipe one in")
-    return archive
-
-
-archive_argument = click.argument("archive", default="-", callback=_piped_or_named)
-
-
 def automata_output(**more_formats: str) -> Decorator:
     """Add ``output``, ``to`` and ``segment``, the arguments of ``write_automata``."""
     formats = _FORMATS | more_formats

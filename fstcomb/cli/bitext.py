@@ -4,13 +4,13 @@ from functools import partial
 
 import click
 
-from fstcomb.cli.flags import READING, option, stacked
+from fstcomb.cli.flags import READING, option, together
 from fstcomb.translation.rules import LONGEST_PHRASE
 
 rules_option = partial(option, group="Rules")
 trees_option = partial(option, group="Parsers and layers")
 
-bitext_options = stacked(
+bitext_options = together(
     rules_option(
         "--alignment",
         metavar="FILE",
@@ -31,7 +31,7 @@ bitext_options = stacked(
         help="The most words on either side of a phrase.",
     ),
 )
-parsing_options = stacked(
+parsing_options = together(
     trees_option(
         "--parser",
         "parsers",

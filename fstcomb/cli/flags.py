@@ -4,7 +4,6 @@ import functools
 import inspect
 import logging
 from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 import click
@@ -40,8 +39,7 @@ class Command(cloup.Command):
         shown = inspect.cleandoc(example).replace("\n", "\n  ")
         help = f"{inspect.cleandoc(help)}\n\n\b\nExample:\n  {shown}"
         super().__init__(*args, params=params, help=help, **rest)
-        order = {title: rank for rank, title in enumerate(GROUPS)}
-        self.option_groups.sort(key=lambda group: order.get(group.title, 0.5))
+        self.option_groups.sort(key=lambda g: GROUPS.index(g.title) if g.title in GROUPS else 0.5)
 
 
 def subcommand(name: str, example: str, **rest: Any) -> Callable[[Callable[..., None]], Command]:
@@ -60,12 +58,8 @@ def grouped(title: str, **shared: Any) -> Callable[..., Decorator]:
 
 
 def together(*parameters: Decorator) -> Decorator:
-    return lambda command: functools.reduce(lambda c, add: add(c), reversed(parameters), command)
-
-
-def stacked(*options: Decorator) -> Decorator:
     """Join several options into one decorator."""
-    return lambda command: reduce(lambda inner, outer: outer(inner), reversed(options), command)
+    return lambda command: functools.reduce(lambda c, add: add(c), reversed(parameters), command)
 
 
 def tell(progress: str) -> None:

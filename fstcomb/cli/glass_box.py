@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from fstcomb.cli.flags import INPUT_PATH, option, stacked
+from fstcomb.cli.flags import INPUT_PATH, option, together
 from fstcomb.methods.glass_box import STAGES
 
 _GROUP = "Re-decoding with other engines' traces"
@@ -20,7 +20,7 @@ trace_option = _file(
 model_option = _file(
     "--model", metavar="M.json", help="For --trace: a model from `fstcomb train redecoder`."
 )
-glass_box_options = stacked(
+glass_box_options = together(
     trace_option,
     _file(
         "--table",

@@ -8,10 +8,10 @@ import click
 from fstcomb.cli.flags import jobs_option, subcommand
 from fstcomb.cli.inputs import corpus_input
 from fstcomb.formats.corpus import Corpus
-from fstcomb.run.scores import USUAL_METRICS, Score, score
 from fstcomb.text.output import text_output
 from fstcomb.tuning.metrics import METRICS
 from fstcomb.tuning.normalizers import NORMALIZERS
+from fstcomb.tuning.scoring import USUAL_METRICS, Score, score
 from fstcomb.tuning.significance import RESAMPLES, SEED
 from fstcomb.tuning.tokenizers import TOKENIZERS
 

@@ -6,7 +6,7 @@ import click
 
 from fstcomb.cli import flags
 from fstcomb.cli.bitext import bitext_options, parsing_options
-from fstcomb.cli.flags import stacked, subcommand, tell
+from fstcomb.cli.flags import subcommand, tell, together
 from fstcomb.formats.annotations.pharaoh import format_links
 from fstcomb.methods.glass_box.subsampling import write_subsample
 from fstcomb.run.workers import workers
@@ -14,7 +14,7 @@ from fstcomb.text.output import text_output
 from fstcomb.translation.bitext import aligned
 from fstcomb.translation.training import export_rules
 
-_sides = stacked(click.argument("source", metavar="SRC"), click.argument("target", metavar="TGT"))
+_sides = together(click.argument("source", metavar="SRC"), click.argument("target", metavar="TGT"))
 
 
 @subcommand("rules", "fstcomb train rules train.fr train.en -o grammar.gz --glue glue.txt")

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.flags import encoding_option, jobs_option, stacked, subcommand, tell
+from fstcomb.cli.flags import encoding_option, jobs_option, subcommand, tell, together
 from fstcomb.cli.glass_box import glass_box_options
 from fstcomb.cli.parser_option import parser_option
 from fstcomb.run.translator import Translator
 from fstcomb.tuning.metrics import METRICS
 
-_dev_set = stacked(
+_dev_set = together(
     click.argument("folder", metavar="DIR"),
     click.argument("source", metavar="SRC"),
     click.argument("references", metavar="REF...", nargs=-1, required=True),

@@ -1,12 +1,12 @@
 """Systems, references and alignments as Python lists."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus
+from fstcomb.formats.translations.source_links import with_source_links
 from fstcomb.text.segments import Hypothesis, Segment
 
 Stream = Iterable[str | Sequence[str] | None]
@@ -36,21 +36,8 @@ def corpus_of(
         systems = Corpus(segments=segments, systems=tuple(names), format="text")
     elif several(references) or source is not None:
         raise InputError("these systems come from files\nGive references and source to `read`.")
-    if not (given := [alignments] if hasattr(alignments, "items") else several(alignments)):
-        return systems
-    from fstcomb.formats.translations.source_links import with_listed_links, with_source_links
-
-    if all(isinstance(each, str | PathLike) for each in given):
-        return with_source_links(systems, list(map(str, given)))
-    if given[0] is not alignments and len(given) != len(systems.systems):
-        raise InputError(
-            f"alignments has {len(given)} lists for {len(systems.systems)} systems\n"
-            "Give one for each, or a dict by name."
-        )
-    by_name = given[0] if given[0] is alignments else dict(zip(systems.systems, given, strict=True))
-    shape = '{"system": ["0-0 1-2", "0-1", ...], ...}'
-    lines = {str(name): _listed(each, "alignments", shape) for name, each in by_name.items()}
-    return with_listed_links(systems, lines)
+    given = alignments if hasattr(alignments, "items") else several(alignments)
+    return with_source_links(systems, given) if len(given) else systems
 
 
 def segments_of(

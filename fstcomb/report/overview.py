@@ -11,12 +11,10 @@ from fstcomb.hypotheses.weighting import pairwise_agreement, sample
 from fstcomb.model.model import Model
 from fstcomb.parallel import Workers
 from fstcomb.text.segments import Hypothesis, Segment
-from fstcomb.tuning.metrics import metric
-from fstcomb.tuning.scoring import reference_count, score_outputs
-from fstcomb.tuning.tokenizers import tokenizer_for
+from fstcomb.tuning.metrics import METRICS
+from fstcomb.tuning.scoring import score
 
 _MOST_COMPARED, _SAMPLE = 30, 500
-_METRICS = ("bleu", "chrf", "ter", "wer")
 _COMBINATION = "\0"  # No system has this name.
 
 
@@ -78,25 +76,21 @@ def _scores(
         for segment, text in zip(corpus, texts, strict=True):
             yield segment._replace(hypotheses=(Hypothesis(_COMBINATION, text), *segment.hypotheses))
 
-    count = reference_count(corpus)
-    tokenize = tokenizer_for(line for segment in corpus for line in segment.references)
-    metrics = [metric(name, lowercase, tokenize) for name in _METRICS]
-    everything = replace(
-        corpus,
-        segments=Streamed(len(corpus), with_outputs),
-        systems=(_COMBINATION, *corpus.systems),
+    segments, names = Streamed(len(corpus), with_outputs), (_COMBINATION, *corpus.systems)
+    scores = score(
+        replace(corpus, segments=segments, systems=names), lowercase=lowercase, jobs=jobs
     )
     rows = {
-        row.name: {
-            "values": [round(value, 2) for value in row.values],
-            "p": [round(comparison.p_value, 4) for comparison in row.comparisons],
+        name: {
+            "values": [round(value, 2) for value in row.values()],
+            "p": [round(comparison.p_value, 4) for comparison in row.comparisons.values()],
         }
-        for row in score_outputs(everything, metrics, jobs)
+        for name, row in scores.items()
     }
     return {
         "metrics": [
-            {"label": m.label, "signature": m.signature(count), "rises": m.higher_is_better}
-            for m in metrics
+            {"label": METRICS[m].label, "signature": own, "rises": METRICS[m].higher_is_better}
+            for m, own in scores[_COMBINATION].signatures.items()
         ],
         "combination": rows[_COMBINATION],
         "systems": [rows.get(system) for system in corpus.systems],

@@ -52,10 +52,6 @@ def segment_key(number: int, own_id: str | None = None) -> SegmentId:
     return SegmentId.of_key(f"{number:09d}{suffix}")
 
 
-def is_openfst_file(path: str | Path) -> bool:
-    return Path(path).is_file() and _magic(Path(path)) in (_FST_MAGIC, *_ARCHIVE_MAGICS)
-
-
 def read_archive(path: str | Path) -> Iterator[Entry]:
     """Read an OpenFst archive (FAR), one lattice at a time.
 
@@ -78,7 +74,7 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
     with _seekable(path) as file:
         if not file.stat().st_size:
             raise InputError(f"{name} is empty\nCheck the command that was to write it.")
-        if not is_openfst_file(file):
+        if _magic(file) not in (_FST_MAGIC, *_ARCHIVE_MAGICS):
             raise InputError(
                 f"{name} is neither an OpenFst archive nor an FST\n"
                 "Make one with `fstcomb build`, or compile AT&T text with fstcompile."

@@ -9,7 +9,7 @@ from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, read_archive
 from fstcomb.wfst.lattice import Lattice
 
 
-def side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice]]]:
+def _side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice]]]:
     """Yield each segment's lattice from every file. A single FST serves all segments."""
     singles: dict[int, Lattice] = {}
     archives: dict[int, Iterator[Entry]] = {}
@@ -26,8 +26,10 @@ def side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice
         (row := {place: next(entries, None) for place, entries in archives.items()}).values()
     ):
         found = {place: entry for place, entry in row.items() if entry}
-        keys = [key for key, _ in found.values()]
-        if len(found) < len(row) or _are_misaligned([id.key for id in keys]):
+        ids = [id for id, _ in found.values()]
+        # Only the keys that we numbered are compared, since farcreate names entries after files.
+        numbers = {id.key[:9] for id in ids if id.key[:9].isdecimal() and len(id.key) >= 9}
+        if len(found) < len(row) or len(numbers) > 1:
             listing = (
                 f"  {paths[place]}  {'segment ' + entry[0] if entry else 'its end'}\n"
                 for place, entry in row.items()
@@ -37,7 +39,7 @@ def side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice
                 "Build each of them from the same input."
             )
         lattices = singles | {place: lattice for place, (_, lattice) in found.items()}
-        yield keys[0], [lattices[place] for place in range(len(paths))]
+        yield ids[0], [lattices[place] for place in range(len(paths))]
 
 
 def compose_archives(*archives: str | Path) -> Iterator[Entry]:
@@ -60,7 +62,7 @@ def compose_archives(*archives: str | Path) -> Iterator[Entry]:
     paths = list(map(str, archives))
     if len(paths) < 2 or paths.count("-") > 1:
         raise UsageError("give two operands or more, and at most one of them as -")
-    for key, (composed, *operands) in side_by_side(paths):
+    for key, (composed, *operands) in _side_by_side(paths):
         for count, operand in enumerate(operands, 2):
             composed @= operand
             if composed.is_empty:
@@ -71,8 +73,3 @@ def compose_archives(*archives: str | Path) -> Iterator[Entry]:
                     "same symbols: a network's output side is in lower case."
                 )
         yield key, composed
-
-
-def _are_misaligned(keys: list[str]) -> bool:
-    """Compare only the keys that we numbered, since farcreate names entries after files."""
-    return len({key[:9] for key in keys if key[:9].isdecimal() and len(key) >= 9}) > 1

@@ -90,7 +90,7 @@ def test_alignments_are_lists_or_files():
         ({"a": ["0-5"]}, "alignments of a, line 1: the link 0-5"),
         ({"z": ["0-0"]}, "do not fit"),
         ({"a": []}, "do not fit"),
-        ([["0-0"]], "1 lists for 2 systems"),
+        ([["0-0"]], "of b do not fit"),
     ):
         with pytest.raises(fstcomb.InputError, match=complaint):
             fstcomb.combine(systems, alignments=wrong, **given)

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from fstcomb.errors import InputError, listed
 from fstcomb.formats.annotations.pharaoh import parse_links
@@ -11,10 +13,18 @@ from fstcomb.formats.corpus import Corpus, Streamed
 from fstcomb.text.files import TextFile
 from fstcomb.text.segments import Hypothesis, Segment
 
-Lines = Mapping[str, Iterable[str | None]]
+
+def with_source_links(corpus: Corpus, given: Any) -> Corpus:
+    """``given`` is a list of paths, or each system's lines: in a list, or by name."""
+    if isinstance(given, list) and all(isinstance(each, str | Path) for each in given):
+        lines: Mapping[str, Any] = _files(corpus, list(map(str, given)))
+    else:
+        pairs = zip_longest(corpus.systems, given) if isinstance(given, list) else given.items()
+        lines = {str(name): _checked(corpus, str(name), own) for name, own in pairs}
+    return replace(corpus, segments=Streamed(len(corpus), partial(_linked, corpus, lines)))
 
 
-def with_source_links(corpus: Corpus, paths: Sequence[str]) -> Corpus:
+def _files(corpus: Corpus, paths: Sequence[str]) -> dict[str, TextFile]:
     """Files are matched to systems by name, or else in order. A folder stands for its files."""
     groups = (sorted(p.glob("[!.]*")) if p.is_dir() else [p] for p in map(Path, paths))
     files = [path for group in groups for path in group]
@@ -35,25 +45,21 @@ def with_source_links(corpus: Corpus, paths: Sequence[str]) -> Corpus:
                 f"{file.name} has {lines:,} lines, and there are {len(corpus):,} segments\n"
                 "Give a line of links for each segment; leave it empty where there are none."
             )
-    return _with_lines(corpus, by_system, {name: file.name for name, file in by_system.items()})
+    return by_system
 
 
-def with_listed_links(corpus: Corpus, lines: Mapping[str, Sequence[str | None]]) -> Corpus:
-    for name, own in lines.items():
-        fits = len(own) == len(corpus) and all(isinstance(line, str | None) for line in own)
-        if name not in corpus.systems or not fits:
-            raise InputError(
-                f"the alignments of {name} do not fit the systems\nFor any of "
-                f"{listed(corpus.systems)}, give {len(corpus):,} strings such as '0-0 1-2'."
-            )
-    return _with_lines(corpus, lines, {name: f"the alignments of {name}" for name in lines})
+def _checked(corpus: Corpus, name: str, given: Any) -> list[str | None]:
+    lines = list(given) if isinstance(given, Iterable) and name in corpus.systems else []
+    if len(lines) != len(corpus) or not all(isinstance(line, str | None) for line in lines):
+        raise InputError(
+            f"the alignments of {name} do not fit the systems\nFor each of "
+            f"{listed(corpus.systems)}, give a list of {len(corpus):,} strings such as '0-0 1-2'."
+        )
+    return lines
 
 
-def _with_lines(corpus: Corpus, files: Lines, names: Mapping[str, str]) -> Corpus:
-    return replace(corpus, segments=Streamed(len(corpus), partial(_linked, corpus, files, names)))
-
-
-def _linked(corpus: Corpus, files: Lines, names: Mapping[str, str]) -> Iterator[Segment]:
+def _linked(corpus: Corpus, files: Mapping[str, Any]) -> Iterator[Segment]:
+    names = {name: getattr(own, "name", f"the alignments of {name}") for name, own in files.items()}
     for number, (segment, *lines) in enumerate(zip(corpus, *files.values(), strict=False), 1):
         hypotheses, unused = [], dict(zip(files, lines, strict=True))
         for hypothesis in segment.hypotheses:
