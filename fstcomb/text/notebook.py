@@ -7,6 +7,8 @@ from unicodedata import bidirectional
 
 from fstcomb.errors import listed
 
+Names = Sequence[str]
+
 _MOST_ROWS, _MOST_NAMES = 30, 12
 # The report's bands: the confidence that each lies under, its shade and its line.
 _BANDS = (
@@ -36,10 +38,9 @@ def row_html(id: str, confidence: float | None, text: str, words: Iterable[str])
     return f"<tr><td>{_text(id)}</td><td>{share}</td><td {direction}>{text}</td></tr>"
 
 
-def word_html(text: str, confidence: float, readings: Sequence[tuple[str, Sequence[str]]]) -> str:
-    """``readings`` are the word and then its alternatives, each with its systems."""
-    lines = [f"{confidence:.0%}, written by {listed(readings[0][1], _MOST_NAMES)}"] + [
-        f"or {other or '(nothing)'}: {listed(own, _MOST_NAMES)}" for other, own in readings[1:]
+def word_html(text: str, confidence: float, systems: Names, others: list[tuple[str, Names]]) -> str:
+    lines = [f"{confidence:.0%}, written by {listed(systems, _MOST_NAMES)}"] + [
+        f"or {other or '(nothing)'}: {listed(own, _MOST_NAMES)}" for other, own in others
     ]
     styles = (
         f' style="background:{shade};text-decoration:underline {line} #c80"'

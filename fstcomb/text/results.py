@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from fstcomb.text.notebook import row_html, table_html, word_html
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Alternative:
@@ -104,10 +102,11 @@ class Results(list[Result]):
         return Results(found) if isinstance(index, slice) else found
 
     def _repr_html_(self) -> str:
-        rows = (row_html(r.id, r.confidence, r.text, map(_marked, r.words)) for r in self)
+        from fstcomb.text.notebook import row_html, table_html, word_html
+
+        def marked(word: Word) -> str:
+            others = [(other.text, other.systems) for other in word.alternatives]
+            return word.space + word_html(word.text, word.confidence, word.systems, others)
+
+        rows = (row_html(r.id, r.confidence, r.text, map(marked, r.words)) for r in self)
         return table_html(rows, len(self))
-
-
-def _marked(word: Word) -> str:
-    readings = [(word.text, word.systems), *((a.text, a.systems) for a in word.alternatives)]
-    return word.space + word_html(word.text, word.confidence, readings)
