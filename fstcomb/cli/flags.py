@@ -9,6 +9,8 @@ from typing import Any
 import click
 import cloup
 
+from fstcomb.errors import UsageError
+
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 GROUPS = EVERYDAY, OUTPUT, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, READING, LONG_RUNS = (
@@ -40,6 +42,12 @@ class Command(cloup.Command):
         help = f"{inspect.cleandoc(help)}\n\n\b\nExample:\n  {shown}"
         super().__init__(*args, params=params, help=help, **rest)
         self.option_groups.sort(key=lambda g: GROUPS.index(g.title) if g.title in GROUPS else 0.5)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UsageError as error:
+            raise click.UsageError(str(error), ctx) from None
 
 
 def subcommand(name: str, example: str, **rest: Any) -> Callable[[Callable[..., None]], Command]:

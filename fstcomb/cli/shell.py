@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from fstcomb.errors import InputError, InputWarning, UsageError
+from fstcomb.errors import InputError, InputWarning
 
 
 class CommandGroup(click.Group):
@@ -56,8 +56,6 @@ class CommandGroup(click.Group):
             warnings.showwarning = partial(_show_warning, set())
             try:
                 return super().invoke(ctx)
-            except UsageError as error:
-                raise click.UsageError(str(error)) from None
             except InputError as error:
                 message = str(error)
             except BrokenPipeError:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import fields
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fstcomb.combining.outcome import Outcome
-from fstcomb.errors import UsageError
+from fstcomb.errors import InputError, UsageError
 from fstcomb.formats.corpus import Corpus, ReadOptions
 from fstcomb.formats.memory import Paths, corpus_of, several
 from fstcomb.formats.reading import read_corpus
@@ -67,15 +68,14 @@ def read(
     >>> corpus.systems, [segment.id for segment in corpus]
     (('ann', 'bob'), ['clip7'])
     """
+    paths, references = several(paths), several(references)
+    if not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError("these are not paths\nGive lists, or what `read` returned, to `combine`.")
     for name, value in options.items():
         if name.endswith(("_column", "_columns")) and value is not None:
             options[name] = tuple(map(str, several(value))) if name[-1] == "s" else str(value)
-    corpus = read_corpus(
-        several(paths),
-        references=several(references),
-        source=source,
-        options=ReadOptions(**options),
-    )
+    chosen = ReadOptions(**options)
+    corpus = read_corpus(paths, references=references, source=source, options=chosen)
     return corpus_of(corpus, alignments=alignments)
 
 

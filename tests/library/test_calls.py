@@ -49,6 +49,8 @@ def test_tuning_on_files_is_the_commands(demo, reference, run):
     assert lines("call.json") == lines("command.json")
     with pytest.raises(fstcomb.InputError, match="to `read`"):
         fstcomb.tune(fstcomb.read(demo), [lines(reference)])
+    with pytest.raises(fstcomb.InputError, match="not paths"):
+        fstcomb.combine_files(fstcomb.read(demo), "out.txt")
 
 
 def test_a_stream_works_only_when_asked_and_warns_at_its_end(demo, recwarn):
