@@ -7,13 +7,12 @@ import subprocess
 import pytest
 
 import fstcomb
-from fstcomb.tuning.metrics import metric
-from fstcomb.tuning.scoring import score_outputs
+from fstcomb.tuning.scoring import score
 
 
 def our_wer(hypotheses, references):
     corpus = fstcomb.read(hypotheses, references=references)
-    return score_outputs(corpus, [metric("wer", lowercase=True)], 1)[0].values[0]
+    return score(corpus, metrics="wer", lowercase=True)[corpus.systems[0]]["wer"]
 
 
 def sclite_wer(hypotheses, references, *flags):
