@@ -1,13 +1,13 @@
 """Results as HTML for Jupyter: no script, and inline styles that suit light and dark themes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 from itertools import islice
 from unicodedata import bidirectional
 
 from fstcomb.errors import listed
 
-Names = Sequence[str]
+Names = tuple[str, ...]
 
 _MOST_ROWS, _MOST_NAMES = 30, 12
 # The report's bands: the confidence that each lies under, its shade and its line.
