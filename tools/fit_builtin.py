@@ -12,17 +12,19 @@ from dataclasses import replace
 
 import numpy as np
 from crowd_data import SETS, is_for_fitting, recordings
+from earnings_data import calls
 from public_data import ROOT, TASKS, Split
 from threadpoolctl import threadpool_limits
 
 from fstcomb.combining.preparation import prepared
 from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES
 from fstcomb.fitting.calibration import calibrated, tried
+from fstcomb.fitting.pieces import pieces
 from fstcomb.hypotheses.pool import Pool, gather, shares
 from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
 from fstcomb.methods.network import evidence
 from fstcomb.methods.vote import ballots as vote_features
-from fstcomb.methods.vote.training import Ballots, ballots
+from fstcomb.methods.vote.examples import Ballots, examples
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model, Posterior
 from fstcomb.model.options import Options
@@ -70,6 +72,21 @@ def crowd_corpora() -> Iterator[list[Segment]]:
             ]
 
 
+def engine_corpora() -> Iterator[list[Segment]]:
+    """The tuning calls, all together and one by one, and passages of a minute or so."""
+    chance, everything = random.Random(0), calls("tune")
+    passages = [piece for call in everything for piece in pieces(call, 40)]
+    sizes = [(everything, 6, 11), (everything, 4, 6), (everything, 3, 6), (everything, 2, 3)]
+    sizes += [(everything, engines, 1) for engines in (2, 3, 3, 3, 4, 5, 6)]
+    sizes += [(passages, engines, size) for engines in (2, 3, 3, 4, 6) for size in (1, 1, 1, 3, 8)]
+    for segments, engines, size in sizes:
+        names = chance.sample([m.system for m in everything[0].hypotheses], engines)
+        yield [
+            s._replace(hypotheses=tuple(m for m in s.hypotheses if m.system in names))
+            for s in chance.sample(segments, size)
+        ]
+
+
 def network_posterior() -> Posterior:
     generator, features, labels = np.random.default_rng(0), [], []
     for corpus in translation_corpora():
@@ -90,15 +107,17 @@ def network_posterior() -> Posterior:
 def vote_posterior() -> Posterior:
     start, labelled = Perceptron.random(len(vote_features.FEATURES), UNITS), []
     store("vote", Posterior(vote_features.FEATURES, start), NO_CONFIDENCE)
-    for corpus in crowd_corpora():
-        model = prepared(corpus, (), None, {"method": "vote"})
-        for segment in corpus:
-            if segment.references and (hypotheses := gather(segment)[0]):
-                labelled += ballots(hypotheses, tokenize(segment.references[0]), model)
+    for corpora, lang in ((crowd_corpora(), None), (engine_corpora(), "en")):
+        for corpus in corpora:
+            model = prepared(corpus, (), None, {"method": "vote", "lang": lang})
+            for segment in corpus:
+                if segment.references and (hypotheses := gather(segment)[0]):
+                    parts = examples(hypotheses, tokenize(segment.references[0]), lang)
+                    labelled += [part.ballots(model) for part in parts]
     joined, mark = Ballots.joined(labelled), vote_features.FEATURES.index("mark")
-    # These references have no punctuation, which must not teach that punctuation is wrong.
+    # The crowd's references have no brackets or symbols, which must not teach that they are wrong.
     joined.features[:, mark] = start.inputs[mark] = 0
-    fit = start.fitted(*joined, steps=8000, pull=15)
+    fit = start.fitted(*joined, steps=12_000, pull=30)
     return Posterior(vote_features.FEATURES, fit)
 
 

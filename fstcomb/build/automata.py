@@ -29,9 +29,11 @@ def searches_of(
     segment: Segment, hypotheses: Sequence[Tokenized], model: Model, constraints: Constraints
 ) -> list[Search]:
     """Return a search for each part. A user's acceptor has to see the segment in one piece."""
-    search = method_of(model.options).search
+    method = method_of(model.options)
+    search = method.search
     if not constraints.acceptors:
-        return [search(part, model) for part in cut(hypotheses)]
+        parts = method.parts(hypotheses, model.options) if method.parts else cut(hypotheses)
+        return [search(part, model) for part in parts]
     if max(len(hypothesis.tokens.keys) for hypothesis in hypotheses) > _LONGEST_CONSTRAINED:
         raise InputError(
             f"segment {segment.id} is over the limit of {_LONGEST_CONSTRAINED:,} tokens for "

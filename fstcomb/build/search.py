@@ -39,6 +39,8 @@ class Search(ABC):
     """How many shortest paths ``rank`` needs."""
     keeps_form = True
     """Whether the well-formedness constraints apply."""
+    spells_numbers = False
+    """Whether a number in words may stand for the same number in digits."""
     splices = True
     has_bins = True
 

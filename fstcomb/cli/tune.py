@@ -13,6 +13,7 @@ from fstcomb.model.model import Model
 from fstcomb.run.library import tune
 from fstcomb.text.output import check_writable
 from fstcomb.tuning.metrics import METRICS
+from fstcomb.tuning.normalizers import NORMALIZERS
 
 _MOST_LISTED = 100
 
@@ -23,6 +24,11 @@ _MOST_LISTED = 100
     "--metric",
     type=click.Choice(list(METRICS), case_sensitive=False),
     help="What to optimise.  [default: bleu+chrf; wer for vote; bleu for jhu]",
+)
+@click.option(
+    "--normalize",
+    type=click.Choice(NORMALIZERS),
+    help="Whisper's normaliser, for WER.  [default: for vote, english with --lang en, else basic]",
 )
 @method_options
 @corpus_input

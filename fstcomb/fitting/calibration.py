@@ -8,12 +8,13 @@ import numpy as np
 
 from fstcomb.combining.combiner import Combiner
 from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES, segment_features
+from fstcomb.fitting.pieces import found_nearby
 from fstcomb.hypotheses.pool import gather
 from fstcomb.hypotheses.spelling import style_marks
 from fstcomb.model.model import Model
 from fstcomb.text.segments import Segment
 from fstcomb.text.sentences import Floats
-from fstcomb.text.tokens import Tokens, tokenize
+from fstcomb.text.tokens import Tokens
 from fstcomb.tuning.metrics import Chrf
 from fstcomb.tuning.perceptron import Perceptron
 
@@ -33,12 +34,12 @@ def tried(model: Model, segment: Segment) -> Trial:
         return Trial("", np.empty((0, len(WORD_FEATURES))), [], 0.0)
     text, outputs, *_ = Combiner(model).decode(segment, hypotheses)
     outputs = [output for output in outputs if output.labels]
-    wanted = {key for reference in segment.references for key in tokenize(reference).keys}
+    keys = [key for output in outputs for key in output.keys]
     chrf = Chrf(model.options.lowercase)
     return Trial(
         text,
         np.vstack([output.word_features for output in outputs]),
-        [key in wanted for output in outputs for key in output.keys],
+        found_nearby(keys, segment.references),
         float(chrf.score(chrf.statistics([text], segment.references)[0])),
     )
 

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from fstcomb.errors import InputError, warn
 from fstcomb.fitting.calibration import Trial, calibrated, preferred_style, tried
+from fstcomb.fitting.pieces import pieces
 from fstcomb.fitting.tuning_set import ANY_ONE, TuningSet
 from fstcomb.hypotheses.pool import shares
 from fstcomb.hypotheses.weighting import evenly_spaced
@@ -18,20 +19,28 @@ from fstcomb.model.registry import method_of
 from fstcomb.parallel import ordered_map
 from fstcomb.text.segments import Segment, Segments
 from fstcomb.tuning.metrics import metric
+from fstcomb.tuning.normalizers import normalizer_for
 from fstcomb.tuning.significance import compare
 
 MOST_SEGMENTS, _FEW_SEGMENTS = 5000, 100
+_FEW_RECORDINGS, _FEW_WORDS = 4, 3000
 
 
 def tuned_model(
-    segments: Segments, options: Options, metric_name: str | None, jobs: int | None
+    segments: Segments,
+    options: Options,
+    metric_name: str | None,
+    jobs: int | None,
+    normalize: str | None = None,
 ) -> Model:
     options.load()
     method = method_of(options)
-    usable = _usable(segments)
+    metric_name = metric_name or method.metric
+    normalize = _normalizer(normalize, metric_name, options)
+    usable = _usable(segments, may_cut=metric_name == "wer")
     references = (line for segment in usable for line in segment.references)
     ignores_case = options.lowercase or method.ignores_case
-    measure = metric(metric_name or method.metric, ignores_case, references=references)
+    measure = metric(metric_name, ignores_case, None, references, normalize)
     tuning = TuningSet(usable, measure, options.lowercase, jobs)
     with threadpool_limits(1):
         models = method.train(tuning, options)
@@ -57,18 +66,28 @@ def tuned_model(
     )
 
 
-def _usable(segments: Segments) -> list[Segment]:
+def _normalizer(given: str | None, metric_name: str, options: Options) -> str:
+    if metric_name != "wer" and given not in (None, "none"):
+        raise InputError("--normalize is for WER\nAdd --metric wer.")
+    return given or (normalizer_for(options.lang) if method_of(options).normalizes else "none")
+
+
+def _usable(segments: Segments, may_cut: bool) -> list[Segment]:
     usable = []
     for segment in evenly_spaced(segments, MOST_SEGMENTS):
         references = tuple(line for line in segment.references if line.strip())
         if references and any(hypothesis.text.strip() for hypothesis in segment.hypotheses):
             usable.append(segment._replace(references=references))
+    if may_cut and len(usable) < _FEW_RECORDINGS:
+        count = -(-_FEW_RECORDINGS // max(len(usable), 1))
+        usable = [piece for segment in usable for piece in pieces(segment, count)]
     if len(usable) < 2:
         raise InputError(
             f"tuning needs references, and {len(usable)} of {len(segments)} segments have one\n"
             "Give --ref FILE, with a line for each segment. A few hundred are enough."
         )
-    if len(usable) < _FEW_SEGMENTS:
+    words = sum(len(segment.references[0].split()) for segment in usable)
+    if len(usable) < _FEW_SEGMENTS and not (may_cut and words >= _FEW_WORDS):
         warn(f"{len(usable)} segments are few to tune on; a few hundred give a reliable model")
     return usable
 

@@ -19,8 +19,11 @@ Anchors = dict[int, int]
 """From a gap between two of the pivot's tokens to the same gap in another hypothesis."""
 
 
-def cut(hypotheses: Sequence[Tokenized]) -> list[Sequence[Tokenized]]:
-    """Return the hypotheses of each part. One abstains where it has nothing, or far too much."""
+def cut(hypotheses: Sequence[Tokenized], between_words: bool = False) -> list[Sequence[Tokenized]]:
+    """Return the hypotheses of each part. One abstains where it has nothing, or far too much.
+
+    It cuts after a full stop if it can, or with ``between_words`` away from marks and digits.
+    """
     lengths = sorted(len(hypothesis.tokens.keys) for hypothesis in hypotheses)
     pivot_length = lengths[len(lengths) // 2]
     if pivot_length <= LONGEST_UNCUT:
@@ -28,7 +31,7 @@ def cut(hypotheses: Sequence[Tokenized]) -> list[Sequence[Tokenized]]:
     pivot = next(m.tokens.keys for m in hypotheses if len(m.tokens.keys) == pivot_length)
     pivot_gaps = _gaps_by_bigram(pivot)
     anchors = [_anchors(pivot_gaps, hypothesis.tokens.keys) for hypothesis in hypotheses]
-    gaps = _best_gaps(pivot, anchors)
+    gaps = _best_gaps(pivot, anchors, between_words)
     parts: list[list[Tokenized]] = [[] for _ in range(len(gaps) + 1)]
     for hypothesis, own_anchors in zip(hypotheses, anchors, strict=True):
         pieces, keys, _ = hypothesis.tokens
@@ -58,11 +61,13 @@ def _anchors(pivot_gaps: dict[tuple[str, str], list[int]], keys: list[str]) -> A
         for pair in zip(pivot_gaps[bigram], gaps, strict=True)
     )
     ends: list[int] = []  # By length, the pair that ends the lowest rising chain.
+    end_gaps: list[int] = []
     before = []
     for number, (_, gap) in enumerate(pairs):
-        length = bisect_left(ends, gap, key=lambda end: pairs[end][1])
+        length = bisect_left(end_gaps, gap)
         before.append(ends[length - 1] if length else -1)
         ends[length : length + 1] = [number]
+        end_gaps[length : length + 1] = [gap]
     chain, number = [], ends[-1] if ends else -1
     while number >= 0:
         chain.append(pairs[number])
@@ -70,7 +75,7 @@ def _anchors(pivot_gaps: dict[tuple[str, str], list[int]], keys: list[str]) -> A
     return dict(reversed(chain))
 
 
-def _best_gaps(pivot: list[str], anchors: list[Anchors]) -> list[int]:
+def _best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool) -> list[int]:
     """Prefer gaps that most hypotheses share, after a full stop and outside brackets."""
     agreed = np.bincount([gap for own in anchors for gap in own], minlength=len(pivot))
     merit = np.convolve(agreed / len(anchors), [0.25, 1, 0.25], "same")
@@ -80,7 +85,10 @@ def _best_gaps(pivot: list[str], anchors: list[Anchors]) -> list[int]:
             opened.append(gap)
         elif key in OPENER_OF and opened:
             merit[max(opened.pop(), gap - _LONGEST_PART) : gap] -= 1
-        merit[gap] += 0.7 * (key in SENTENCE_ENDS and pivot[gap] not in OPENER_OF)
+        if between_words:
+            merit[gap] -= not (key.isalpha() and pivot[gap].isalpha())
+        else:
+            merit[gap] += 0.7 * (key in SENTENCE_ENDS and pivot[gap] not in OPENER_OF)
     gaps = [0]
     while len(pivot) - gaps[-1] > _LONGEST_PART:
         first = gaps[-1] + _SHORTEST_PART

@@ -1,5 +1,6 @@
 // What is known about each word of each bin: the features of its vote.
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "arrays.hpp"
@@ -10,9 +11,13 @@ namespace {
 enum Feature {
   kShare, kPlainShare, kCentralShare, kLogShare, kBestWriter, kHypotheses, kAgreement, kNull,
   kNullShare, kRivals, kLikeSpellings, kLength, kDigit, kMark, kCountElsewhere, kUnseenElsewhere,
-  kShareElsewhere, kBigramBefore, kBigramAfter, kSameNeighbours, kCorpusSize, kConstant, kFeatures
+  kShareElsewhere, kBigramBefore, kBigramAfter, kSameNeighbours, kCorpusSize, kConstant,
+  kRepeatsLast, kRepeatsNext, kRepeatsFar, kWritersRepeat, kWritersRepeatFar, kOthersHaveItNear,
+  kWritersNearby, kAgreementNearby, kBestBefore, kBestAfter, kAgreementBefore, kAgreementAfter,
+  kWritersLack, kWritersAdd, kNullsLack, kWritersLean, kOthersLean, kRivalsLean, kVerbatimShare,
+  kFollows, kPrecedes, kNeighboursMeet, kMoreLetters, kMoreLettersAround, kFeatures
 };
-enum Voter { kWeight, kPlain, kCopies, kCentrality };
+enum Voter { kWeight, kPlain, kCopies, kCentrality, kVerbatim };
 enum Trait { kLetters, kIsMark, kIsDigit };
 
 // The corpus's counts less this segment's, so that a misspelling cannot vouch for itself.
@@ -20,7 +25,7 @@ struct Elsewhere {
   const Ragged& sentences;
   const Matrix<double>& voters;
   const Vector<int64_t>&ids, &phrases, &counts;
-  double hypotheses;
+  double hypotheses, words;
 
   // `before` is 0 for the word alone.
   double count(int before, int word) const {
@@ -35,6 +40,28 @@ struct Elsewhere {
     return std::max(total, 0.0) / hypotheses;
   }
   double familiarity(int before, int word) const { return before ? std::log1p(2 * count(before, word)) / 2 : 0; }
+  // A smoothed bigram model's log-probability, scaled to lie around 0.
+  double likelihood(int before, int word) const {
+    if (!before || !word) return 0;
+    const double alone = (count(0, word) + 0.3) / (words + 1000);
+    return std::log((count(before, word) + 20 * alone) / (count(0, before) + 20)) / 4 + 1;
+  }
+};
+
+// The two words before a bin and the two after it, in one row of bins. 0 is past the edge.
+std::array<int, 4> neighbours(const int* row, int bins, int bin) {
+  std::array<int, 4> found{};
+  for (int at = bin - 1, place = 1; at >= 0 && place >= 0; --at)
+    if (row[at]) found[place--] = row[at];
+  for (int at = bin + 1, place = 2; at < bins && place < 4; ++at)
+    if (row[at]) found[place++] = row[at];
+  return found;
+}
+
+// How one row fares in the bins around one.
+struct Surroundings {
+  std::array<int, 4> words;
+  double support = 0, lacks = 0, adds = 0, letters = 0;
 };
 
 std::vector<int64_t> letter_pairs(const int32_t* letters, int length) {
@@ -55,11 +82,12 @@ Output<float> describe(Vector<int32_t> words, Vector<int32_t> offsets, Vector<in
                        Matrix<int32_t> arcs, Vector<double> shares, Matrix<double> voters,
                        Matrix<float> traits, Vector<int32_t> letters, Vector<int64_t> ids,
                        Vector<int64_t> phrases, Vector<int64_t> counts, Vector<int64_t> segments,
-                       double hypotheses, int corpus_size) {
+                       Matrix<double> leanings, double hypotheses, double corpus_words, int corpus_size) {
   const Ragged sentences(words, offsets);
   const int count = static_cast<int>(shares.size()), rows = sentences.count;
   require(count > 0 && arcs.shape(0) == shares.size() && placements.size() == words.size() &&
-              static_cast<int>(voters.shape(0)) == rows && traits.shape(0) == ids.size(),
+              static_cast<int>(voters.shape(0)) == rows && traits.shape(0) == ids.size() &&
+              leanings.shape(0) == voters.shape(0) && leanings.shape(1) == ids.size(),
           "the arrays differ in size");
   const auto bin_of = [&](int arc) { return arcs(arc, 3); };
   const auto word_of = [&](int arc) { return arcs(arc, 4); };
@@ -69,7 +97,7 @@ Output<float> describe(Vector<int32_t> words, Vector<int32_t> offsets, Vector<in
   require(static_cast<size_t>(spelled.back()) == letters.size(), "the letters do not match the words");
 
   // Each row's word in each bin, and that word's share; the sentence's edges count as agreed.
-  std::vector<int> labels(rows * bins), first(bins + 1), leaders{0};
+  std::vector<int> labels(rows * bins), first(bins + 1), leaders(bins);
   std::vector<double> support(rows * (bins + 2), 1);
   double plain = 0, central = 0, agreement = 0;
   for (int s = 0; s < rows; ++s) {
@@ -83,19 +111,29 @@ Output<float> describe(Vector<int32_t> words, Vector<int32_t> offsets, Vector<in
     central += voters(s, kWeight) * std::pow(voters(s, kCentrality), 3);
   }
   for (int arc = 0; arc < count; ++arc) first[bin_of(arc) + 1] = arc + 1;
-  const auto leader = [&](int bin) {
-    return word_of(static_cast<int>(std::max_element(&shares(first[bin]), shares.data() + first[bin + 1]) - shares.data()));
-  };
   for (int bin = 0; bin < bins; ++bin)
-    if (leader(bin)) leaders.push_back(leader(bin));
-  leaders.push_back(0);
+    leaders[bin] = word_of(static_cast<int>(std::max_element(&shares(first[bin]), shares.data() + first[bin + 1]) - shares.data()));
+  const auto letters_of = [&](int word) { return word ? std::min(traits(word, kLetters), 12.f) : 0; };
+  const auto surroundings = [&](int s, int bin) {
+    Surroundings near{neighbours(&labels[s * bins], bins, bin)};
+    for (int at = bin - 4; at <= bin + 4; ++at) {
+      const bool is_inside = at >= 0 && at < bins;
+      const int word = is_inside ? labels[s * bins + at] : 0, distance = std::abs(at - bin);
+      if (distance < 2) near.letters += letters_of(word);
+      if (distance) near.support += (is_inside ? support[s * (bins + 2) + at + 1] : 1) / 8;
+      if (distance && distance < 4 && is_inside) near.lacks += !word && leaders[at], near.adds += word && !leaders[at];
+    }
+    return near;
+  };
 
-  const Elsewhere elsewhere{sentences, voters, ids, phrases, counts, hypotheses};
+  const Elsewhere elsewhere{sentences, voters, ids, phrases, counts, hypotheses, corpus_words};
   std::vector<float> table(count * kFeatures);
-  for (int bin = 0, passed = 0; bin < bins; ++bin) {
-    const int before = leaders[passed], after = leaders[(passed += leader(bin) != 0) + 1];
+  for (int bin = 0; bin < bins; ++bin) {
     const int begin = first[bin], end = first[bin + 1];
     if (end - begin == 1) continue;  // Nothing is to be decided.
+    const auto [far_before, before, after, far_after] = neighbours(leaders.data(), bins, bin);
+    std::vector<Surroundings> nearby;
+    for (int s = 0; s < rows; ++s) nearby.push_back(surroundings(s, bin));
     std::vector<std::vector<int64_t>> pairs;
     for (int arc = begin; arc < end; ++arc)
       pairs.push_back(letter_pairs(letters.data() + spelled[word_of(arc)], spelled[word_of(arc) + 1] - spelled[word_of(arc)]));
@@ -103,8 +141,26 @@ Output<float> describe(Vector<int32_t> words, Vector<int32_t> offsets, Vector<in
       const int word = word_of(arc);
       double f[kFeatures] = {};
       for (int s = 0; s < rows; ++s) {
-        if (labels[s * bins + bin] != word) continue;
+        const int own = labels[s * bins + bin];
         const double weight = voters(s, kWeight), centrality = voters(s, kCentrality), *around = &support[s * (bins + 2) + bin];
+        const Surroundings& near = nearby[s];
+        const bool is_beside = word && (near.words[1] == word || near.words[2] == word);
+        // Among the writers, and among them less among all.
+        const double part = own == word ? weight / shares(arc) : 0, lead = part - weight;
+        f[kAgreementNearby] += weight * (2 * near.support - 1), f[kWritersNearby] += 3 * lead * near.support;
+        f[kAgreementBefore] += weight * (2 * around[0] - 1), f[kAgreementAfter] += weight * (2 * around[2] - 1);
+        f[kMoreLetters] += lead * letters_of(own) / 4, f[kMoreLettersAround] += lead * near.letters / 3;
+        if (!own) f[kNullsLack] += weight * near.lacks / 2;
+        if (own != word) {
+          f[kOthersHaveItNear] += 2 * weight * is_beside;
+          f[kOthersLean] += 2 * weight * leanings(s, word), f[kRivalsLean] += 2 * weight * leanings(s, own);
+          continue;
+        }
+        f[kWritersRepeat] += part * is_beside;
+        f[kWritersRepeatFar] += part * (word && (near.words[0] == word || near.words[3] == word));
+        f[kBestBefore] = std::max(f[kBestBefore], around[0]), f[kBestAfter] = std::max(f[kBestAfter], around[2]);
+        f[kWritersLack] += part * near.lacks / 2, f[kWritersAdd] += part * near.adds / 2;
+        f[kWritersLean] += part * leanings(s, word), f[kVerbatimShare] += 3 * (voters(s, kVerbatim) - weight);
         f[kPlainShare] += voters(s, kPlain) / plain;
         f[kCentralShare] += weight * centrality * centrality * centrality / central;
         f[kBestWriter] = std::max(f[kBestWriter], centrality);
@@ -118,7 +174,10 @@ Output<float> describe(Vector<int32_t> words, Vector<int32_t> offsets, Vector<in
       f[kCorpusSize] = std::log(corpus_size + 1) / 4 - 1, f[kConstant] = 1;
       f[kBigramBefore] = elsewhere.familiarity(before, word ? word : after);
       f[kBigramAfter] = word ? elsewhere.familiarity(word, after) : f[kBigramBefore];
+      f[kNeighboursMeet] = elsewhere.likelihood(before, after);
       if (word) {
+        f[kFollows] = elsewhere.likelihood(before, word), f[kPrecedes] = elsewhere.likelihood(word, after);
+        f[kRepeatsLast] = word == before, f[kRepeatsNext] = word == after, f[kRepeatsFar] = word == far_before || word == far_after;
         for (int other = begin; other < end; ++other)
           if (other != arc && word_of(other)) f[kLikeSpellings] += 3 * shares(other) * dice(pairs[arc - begin], pairs[other - begin]);
         f[kLength] = std::min(traits(word, kLetters), 12.f) / 6, f[kDigit] = traits(word, kIsDigit), f[kMark] = traits(word, kIsMark);

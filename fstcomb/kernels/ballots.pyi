@@ -14,7 +14,9 @@ def describe(
     phrases: NDArray[np.int64],
     counts: NDArray[np.int64],
     segments: NDArray[np.int64],
+    leanings: NDArray[np.float64],
     hypotheses: float,
+    corpus_words: float,
     corpus_size: int,
 ) -> NDArray[np.float32]:
     """Return the features of each arc of one unpruned network; zeros where it has no rival."""

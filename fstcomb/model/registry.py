@@ -27,6 +27,10 @@ class Method(NamedTuple):
     may_pass_through: bool = True
     ignores_case: bool = False
     """Whether it is tuned without regard to case, whatever the options."""
+    normalizes: bool = False
+    """Whether its WER is by default taken after Whisper's normaliser."""
+    parts: Callable[[Sequence[Tokenized], Options], list[Sequence[Tokenized]]] | None = None
+    """Cuts a long segment, if not in the usual way."""
 
 
 _HOMES = {

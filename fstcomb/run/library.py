@@ -83,6 +83,7 @@ def tune(
     source: Iterable[str] | None = None,
     alignments: Any = None,
     metric: str | None = None,
+    normalize: str | None = None,
     jobs: int | None = 1,
     **options: Any,
 ) -> Model:
@@ -95,6 +96,8 @@ def tune(
         alignments: The links from source words to output words, as for ``combine``.
         metric: What to optimise: ``"bleu+chrf"``, ``"bleu"``, ``"chrf"``, ``"ter"`` or ``"wer"``.
             By default the method chooses.
+        normalize: What WER does to the text first: ``"english"``, ``"basic"`` or ``"none"``.
+            Voting takes ``"english"`` if ``lang`` is English, and else ``"basic"``.
         jobs: How many processes work, or None for all cores.
         **options: The method's options, as for ``combine``. The model remembers them.
 
@@ -113,4 +116,4 @@ def tune(
     from fstcomb.fitting.cross_validation import tuned_model
 
     corpus = corpus_of(systems, references, source, alignments)
-    return tuned_model(corpus, Options().updated(options), metric, jobs)
+    return tuned_model(corpus, Options().updated(options), metric, jobs, normalize)

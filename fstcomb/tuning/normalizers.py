@@ -8,6 +8,11 @@ from fstcomb.errors import InputError
 NORMALIZERS = ("english", "basic", "none")
 
 
+def normalizer_for(lang: str | None) -> str:
+    name = (lang or "").lower().replace("_", "-").split("-")[0]
+    return "english" if name in ("en", "english") else "basic"
+
+
 @lru_cache(64)  # A segment's reference is asked for again with each output.
 def normalized(line: str, normalizer: str) -> str:
     try:

@@ -103,7 +103,8 @@ class Constraints:
         pool = search.pool
         rules = Rules()
         if self.form and search.keeps_form:
-            rules = Rules([], *form_rules(pool, is_part, frames.rows if frames else ()))
+            faithful = frames.rows if frames else ()
+            rules = Rules([], *form_rules(pool, is_part, faithful, search.spells_numbers))
         if frames:
             rules.users.append(frames)
         elif self.form and not search.model.options.rover:

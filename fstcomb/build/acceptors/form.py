@@ -32,10 +32,13 @@ class _Role(NamedTuple):
     digits: str = ""
 
 
-def form_rules(pool: Pool, is_part: bool, faithful: Collection[int] = ()) -> Form:
+def form_rules(
+    pool: Pool, is_part: bool, faithful: Collection[int] = (), spells_numbers: bool = False
+) -> Form:
     """``is_part`` says that the pool is cut from a longer segment, perhaps inside a bracket.
 
     If some rows are ``faithful`` to the source's placeholders, the others have no say.
+    With ``spells_numbers``, digits may come out as words, unless every row has the digits.
     """
     sentences = pool.sequences
     votes = pool.plain_votes.tolist()
@@ -66,7 +69,8 @@ def form_rules(pool: Pool, is_part: bool, faithful: Collection[int] = ()) -> For
         elif role.digits:
             numbers[role.digits].add(label)
     for digits, labels in numbers.items():
-        form.for_splices.extend(_as_most_wrote(digits, labels, sentences, votes))
+        if not spells_numbers or not any(map(labels.isdisjoint, sentences)):
+            form.for_splices.extend(_as_most_wrote(digits, labels, sentences, votes))
     return form
 
 

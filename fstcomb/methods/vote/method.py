@@ -1,13 +1,17 @@
 """``--method vote``."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean
+from itertools import chain
 from typing import TYPE_CHECKING
 
-from fstcomb.hypotheses.pool import Pool
+from fstcomb.hypotheses.cuts import cut
+from fstcomb.hypotheses.pool import Pool, Tokenized
 from fstcomb.hypotheses.weighting import normalised, sample
-from fstcomb.methods.vote.search import VoteSearch
-from fstcomb.methods.vote.survey import reliabilities, usage
+from fstcomb.methods.vote.forms import as_spoken
+from fstcomb.methods.vote.habits import habits
+from fstcomb.methods.vote.search import vote_search
+from fstcomb.methods.vote.survey import Survey, blended, reliabilities, usage
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
@@ -27,7 +31,8 @@ _LM_WEIGHTS = {"lm": 0.01, "words": 0.06}
 def estimate(segments: Segments, options: Options) -> Model:
     first = next(iter(segments), None)
     count = min(_MOST_SEGMENTS, _MOST_HYPOTHESES // (len(first.hypotheses) + 1) if first else 1)
-    pools = list(map(Pool, sample(segments, max(count, 1), options.lowercase)))
+    sampled = sample(segments, max(count, 1), options.lowercase)
+    pools = [Pool(part if options.rover else as_spoken(part, options.lang)) for part in sampled]
     weights = reliabilities(pools)
     return Model(
         options=options,
@@ -36,19 +41,19 @@ def estimate(segments: Segments, options: Options) -> Model:
         | (_ROVER_WEIGHTS if options.rover else {})
         | (_LM_WEIGHTS if options.lm else {}),
         posterior=builtin_model("vote").posterior,
-        context=usage(pools),
+        context=Survey(usage(pools), habits(chain.from_iterable(sampled))),
     )
 
 
 def adapt(segments: Segments, model: Model) -> Model:
-    """Blend the tuned reliabilities with those seen here. New workers have only the latter."""
     here = estimate(segments, model.options)
-    known = [system for system in here.system_weights if model.system_weights.get(system)]
-    weights = dict(here.system_weights)
-    if known:
-        scale = fmean(weights[s] for s in known) / fmean(model.system_weights[s] for s in known)
-        weights |= {s: (weights[s] * scale * model.system_weights[s]) ** 0.5 for s in known}
-    return replace(model, system_weights=normalised(weights), context=here.context)
+    weights = blended(here.system_weights, model.system_weights)
+    return replace(model, system_weights=weights, context=here.context)
+
+
+def _parts(hypotheses: Sequence[Tokenized], options: Options) -> list[Sequence[Tokenized]]:
+    """A mark and the capital after it have to be voted in one part."""
+    return cut(hypotheses, between_words=not options.rover)
 
 
 def _train(tuning: "TuningSet", options: Options) -> list[Model]:
@@ -57,4 +62,4 @@ def _train(tuning: "TuningSet", options: Options) -> list[Model]:
     return train(tuning, estimate(tuning.segments, options))
 
 
-VOTE = Method(VoteSearch, estimate, _train, adapt, metric="wer")
+VOTE = Method(vote_search, estimate, _train, adapt, metric="wer", normalizes=True, parts=_parts)

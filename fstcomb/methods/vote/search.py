@@ -1,130 +1,89 @@
-"""One network of transcripts, whose arcs cost what ROVER would score them (Fiscus 1997)."""
+"""Vote on what was said, and output it as it was written."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from fstcomb.align.aligner import NO_TIMES, Networks
-from fstcomb.build.bins import BIN, WORD, Network
+from fstcomb.build.bins import WORD, Network
 from fstcomb.build.search import Search
 from fstcomb.hypotheses.pool import Pool, Tokenized
-from fstcomb.hypotheses.weighting import row_similarities
-from fstcomb.methods.vote.ballots import arc_features, bin_labels
+from fstcomb.hypotheses.spelling import Speller
+from fstcomb.methods.vote.ballots import bin_labels
+from fstcomb.methods.vote.casing import CaseSpeller
+from fstcomb.methods.vote.forms import Spoken, common_forms
+from fstcomb.methods.vote.languages import language
+from fstcomb.methods.vote.readings import Readings
+from fstcomb.methods.vote.slots import slot_network
+from fstcomb.methods.vote.stretches import stretch_starts
+from fstcomb.methods.vote.words import WordVote, path_evidence
 from fstcomb.model.model import Model
 from fstcomb.text.sentences import Floats
-from fstcomb.tuning.perceptron import Features
-from fstcomb.wfst.arcs import INPUT, chain
-from fstcomb.wfst.foreign import Numbers
-from fstcomb.wfst.lattice import from_table, shortest_labels
-
-_UNOPPOSED = 0.98
-_TIE = 1e-4  # A word beats as many votes for no word.
-_UNKNOWN_TIMING = (np.nan, np.nan, np.nan)
 
 
-class VoteSearch(Search):
-    def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
+def vote_search(hypotheses: Sequence[Tokenized], model: Model) -> Search:
+    if model.options.rover:
+        return WordVote(hypotheses, model)
+    spoken_as = language(model.options.lang)
+    forms = common_forms(hypotheses, spoken_as)
+    text = " ".join(hypothesis.text for hypothesis in hypotheses)
+    is_plain = text.islower() and not spoken_as.is_numeric(text) and not spoken_as.number_words
+    if is_plain and all(f.words == m.tokens.keys for f, m in zip(forms, hypotheses, strict=True)):
+        return WordVote(hypotheses, model)  # The words are all that there is to vote on.
+    return TranscriptVote(hypotheses, forms, model)
+
+
+class TranscriptVote(Search):
+    """Its lattice is the systems' own tokens ∘ their common form ∘ the vote on that form."""
+
+    spells_numbers = True
+
+    def __init__(self, hypotheses: Sequence[Tokenized], forms: list[Spoken], model: Model) -> None:
         super().__init__(hypotheses, model)
-        self.keeps_form = not model.options.rover
+        self._forms = forms
+        self._language = language(model.options.lang)
 
     def _pooled(self, hypotheses: Sequence[Tokenized]) -> Pool:
-        return Pool(hypotheses, merge=not any(hypothesis.timings for hypothesis in hypotheses))
+        return Pool(hypotheses, merge=False)
 
     @cached_property
-    def _timings(self) -> Floats | None:
-        """Each token's start, end and confidence."""
-        hypotheses = self.pool.hypotheses
-        if not any(hypothesis.timings for hypothesis in hypotheses):
-            return None
-        return np.array(
-            [t for m in hypotheses for t in m.timings or [_UNKNOWN_TIMING] * len(m.tokens.keys)]
-        )
+    def _words(self) -> WordVote:
+        said = map(Spoken.as_hypothesis, self._forms, self.pool.hypotheses)
+        return WordVote(list(said), self.model)
 
     @cached_property
-    def _centrality(self) -> Floats:
-        return row_similarities(self.pool) @ self.row_weights
+    def _say(self) -> tuple[Floats, Floats]:
+        """Each hypothesis's weight on punctuation, and on case."""
+        marks, capitals = self.model.context.habits.diligence(self.pool.hypotheses)
+        return self.hypothesis_weights * marks, self.hypothesis_weights * capitals
 
     def whole_scores(self) -> Floats:
-        return self._centrality
+        return self._words.whole_scores()[self._words.pool.rows]
 
     @cached_property
+    def _costed(self) -> tuple[Network, Floats]:
+        words = self._words
+        labels = bin_labels(words.network)[words.pool.rows]
+        starts = stretch_starts(labels, words.pool.symbols, self._forms, self._language)
+        weights = (own.tolist() for own in (self.hypothesis_weights, *self._say))
+        readings = Readings(self.pool.keys, self.pool.sequences, self._forms, *weights)
+        return slot_network(self.pool, list(readings.slots(labels > 0, words.of(labels), starts)))
+
+    @property
     def network(self) -> Network:
-        """Align the most central transcripts first, or as ROVER does, in the order given."""
-        pool, options = self.pool, self.model.options
-        order = (
-            np.arange(len(pool.keys))
-            if options.rover
-            else np.argsort(-self._centrality, kind="stable")
-        )
-        orders = order.astype(np.int32).reshape(1, -1)
-        times = NO_TIMES
-        if self._timings is not None:
-            times = self._timings[:, :2].astype(np.float32)
-        networks = Networks.of_sentences(pool.sentences, pool.copies, times)
-        placements = options.alignment.merge(networks, orders, pool.symbols).placements
-        return Network.of(pool, orders, placements, self.row_weights)
-
-    @cached_property
-    def features(self) -> Features:
-        return arc_features(self.network, self.row_weights, self._centrality, self.model.context)
-
-    @cached_property
-    def _votes(self) -> Floats:
-        """Each arc's posterior, or under ROVER's own rules its share of the systems."""
-        if self.model.options.rover:
-            return self.network.shares
-        assert self.model.posterior
-        odds = np.exp(np.minimum(self.model.posterior.perceptron.logits(self.features), 30))
-        bins = self.network.arcs[:, BIN]
-        votes = odds / (1 + np.bincount(bins, odds))[bins]
-        return np.where(np.bincount(bins)[bins] > 1, votes, _UNOPPOSED)
-
-    def scores(self, alpha: float, null_confidence: float) -> Floats:
-        """Return α × votes + (1 − α) × confidence for each arc."""
-        if self._timings is None or np.isnan(self._timings[:, 2]).all():
-            return self._votes
-        network, given = self.network, self._timings[:, 2]
-        labels = bin_labels(network)
-        table = np.full(labels.shape, null_confidence)
-        rows = np.arange(len(labels)).repeat(self.pool.sentences.lengths)
-        table[rows, network.placements[0]] = np.where(np.isnan(given), np.nanmean(given), given)
-        bins = network.arcs[:, BIN]
-        wrote = labels[:, bins] == network.arcs[:, WORD]
-        confidences = table[:, bins] * wrote
-        if self.model.options.rover == "maxconf":
-            confidence = confidences.max(axis=0)
-        elif self.model.options.rover == "avgconf":
-            # As in SCTK, whose "average" is the word's part of all the confidence in its bin.
-            confidence = confidences.sum(axis=0) / np.maximum(table.sum(axis=0)[bins], 1e-9)
-        else:
-            confidence = self.row_weights @ confidences / network.shares
-        return np.asarray(alpha * self._votes + (1 - alpha) * confidence)
-
-    @cached_property
-    def _scores(self) -> Floats:
-        options, weights = self.model.options, self.model.weights
-        alpha = weights["alpha"] if options.alpha is None else options.alpha
-        null = (
-            weights["null confidence"]
-            if options.null_confidence is None
-            else options.null_confidence
-        )
-        return self.scores(alpha, null)
+        return self._costed[0]
 
     def arc_costs(self, network: Network) -> Floats:
         costs = np.zeros(len(network.arcs))  # Whole hypotheses may follow the network's arcs.
-        costs[: len(self._scores)] = -self._scores
-        return costs - (self.model.weights["words"] + _TIE) * (network.arcs[:, WORD] > 0)
+        costs[: len(self.network.arcs)] = self._costed[1]
+        return costs - self.model.weights["words"] * (network.arcs[:, WORD] > 0)
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
-        """Find the output's arcs, by composing it with a network that reads their numbers."""
-        table = self.network.table(-self._scores)
-        table.arcs[:, INPUT] = np.arange(1, len(table.arcs) + 1) * (table.arcs[:, INPUT] > 0)
-        numbered = from_table(table._replace(input_symbols=Numbers(len(table.arcs) + 1)))
-        sentence = from_table(chain([self.pool.symbols[label] for label in labels]))
-        scores = self._scores[shortest_labels(numbered @ sentence, 1).labels - 1]
-        if len(scores) != len(labels):  # A hypothesis that a reordering aligner has shifted.
-            return super().evidence(labels)
-        padded = np.concatenate([[1], scores, [1]])
-        return scores, np.minimum(padded[:-2], padded[2:])
+        return path_evidence(self, self.network.shares, labels) or super().evidence(labels)
+
+    @cached_property
+    def speller(self) -> Speller:
+        weights, habits = self.hypothesis_weights.tolist(), self.model.context.habits
+        return CaseSpeller(
+            self.pool, weights, self.model.style, self._say[1], habits, self._language
+        )

@@ -1,7 +1,9 @@
 """What the whole corpus says about each worker, and about each spelling."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +11,12 @@ from numpy.typing import NDArray
 
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.hypotheses.weighting import normalised, row_similarities
+from fstcomb.methods.vote.habits import Habits
+from fstcomb.text.sentences import Floats
 from fstcomb.text.symbols import EPSILON
 
 _ROUNDS, _PRIOR_ERROR, _SHARPNESS = 3, 1.0, 3.0
+_MOST_REGULARS = 30
 
 
 class Usage(NamedTuple):
@@ -25,7 +30,20 @@ class Usage(NamedTuple):
     """By id, how many segments hold the word."""
     hypotheses: float
     """In a segment, on average."""
+    words: float
+    """In one system's transcript of the corpus."""
     size: int
+    regulars: Mapping[str, int]
+    """The systems that wrote nearly all of it, as engines do, and their rows in what follows."""
+    leanings: Floats
+    """By id, the log of how much more often a system writes the word than the others do."""
+    repeats: Floats
+    """How much more often it writes a word twice running: a sign that it is verbatim."""
+
+
+class Survey(NamedTuple):
+    usage: Usage
+    habits: Habits
 
 
 def usage(pools: Sequence[Pool]) -> Usage:
@@ -38,7 +56,45 @@ def usage(pools: Sequence[Pool]) -> Usage:
     phrases, counts = np.unique(np.concatenate([text, bigrams]), return_counts=True)
     segments = np.bincount(np.fromiter(map(ids.__getitem__, vocabularies), np.int64))
     mean = sum(len(pool.hypotheses) for pool in pools) / len(pools) if pools else 1
-    return Usage(ids, phrases, counts, segments, mean, len(pools))
+    hypotheses = [hypothesis for pool in pools for hypothesis in pool.hypotheses]
+    present = Counter(s for pool in pools for s in dict.fromkeys(m.system for m in pool.hypotheses))
+    common = (s for s, count in present.most_common(_MOST_REGULARS) if count >= 0.8 * len(pools))
+    regulars = {system: number for number, system in enumerate(common)}
+    owners = np.repeat(
+        np.array([regulars.get(m.system, -1) for m in hypotheses], int),
+        [len(m.tokens.keys) + 1 for m in hypotheses],
+    )
+    leanings = _leanings(text, owners, len(regulars), len(ids))
+    is_repeat = (text[1:] == text[:-1]).astype(np.int64)
+    repeats = np.exp(_leanings(is_repeat, owners[1:], len(regulars), 2, prior=10)[:, 1])
+    words = np.count_nonzero(text) / mean
+    return Usage(
+        ids, phrases, counts, segments, mean, words, len(pools), regulars, leanings, repeats
+    )
+
+
+def _leanings(
+    items: NDArray[np.int64], owners: NDArray[np.int64], systems: int, kinds: int, prior: float = 1
+) -> Floats:
+    """Compare the systems' counts of each kind. Row and column -1 are 0, for what is unknown."""
+    table = np.zeros((systems + 1, kinds + 1))
+    if systems > 1:
+        cells = (owners * kinds + items)[owners >= 0]
+        counts = np.bincount(cells, minlength=systems * kinds).reshape(systems, kinds)
+        sizes = counts.sum(axis=1, keepdims=True)
+        logs = np.log(counts * sizes.mean() / sizes + prior)
+        table[:-1, 1:-1] = (logs - logs.mean(axis=0))[:, 1:]
+    return table
+
+
+def blended(seen: Mapping[str, float], tuned: Mapping[str, float]) -> dict[str, float]:
+    """Blend tuned reliabilities with those seen here. New workers have only the latter."""
+    known = [system for system in seen if tuned.get(system)]
+    weights = dict(seen)
+    if known:
+        scale = fmean(seen[s] for s in known) / fmean(tuned[s] for s in known)
+        weights |= {s: (seen[s] * scale * tuned[s]) ** 0.5 for s in known}
+    return normalised(weights)
 
 
 def reliabilities(pools: Sequence[Pool]) -> dict[str, float]:

@@ -1,73 +1,30 @@
 """Tune voting on references: reliabilities, the posterior, and the confidences' part."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fstcomb.align.aligner import Networks
-from fstcomb.build.bins import BIN, WORD
 from fstcomb.combining.combiner import Combiner
 from fstcomb.fitting.tuning_set import Mask, TuningSet
-from fstcomb.hypotheses.cuts import cut
-from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.weighting import normalised
-from fstcomb.methods.vote.ballots import bin_labels
-from fstcomb.methods.vote.search import VoteSearch
-from fstcomb.model.model import Model
+from fstcomb.methods.vote.examples import Ballots, Example, examples
+from fstcomb.methods.vote.survey import blended
+from fstcomb.model.model import Model, Posterior
 from fstcomb.parallel import ordered_map
 from fstcomb.text.sentences import Floats
-from fstcomb.text.tokens import Tokens
-from fstcomb.tuning.metrics import Wer
-from fstcomb.tuning.perceptron import Features
+from fstcomb.tuning.perceptron import Perceptron
 
-_MOST_RIVALS, _PRIOR_ERRORS = 5, 5.0
-_REFERENCE = "\0"
-
-
-class Ballots(NamedTuple):
-    """Arcs' features, whether each has the reference's word, and each bin's strongest arcs."""
-
-    features: Features
-    labels: Features
-    groups: NDArray[np.intp]
-
-    @classmethod
-    def joined(cls, many: Iterable["Ballots"]) -> "Ballots":
-        features, labels, groups = zip(*many, strict=True)
-        starts = np.cumsum([0, *map(len, labels)])
-        moved = [
-            np.where(own < 0, -1, own + start) for own, start in zip(groups, starts, strict=False)
-        ]
-        return cls(np.concatenate(features), np.concatenate(labels), np.concatenate(moved))
+_PRIOR_ERRORS = 5.0
+_STEPS, _PULL, _RATE = 800, 100, 0.005
 
 
 def train(tuning: TuningSet, estimated: Model) -> list[Model]:
-    assert estimated.posterior
-    masks, errors = tuning.training_masks, _word_errors(tuning)
-    models = [estimated] * len(masks)
-    if not estimated.options.rover:
-        models = [
-            replace(estimated, system_weights=_reliabilities(errors, m, estimated)) for m in masks
-        ]
-        # Labelled with the weights that have not seen them, as new segments will be.
-        labelled = [
-            ballots(hypotheses, references[0], models[fold])
-            for hypotheses, references, fold in zip(
-                tuning.hypotheses, tuning.references, tuning.folds, strict=True
-            )
-        ]
-        for number, mask in enumerate(masks):
-            own = Ballots.joined(part for i in np.flatnonzero(mask) for part in labelled[i])
-            fit = estimated.posterior.perceptron.fitted(*own, steps=400, pull=20, rate=0.005)
-            models[number] = replace(
-                models[number], posterior=replace(estimated.posterior, perceptron=fit)
-            )
+    masks = tuning.training_masks
+    models = [estimated] * len(masks) if estimated.options.rover else _fitted(tuning, estimated)
     grid = _grid(tuning, estimated)
     if len(grid) == 1:
         return models
@@ -77,53 +34,49 @@ def train(tuning: TuningSet, estimated: Model) -> list[Model]:
     return [replace(model, weights=grid[point]) for model, point in zip(models, best, strict=True)]
 
 
-def ballots(hypotheses: Sequence[Tokenized], reference: Tokens, model: Model) -> list[Ballots]:
-    """Label a segment's arcs. A long segment is cut together with its reference."""
-    found = []
-    for part in cut([*hypotheses, Tokenized(_REFERENCE, 1, reference)]):
-        if voters := [hypothesis for hypothesis in part if hypothesis.system != _REFERENCE]:
-            truth = part[-1].tokens.keys if part[-1].system == _REFERENCE else []
-            found.append(_labelled(VoteSearch(voters, model), truth))
-    return found
-
-
-def _labelled(search: VoteSearch, truth: list[str]) -> Ballots:
-    network, pool = search.network, search.pool
-    # Every word of a bin counts alike, so that the reference finds it even if few wrote it.
-    bins = [dict.fromkeys(set(column) - {0}, 1) for column in bin_labels(network).T.tolist()]
-    words = pool.numbered([truth]).labels
-    networks = Networks.of_bins(
-        [bins, [{word: 1} for word in words.tolist()]], [max(map(len, bins)), 1]
+def _fitted(tuning: TuningSet, estimated: Model) -> list[Model]:
+    assert estimated.posterior
+    masks, systems = tuning.training_masks, list(estimated.context.usage.regulars)
+    parts = [
+        list(examples(hypotheses, references[0], estimated.options.lang))
+        for hypotheses, references in zip(tuning.hypotheses, tuning.references, strict=True)
+    ]
+    errors = list(map(_word_errors, parts))
+    weights = [_reliabilities(errors, mask, estimated) for mask in masks]
+    # Combining blends the stored weights with those that it sees, so the folds must too.
+    weights[:-1] = [blended(estimated.system_weights, own) for own in weights[:-1]]
+    models = [replace(estimated, system_weights=own) for own in weights]
+    # Labelled with the weights that have not seen them, as new segments will be.
+    labelled = [
+        [part.ballots(models[fold], systems) for part in own]
+        for own, fold in zip(parts, tuning.folds, strict=True)
+    ]
+    learnt = (
+        Ballots.joined(b for i in np.flatnonzero(mask) for b in labelled[i]) for mask in masks
     )
-    links = search.model.options.alignment.link(networks, 0, pool.symbols)[len(bins) :]
-    wanted = np.zeros(len(bins) + 1, np.int32)
-    wanted[links] = words
-    groups = np.full((len(bins), _MOST_RIVALS), -1)
-    filled = [0] * len(bins)
-    for arc in np.argsort(-network.shares, kind="stable").tolist():
-        if filled[bin := network.arcs[arc, BIN]] < _MOST_RIVALS:
-            groups[bin, filled[bin]] = arc
-            filled[bin] += 1
-    labels = wanted[network.arcs[:, BIN]] == network.arcs[:, WORD]
-    return Ballots(search.features, labels.astype(np.float32), groups[groups[:, 1] >= 0])
+    return [
+        replace(model, posterior=_posterior(estimated.posterior, ballots, systems))
+        for model, ballots in zip(models, learnt, strict=True)
+    ]
 
 
-def _word_errors(tuning: TuningSet) -> list[dict[str, float]]:
-    """Return each system's errors in each segment, counted on keys."""
-    counted = []
-    for hypotheses, references in zip(tuning.hypotheses, tuning.references, strict=True):
-        firsts = {
-            hypothesis.system: " ".join(hypothesis.tokens.keys)
-            for hypothesis in reversed(hypotheses)
-        }
-        edits = Wer().statistics(list(firsts.values()), [" ".join(r.keys) for r in references])
-        counted.append(dict(zip(firsts, edits[:, 0].tolist(), strict=True)))
+def _posterior(prior: Posterior, ballots: Ballots, systems: Sequence[str]) -> Posterior:
+    """Train the built-in perceptron further, with new inputs for who wrote a word."""
+    inputs, size = np.pad(prior.perceptron.inputs, ((0, len(systems)), (0, 0))), len(prior.features)
+    start = Perceptron(inputs, prior.perceptron.outputs)
+    fit = start.fitted(*ballots, steps=_STEPS, pull=_PULL, rate=_RATE)
+    own = dict(zip(systems, fit.inputs[size:], strict=True))
+    return Posterior(prior.features, Perceptron(fit.inputs[:size], fit.outputs), own)
+
+
+def _word_errors(parts: Sequence[Example]) -> Counter[str]:
+    counted: Counter[str] = Counter()
+    for part in parts:
+        counted.update(part.errors())
     return counted
 
 
-def _reliabilities(
-    errors: list[dict[str, float]], mask: Mask, estimated: Model
-) -> dict[str, float]:
+def _reliabilities(errors: list[Counter[str]], mask: Mask, estimated: Model) -> dict[str, float]:
     """Weigh by errors against what is usual there, with the estimate as the prior."""
     made: dict[str, float] = defaultdict(float)
     usual: dict[str, float] = defaultdict(float)

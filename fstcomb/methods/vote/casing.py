@@ -1,0 +1,109 @@
+"""Capitals, voted among the systems that write them, to suit the output's own punctuation."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from fstcomb.hypotheses.pool import Pool
+from fstcomb.hypotheses.spelling import START, Speller, Witness
+from fstcomb.methods.vote.forms import is_abbreviation, is_mark
+from fstcomb.methods.vote.habits import BEFORE_CAPITAL, Habits, shouts
+from fstcomb.methods.vote.languages import Language
+from fstcomb.text.marks import SENTENCE_ENDS
+from fstcomb.text.sentences import Floats
+from fstcomb.text.tokens import is_placeholder, split_piece
+
+_CORPUS_VOTE = 0.6
+
+
+class CaseSpeller(Speller):
+    """``say`` is each hypothesis's weight in matters of case."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        weights: Sequence[float],
+        style: Mapping[str, float],
+        say: Floats,
+        habits: Habits,
+        language: Language,
+    ) -> None:
+        super().__init__(pool, weights, style)
+        self._lines = [hypothesis.tokens for hypothesis in pool.hypotheses]
+        self._say: list[float] = (say / (say.sum() or 1)).tolist()
+        self._usual, self._language = habits.cases, language
+        self._all_shout = all(map(shouts, self._lines))
+
+    def spell(
+        self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
+    ) -> str:
+        space, word = split_piece(super().spell(previous, key, aligned))
+        if word.lower() == word.upper() or self._all_shout or is_placeholder(word):
+            return space + word
+        if not any(self._say):
+            return space + word.lower()
+        follows_word = previous == "," or not (previous == START or is_mark(previous))
+        if follows_word and self._is_lower(key):
+            return space + word
+        witnesses = [w for w in aligned() or self._places(key) if self._say[w[0]]]
+        form = self._inner_form(key, witnesses)
+        word = word.lower() if form[1:].islower() or not form else form
+        is_capital = (
+            form[:1].isupper()
+            or key in self._language.capitalised
+            or (not follows_word and word.islower() and self._starts(previous, key, witnesses))
+        )
+        return space + (word[0].title() + word[1:] if is_capital else word)
+
+    def _is_lower(self, key: str) -> bool:
+        usual = self._usual.get(key, {})
+        forms = [*self.forms(key), max(usual, key=usual.__getitem__, default=key)]
+        return all(map(str.islower, forms)) and key not in self._language.capitalised
+
+    def _places(self, key: str) -> list[Witness]:
+        return [
+            (hypothesis, at)
+            for hypothesis, line in enumerate(self._lines)
+            for at, own in enumerate(line.keys)
+            if own == key
+        ]
+
+    def _before(self, witness: Witness, distance: int = 1) -> str:
+        hypothesis, at = witness
+        return self._lines[hypothesis].keys[at - distance] if at >= distance else START
+
+    def _as_written(self, witness: Witness) -> str:
+        return self._lines[witness[0]].pieces[witness[1]].lstrip()
+
+    def _inner_form(self, key: str, witnesses: Sequence[Witness]) -> str:
+        """Vote on how the word is written inside a sentence. The whole corpus has a vote too."""
+        votes: dict[str, float] = defaultdict(float)
+        for witness in witnesses:
+            form, before = self._as_written(witness), self._before(witness)
+            if not (before == START or before in BEFORE_CAPITAL) or form[1:] != form[1:].lower():
+                votes[form] += self._say[witness[0]]
+        usual = self._usual.get(key, {})
+        for form, count in usual.items():
+            votes[form] += _CORPUS_VOTE * count / (sum(usual.values()) + 4)
+        return max(votes, key=votes.__getitem__, default="")
+
+    def _starts(self, previous: str, key: str, witnesses: Sequence[Witness]) -> bool:
+        """Tell whether a sentence starts after this mark."""
+        if "/" in key or "@" in key:
+            return False
+        alike = [witness for witness in witnesses if self._before(witness) == previous]
+        if previous == ".":
+            alike = [w for w in alike if is_abbreviation(self._before(w, 2), self._language)]
+        elif previous in SENTENCE_ENDS:
+            alike = []
+        elif previous == START:  # Perhaps in mid-sentence, so ask whatever each system starts with.
+            firsts = [(hypothesis, 0) for hypothesis, say in enumerate(self._say) if say]
+            alike = [w for w in firsts if self._tells_start(w)] or alike
+        lead = sum(self._say[w[0]] * (self._as_written(w)[0].isupper() - 0.5) for w in alike)
+        return lead > 0 if alike else previous in BEFORE_CAPITAL
+
+    def _tells_start(self, witness: Witness) -> bool:
+        """A name has a capital wherever it stands, and a number never has."""
+        key = self._lines[witness[0]].keys[witness[1]]
+        usual = self._usual.get(key, {})
+        is_name = not max(usual, key=usual.__getitem__, default=key).islower()
+        return key[0].isalpha() and not is_name

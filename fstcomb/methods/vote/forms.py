@@ -1,0 +1,137 @@
+"""Transcripts in a common form: the words that were said, without the way of writing them."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import chain, compress
+from operator import add
+from typing import NamedTuple
+
+import regex
+
+from fstcomb.hypotheses.pool import Tokenized
+from fstcomb.methods.vote.languages import Language, language
+from fstcomb.text.tokens import Tokens, is_placeholder, is_unspaced
+
+# Brackets and the marks that are read aloud are voted as words.
+_MARK = regex.compile(r"[\p{P}--[\p{Ps}\p{Pe}%‰&#@/\\*_§]]+", regex.VERSION1)
+_DOTTED = regex.compile(r"\p{L}(?:\.\p{L})+")
+_SIGNS = frozenset(".-−")
+_MOST_LETTERS = 8
+
+
+class Spoken(NamedTuple):
+    """A hypothesis's words in the common form, and the span of tokens that each came from.
+
+    Words that were written as one, as in "we're" or "$5", have the same span.
+    """
+
+    words: list[str]
+    starts: list[int]
+    ends: list[int]
+
+    def as_hypothesis(self, written: Tokenized) -> Tokenized:
+        own = written.timings
+        spans = zip(self.starts, self.ends, strict=True) if own else ()
+        timings = [(own[start][0], own[end - 1][1], own[end - 1][2]) for start, end in spans]
+        return written._replace(tokens=Tokens(self.words, self.words, ""), timings=timings)
+
+
+@lru_cache(100_000)
+def is_mark(key: str) -> bool:
+    return _MARK.fullmatch(key) is not None
+
+
+def is_abbreviation(key: str, language: Language) -> bool:
+    return key in language.abbreviations or _DOTTED.fullmatch(key) is not None
+
+
+def as_spoken(hypotheses: Sequence[Tokenized], lang: str | None) -> list[Tokenized]:
+    return list(map(Spoken.as_hypothesis, common_forms(hypotheses, language(lang)), hypotheses))
+
+
+def common_forms(
+    hypotheses: Sequence[Tokenized], language: Language, voters: int | None = None
+) -> list[Spoken]:
+    """Only the first ``voters``, by default all, have a say in how compounds are cut."""
+    forms = [spoken(hypothesis.tokens, language) for hypothesis in hypotheses]
+    compounds = _compounds([form.words for form in forms[:voters]])
+    return [_opened(form, compounds) for form in forms] if compounds else forms
+
+
+def spoken(tokens: Tokens, language: Language) -> Spoken:
+    keys = tokens.keys
+    parts = list(map(_atoms(language).__getitem__, keys))
+    signs = [] if _SIGNS.isdisjoint(keys) else [at for at, k in enumerate(keys) if k in _SIGNS]
+    for at in signs[: len(signs) - (keys[-1] in _SIGNS)]:
+        piece, after = tokens.pieces[at], tokens.pieces[at + 1]
+        if after[0].isdigit() and (at == 0 or piece[0].isspace()):  # As in "-5" and ".5".
+            parts[at] = ("point" if keys[at] == "." else "minus",)
+    atoms = list(chain.from_iterable(parts))
+    if len(atoms) == len(keys):
+        starts, ends = list(range(len(keys))), list(range(1, len(keys) + 1))
+    else:
+        starts = [at for at, own in enumerate(parts) for _ in own]
+        ends = [start + 1 for start in starts]
+    for at in signs:
+        if at and keys[at] == "." and is_abbreviation(keys[at - 1], language):
+            ends = [end + (end == at) for end in ends]
+    for first, last, words in reversed(list(language.changes(atoms))):
+        starts[first:last] = [starts[first]] * len(words)
+        ends[first:last] = [ends[last - 1]] * len(words)
+        atoms[first:last] = words
+    if all(atoms):
+        return Spoken(atoms, starts, ends)
+    if not any(atoms):  # Then "Um" or "..." is all that it has to vote for.
+        return Spoken(keys[:1], [0], [1])
+    return Spoken(*(list(compress(values, atoms)) for values in (atoms, starts, ends)))  # type: ignore[arg-type]
+
+
+class _Atoms(dict[str, tuple[str, ...]]):
+    def __init__(self, language: Language) -> None:
+        self._language = language
+
+    def __missing__(self, key: str) -> tuple[str, ...]:
+        if len(self) > 100_000:
+            self.clear()
+        if is_mark(key) or key in self._language.fillers:
+            self[key] = ("",)
+        else:
+            self[key] = (key,) if is_placeholder(key) or "/" in key else self._language.atoms(key)
+        return self[key]
+
+
+_atoms = cache(_Atoms)
+
+
+def _compounds(rows: Sequence[list[str]]) -> dict[str, tuple[str, ...]]:
+    """Find the words that another system wrote in parts: "real time", or "s e c"."""
+    vocabulary = set(chain.from_iterable(rows))
+    found: dict[str, tuple[str, ...]] = {}
+    for words in rows:
+        joined = list(map(add, words, words[1:]))
+        for word in sorted(vocabulary.intersection(joined)):
+            at = joined.index(word)
+            found.setdefault(word, (words[at], words[at + 1]))
+        has_letters = min(map(len, joined), default=0) == 2
+        for at in [at for at, pair in enumerate(joined) if len(pair) == 2] if has_letters else ():
+            for end in range(at + 3, min(at + _MOST_LETTERS, len(words)) + 1):
+                if len(words[end - 1]) > 1:
+                    break
+                if (word := "".join(words[at:end])) in vocabulary:
+                    found[word] = tuple(words[at:end])
+    return {
+        word: parts for word, parts in found.items() if word.isalpha() and not is_unspaced(word)
+    }
+
+
+def _opened(form: Spoken, compounds: dict[str, tuple[str, ...]]) -> Spoken:
+    if compounds.keys().isdisjoint(form.words):
+        return form
+    owners = [
+        (part, at) for at, word in enumerate(form.words) for part in compounds.get(word, (word,))
+    ]
+    return Spoken(
+        [part for part, _ in owners],
+        [form.starts[at] for _, at in owners],
+        [form.ends[at] for _, at in owners],
+    )

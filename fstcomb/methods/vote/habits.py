@@ -1,0 +1,70 @@
+"""Which systems write capitals and punctuation, and so have a say in them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from fstcomb.hypotheses.pool import Tokenized
+from fstcomb.methods.vote.forms import is_mark
+from fstcomb.text.marks import SENTENCE_ENDS
+from fstcomb.text.sentences import Floats
+from fstcomb.text.tokens import OPEN_QUOTE, Tokens
+
+BEFORE_CAPITAL = SENTENCE_ENDS | {OPEN_QUOTE, "¿", "¡"}
+_TAG = regex.compile(r"<\w+>|\[\w+\]")
+_CAPITALS = regex.compile(r"\p{Lu}+")
+_PRIOR_TOKENS = 20
+_ENOUGH = 0.5
+"""A system has its whole vote if it writes this share of what the most diligent one does."""
+
+
+class Habits(NamedTuple):
+    rates: Mapping[str, tuple[float, float]]
+    """Each system's marks and capitals for each token, over the corpus."""
+    cases: Mapping[str, Mapping[str, int]]
+    """How often the systems that write capitals spell each key in each way, inside a sentence."""
+
+    def diligence(self, hypotheses: Sequence[Tokenized]) -> tuple[Floats, Floats]:
+        """Return how much of its vote each hypothesis has on punctuation, and on case.
+
+        Some engines punctuate only in places, so a long passage speaks for itself. A short one
+        may have no need of a mark, so there the system's habit counts.
+        """
+        counts = np.array([_counts(hypothesis.tokens) for hypothesis in hypotheses], float)
+        usual = np.array([self.rates.get(hypothesis.system, (0, 0)) for hypothesis in hypotheses])
+        rates = (counts[:, :2] + _PRIOR_TOKENS * usual) / (counts[:, 2:] + _PRIOR_TOKENS)
+        rates[:, 1] *= [not shouts(m.tokens) or len(m.tokens.keys) < 3 for m in hypotheses]
+        marks, capitals = np.minimum(rates / (_ENOUGH * rates.max(axis=0) + 1e-9), 1).T ** 2
+        return marks, capitals
+
+
+def habits(hypotheses: Iterable[Tokenized]) -> Habits:
+    counts = defaultdict(list)
+    spellings: Counter[tuple[str, str]] = Counter()
+    for hypothesis in hypotheses:
+        keys, pieces = hypothesis.tokens.keys, hypothesis.tokens.pieces
+        counts[hypothesis.system].append(own := _counts(hypothesis.tokens))
+        if own[1]:
+            inside = [key not in BEFORE_CAPITAL for key in keys]
+            spellings.update(compress(zip(keys[1:], pieces[1:], strict=True), inside))
+    cases: dict[str, Counter[str]] = defaultdict(Counter)
+    for (key, piece), count in spellings.items():
+        cases[key][piece.lstrip()] += count
+    totals = {system: np.sum(own, axis=0).tolist() for system, own in counts.items()}
+    rates = {s: (marks / size, capitals / size) for s, (marks, capitals, size) in totals.items()}
+    return Habits(rates, dict(cases))
+
+
+def shouts(tokens: Tokens) -> bool:
+    """Tell whether it is in upper case, but for such tags as <unk>."""
+    return _TAG.sub("", "".join(tokens.pieces)).isupper()
+
+
+def _counts(tokens: Tokens) -> tuple[int, int, int]:
+    """Count the marks, the runs of capitals and the tokens."""
+    capitals = 0 if shouts(tokens) else len(_CAPITALS.findall("".join(tokens.pieces)))
+    return sum(map(is_mark, tokens.keys)), capitals, len(tokens.keys)

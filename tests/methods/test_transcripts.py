@@ -1,0 +1,236 @@
+"""Voting on what was said, however it was written. Every example is made up."""
+
+import random
+import re
+
+import pytest
+from whisper_normalizer.english import EnglishTextNormalizer
+
+import fstcomb
+from fstcomb.methods.vote.forms import spoken
+from fstcomb.methods.vote.languages import language
+from fstcomb.text.tokens import tokenize
+
+
+def vote(*lines, **options):
+    return fstcomb.combine([[line] for line in lines], method="vote", **options)[0].text
+
+
+def common(line, lang="en"):
+    return spoken(tokenize(line), language(lang)).words
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        ["$420 million", "420 million dollars", "four hundred and twenty million dollars"],
+        ["$420,000,000", "four hundred twenty million dollars"],
+        ["€2.5 billion", "two point five billion euros", "two and a half billion euros"],
+        ["$1.25", "a dollar twenty five", "one dollar and twenty-five cents"],
+        ["$0.07", "seven cents", "7 cents"],
+        ["$9.00", "nine dollars"],
+        ["2021", "twenty twenty-one", "two thousand and twenty one"],
+        ["1905", "nineteen oh five", "nineteen hundred and five"],
+        ["the 1980s", "the nineteen eighties", "the 1980's"],
+        ["23rd", "twenty-third", "twenty third"],
+        ["12.5%", "twelve point five percent", "12.5 per cent"],
+        ["-3", "minus three"],
+        ["0.5", ".5", "point five"],
+        ["6:45", "six forty five"],
+        ["100 and 200", "one hundred and two hundred"],
+        ["year-on-year", "year on year"],
+        ["we're", "we are", "We’re"],
+        ["can't", "cannot", "can not"],
+        ["it's been", "it has been"],
+        ["Mr. Lee", "mister lee"],
+        ["U.K.", "u k"],
+        ["Q3 R&D", "q three r and d"],
+        ["so, um, yes", "so yes"],
+    ],
+)
+def test_english_forms_of_the_same_speech_are_the_same(forms):
+    assert all(common(form) == common(forms[0]) for form in forms)
+
+
+def test_different_numbers_stay_different():
+    lines = ["15", "fifty", "$15", "15%", "15th", "1.5", "15 million", "15,000", "one five", "-15"]
+    assert len({tuple(common(line)) for line in lines}) == len(lines)
+
+
+def test_spelled_numbers_have_the_values_that_whispers_normaliser_gives():
+    chance, normalised = random.Random(0), EnglishTextNormalizer()
+    digits = ["two", "three", "four", "five", "six", "seven", "eight", "nine"]
+
+    def below_1000():
+        tens = f"{chance.choice(['twenty', 'forty', 'ninety'])} {chance.choice(['', *digits])}"
+        rest = chance.choice([chance.choice(digits), "eleven", "sixteen", tens])
+        hundreds = f"{chance.choice(digits)} hundred"
+        return chance.choice([rest, hundreds, f"{hundreds} {rest}", f"{hundreds} and {rest}"])
+
+    for _ in range(300):
+        line = below_1000() + chance.choice(["", " thousand", f" thousand {below_1000()}"])
+        assert common(line) == normalised(line).split(), line
+
+
+@pytest.mark.parametrize(
+    ("lang", "written", "said"),
+    [
+        ("fr", "325", "trois cent vingt-cinq"),
+        ("fr", "2,5 millions", "deux millions cinq cent mille"),
+        ("de", "1.200", "eintausendzweihundert"),
+        ("spanish", "2020", "dos mil veinte"),
+    ],
+)
+def test_other_languages_get_numbers(lang, written, said):
+    assert common(written, lang) == common(said, lang)
+    assert common(written, None) != common(said, None)
+
+
+@pytest.mark.parametrize(
+    ("forms", "wrong"),
+    [
+        (["$15 million", "15 million dollars", "fifteen million dollars"], "fifty million dollars"),
+        (["the SEC", "the S.E.C.", "the s e c"], "the fcc"),
+        (["real-time", "realtime", "real time"], "meal time"),
+    ],
+)
+def test_three_ways_of_writing_outvote_two_systems_that_agree(forms, wrong):
+    lines = [f"they told us of {form} last week" for form in [wrong, wrong, *forms]]
+    assert vote(*lines, lang="en") in lines[2:]
+
+
+@pytest.mark.parametrize("lang", [None, "en", "fr"])
+def test_a_number_comes_out_as_one_system_wrote_it(lang):
+    chance = random.Random(0)
+    amounts = [
+        *("$640 million", "640 million dollars", "six hundred forty million dollars", "$614"),
+        *("six hundred and fourteen million", "6 40 million", "$640,000,000", "sixty 4 million"),
+    ]
+    for _ in range(60):
+        chosen = chance.sample(amounts, chance.randint(3, 6))
+        text = vote(*(f"and it cost {amount} in the end" for amount in chosen), lang=lang)
+        assert re.fullmatch("and it cost (.*) in the end", text)[1] in chosen
+
+
+def test_dropping_a_word_does_not_join_two_numbers():
+    lines = ["from 20 to 5 now", "from 20 now", "from 5 now", "from 20 now", "from 5 now"]
+    assert vote(*lines, lang="en") in lines
+
+
+def test_figures_are_in_digits_and_small_numbers_in_words():
+    lines = ["We lost 1 of 240 crates.", *["we lost one of two hundred forty crates"] * 2]
+    assert vote(*lines, lang="en") == "We lost one of 240 crates."
+
+
+@pytest.mark.parametrize("lang", [None, "en"])
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (  # One system writes case and marks, and another shouts.
+            [
+                "Hello there, Omar. I plant leeks in June.",
+                "HELLO THERE OMAR I PLANT LEEKS IN JUNE",
+                "hello there omar i plant leaks in june",
+            ],
+            "Hello there, Omar. I plant leeks in June.",
+        ),
+        (  # The sentence's first word is from systems that have no capitals.
+            ["It rained. Day stayed in.", "it rained they stayed in", "IT RAINED THEY STAYED IN"],
+            "It rained. They stayed in.",
+        ),
+        (  # A full stop that loses takes its capital with it.
+            ["We saw. The boat go.", "We saw the boat go.", "We saw the boat go."],
+            "We saw the boat go.",
+        ),
+        (  # A comma and a full stop both count against no mark.
+            ["Stop now. We are here.", "Stop now, we are here.", "Stop now we are here."],
+            "Stop now, we are here.",
+        ),
+        (  # The mark outlives the word that it followed.
+            ["We left so. It was late.", "we left it was late", "we left it was late"],
+            "We left. It was late.",
+        ),
+        (
+            ["So we went home.", "we went home early", "we went home early"],
+            "We went home early.",
+        ),
+        (
+            ["The U.K. market grew.", "the u k market grew", "The U.K. market grew."],
+            "The U.K. market grew.",
+        ),
+        (["THE CAT SAT", "THE CAT SAT DOWN", "A CAT SAT DOWN"], "THE CAT SAT DOWN"),
+        (["THE CAT SAT", "the cat sat down", "A CAT SAT DOWN"], "the cat sat down"),
+    ],
+)
+def test_case_and_marks_are_voted_by_those_who_write_them(lines, expected, lang):
+    assert vote(*lines, lang=lang) == expected
+
+
+def test_i_has_its_capital_when_only_lower_case_systems_heard_it():
+    lines = ["Then a left.", "then i left", "then i left"]
+    assert vote(*lines, lang="en") == "Then I left."
+
+
+def test_a_filler_stays_only_if_most_wrote_it():
+    hesitant, fluent = "Well, um, we won.", "Well, we won."
+    assert (
+        vote(hesitant, "well um we won", "well we won", "well we won", fluent, lang="en") == fluent
+    )
+    assert vote(hesitant, hesitant, fluent, lang="en") == hesitant
+    assert vote("Um.", "um", "a", lang="en") == "Um."
+
+
+def test_a_required_form_is_in_the_lattice():
+    lines = ["We sold 40 vans.", "We sold 40 vans.", "we sold forty vans"]
+    assert vote(*lines, lang="en", require="forty") == "We sold forty vans."
+
+
+def made_up_call(sentences, seed):
+    """Return the truth, and three engines: only the one that writes for readers is careful."""
+    chance = random.Random(seed)
+    words = [a + b for a in ("ka", "lo", "mi", "nu", "pe", "ro") for b in ("rst", "vw", "xz", "bc")]
+    truth = [chance.choices(words, k=9) for _ in range(sentences)]
+
+    def heard(rate):
+        return [
+            [
+                words[words.index(w) - chance.choice((1, 2))] if chance.random() < rate else w
+                for w in s
+            ]
+            for s in truth
+        ]
+
+    def written(lines):
+        return " ".join(" ".join(line).capitalize() + "." for line in lines)
+
+    plain = [" ".join(map(" ".join, heard(0.2))) for _ in range(2)]
+    return written(truth), {
+        "careful": written(heard(0.01)),
+        "low": plain[0],
+        "up": plain[1].upper(),
+    }
+
+
+def test_a_long_recording_keeps_its_sentences_across_the_cuts():
+    truth, engines = made_up_call(120, seed=0)
+    text = vote(*engines.values())
+    assert text.count(".") == truth.count(".")
+    assert re.fullmatch(r"([A-Z][a-z]+( [a-z]+)*\. ?)+", text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_long_recording_is_enough_to_tune_on():
+    truth, engines = made_up_call(400, seed=0)
+    systems = {name: [text] for name, text in engines.items()}
+    model = fstcomb.tune(systems, [[truth]], method="vote", lang="en")
+    assert "norm:whisper-english" in model.evaluation.signature
+    assert model.evaluation.system_scores["careful"] < 2
+    assert model.system_weights["careful"] > 0.6
+    truth, engines = made_up_call(200, seed=1)
+    systems = {name: [text] for name, text in engines.items()}
+    tuned, untuned = (
+        fstcomb.combine(systems, **options)[0].text.split()
+        for options in ({"model": model}, {"method": "vote", "lang": "en"})
+    )
+    right = [sum(map(str.__eq__, words, truth.split())) for words in (tuned, untuned)]
+    assert right[0] > right[1]
