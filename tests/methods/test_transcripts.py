@@ -7,7 +7,7 @@ import pytest
 from whisper_normalizer.english import EnglishTextNormalizer
 
 import fstcomb
-from fstcomb.methods.vote.forms import spoken
+from fstcomb.methods.vote.forms import common_form
 from fstcomb.methods.vote.languages import language
 from fstcomb.text.tokens import tokenize
 
@@ -17,7 +17,7 @@ def vote(*lines, **options):
 
 
 def common(line, lang="en"):
-    return spoken(tokenize(line), language(lang)).words
+    return common_form(tokenize(line), language(lang)).words
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def arc_features(network: Network, weights: Floats, centrality: Floats, usage: U
     voters[:, 2], voters[:, 3] = pool.copies, centrality
     letters = np.frombuffer("".join(pool.symbols).encode("utf-32-le"), np.int32)
     ids = np.array([usage.ids.get(symbol, -1) for symbol in pool.symbols], np.int64)
-    systems = [usage.regulars.get(hypothesis.system, -1) for hypothesis in pool.hypotheses]
+    systems = np.array([usage.regulars.get(m.system, -1) for m in pool.hypotheses])
     members = np.equal.outer(np.arange(len(weights)), pool.rows) / pool.copies[:, None]
     verbatim = weights * (members @ usage.repeats[systems])
     voters[:, 4] = verbatim / verbatim.sum()
@@ -63,7 +63,7 @@ def arc_features(network: Network, weights: Floats, centrality: Floats, usage: U
         usage.phrases,
         usage.counts,
         usage.segments,
-        members @ usage.leanings[np.ix_(systems, ids)],
+        members @ usage.leanings[systems[:, None], ids],
         usage.hypotheses,
         usage.words,
         usage.size,

@@ -12,7 +12,7 @@ from fstcomb.build.bins import BIN, WORD
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.methods.vote.ballots import bin_labels, writer_features
-from fstcomb.methods.vote.forms import Spoken, common_forms
+from fstcomb.methods.vote.forms import CommonForm, common_forms
 from fstcomb.methods.vote.languages import language
 from fstcomb.methods.vote.words import WordVote
 from fstcomb.model.model import Model
@@ -85,4 +85,4 @@ def examples(
             forms = common_forms(part, language(lang), len(voters))
             said = forms[-1].words if len(part) > len(voters) else []
             truth = [word for word in said if not is_placeholder(word.lstrip("\\"))]
-            yield Example(list(map(Spoken.as_hypothesis, forms, voters)), truth)
+            yield Example(list(map(CommonForm.as_hypothesis, forms, voters)), truth)

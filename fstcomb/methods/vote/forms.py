@@ -19,7 +19,7 @@ _SIGNS = frozenset(".-−")
 _MOST_LETTERS = 8
 
 
-class Spoken(NamedTuple):
+class CommonForm(NamedTuple):
     """A hypothesis's words in the common form, and the span of tokens that each came from.
 
     Words that were written as one, as in "we're" or "$5", have the same span.
@@ -46,19 +46,19 @@ def is_abbreviation(key: str, language: Language) -> bool:
 
 
 def as_spoken(hypotheses: Sequence[Tokenized], lang: str | None) -> list[Tokenized]:
-    return list(map(Spoken.as_hypothesis, common_forms(hypotheses, language(lang)), hypotheses))
+    return list(map(CommonForm.as_hypothesis, common_forms(hypotheses, language(lang)), hypotheses))
 
 
 def common_forms(
     hypotheses: Sequence[Tokenized], language: Language, voters: int | None = None
-) -> list[Spoken]:
+) -> list[CommonForm]:
     """Only the first ``voters``, by default all, have a say in how compounds are cut."""
-    forms = [spoken(hypothesis.tokens, language) for hypothesis in hypotheses]
+    forms = [common_form(hypothesis.tokens, language) for hypothesis in hypotheses]
     compounds = _compounds([form.words for form in forms[:voters]])
     return [_opened(form, compounds) for form in forms] if compounds else forms
 
 
-def spoken(tokens: Tokens, language: Language) -> Spoken:
+def common_form(tokens: Tokens, language: Language) -> CommonForm:
     keys = tokens.keys
     parts = list(map(_atoms(language).__getitem__, keys))
     signs = [] if _SIGNS.isdisjoint(keys) else [at for at, k in enumerate(keys) if k in _SIGNS]
@@ -80,10 +80,10 @@ def spoken(tokens: Tokens, language: Language) -> Spoken:
         ends[first:last] = [ends[last - 1]] * len(words)
         atoms[first:last] = words
     if all(atoms):
-        return Spoken(atoms, starts, ends)
+        return CommonForm(atoms, starts, ends)
     if not any(atoms):  # Then "Um" or "..." is all that it has to vote for.
-        return Spoken(keys[:1], [0], [1])
-    return Spoken(*(list(compress(values, atoms)) for values in (atoms, starts, ends)))  # type: ignore[arg-type]
+        return CommonForm(keys[:1], [0], [1])
+    return CommonForm(*(list(compress(values, atoms)) for values in (atoms, starts, ends)))  # type: ignore[arg-type]
 
 
 class _Atoms(dict[str, tuple[str, ...]]):
@@ -124,13 +124,13 @@ def _compounds(rows: Sequence[list[str]]) -> dict[str, tuple[str, ...]]:
     }
 
 
-def _opened(form: Spoken, compounds: dict[str, tuple[str, ...]]) -> Spoken:
+def _opened(form: CommonForm, compounds: dict[str, tuple[str, ...]]) -> CommonForm:
     if compounds.keys().isdisjoint(form.words):
         return form
     owners = [
         (part, at) for at, word in enumerate(form.words) for part in compounds.get(word, (word,))
     ]
-    return Spoken(
+    return CommonForm(
         [part for part, _ in owners],
         [form.starts[at] for _, at in owners],
         [form.ends[at] for _, at in owners],

@@ -9,7 +9,7 @@ import numpy as np
 import regex
 
 from fstcomb.hypotheses.pool import Tokenized
-from fstcomb.methods.vote.forms import is_mark
+from fstcomb.methods.vote.punctuation import BREAKS
 from fstcomb.text.marks import SENTENCE_ENDS
 from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import OPEN_QUOTE, Tokens
@@ -18,6 +18,7 @@ BEFORE_CAPITAL = SENTENCE_ENDS | {OPEN_QUOTE, "¿", "¡"}
 _TAG = regex.compile(r"<\w+>|\[\w+\]")
 _CAPITALS = regex.compile(r"\p{Lu}+")
 _PRIOR_TOKENS = 20
+_LEAST = 1e-3  # Where nobody punctuates, quotes are still voted.
 _ENOUGH = 0.5
 """A system has its whole vote if it writes this share of what the most diligent one does."""
 
@@ -39,7 +40,7 @@ class Habits(NamedTuple):
         rates = (counts[:, :2] + _PRIOR_TOKENS * usual) / (counts[:, 2:] + _PRIOR_TOKENS)
         rates[:, 1] *= [not shouts(m.tokens) or len(m.tokens.keys) < 3 for m in hypotheses]
         marks, capitals = np.minimum(rates / (_ENOUGH * rates.max(axis=0) + 1e-9), 1).T ** 2
-        return marks, capitals
+        return marks + _LEAST, capitals
 
 
 def habits(hypotheses: Iterable[Tokenized]) -> Habits:
@@ -67,4 +68,4 @@ def shouts(tokens: Tokens) -> bool:
 def _counts(tokens: Tokens) -> tuple[int, int, int]:
     """Count the marks, the runs of capitals and the tokens."""
     capitals = 0 if shouts(tokens) else len(_CAPITALS.findall("".join(tokens.pieces)))
-    return sum(map(is_mark, tokens.keys)), capitals, len(tokens.keys)
+    return sum(map(BREAKS.__contains__, tokens.keys)), capitals, len(tokens.keys)

@@ -11,7 +11,7 @@ from fstcomb.hypotheses.weighting import normalised, sample
 from fstcomb.methods.vote.forms import as_spoken
 from fstcomb.methods.vote.habits import habits
 from fstcomb.methods.vote.search import vote_search
-from fstcomb.methods.vote.survey import Survey, blended, reliabilities, usage
+from fstcomb.methods.vote.survey import Context, blended, reliabilities, usage
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
@@ -41,7 +41,7 @@ def estimate(segments: Segments, options: Options) -> Model:
         | (_ROVER_WEIGHTS if options.rover else {})
         | (_LM_WEIGHTS if options.lm else {}),
         posterior=builtin_model("vote").posterior,
-        context=Survey(usage(pools), habits(chain.from_iterable(sampled))),
+        context=Context(usage(pools), habits(chain.from_iterable(sampled))),
     )
 
 

@@ -10,14 +10,14 @@ from fstcomb.text.marks import SENTENCE_ENDS
 
 Gap = tuple[str, ...]
 
-_PAUSES = frozenset(",;:、،؛…-–—") | {"...", "--"}
+BREAKS = SENTENCE_ENDS | frozenset(",;:、،؛–—") | {"...", "--"}
 _OTHER_MARK, _FILLER, _TIE = 0.3, 3.0, 1e-3
 
 
 @lru_cache(10_000)
 def strength(gap: Gap) -> int:
     """Return 2 for the end of a sentence, 1 for a pause, and else 0."""
-    return 2 if not SENTENCE_ENDS.isdisjoint(gap) else int(not _PAUSES.isdisjoint(gap))
+    return 2 if not SENTENCE_ENDS.isdisjoint(gap) else int(not BREAKS.isdisjoint(gap))
 
 
 def gap_costs(

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.methods.vote.forms import Spoken
+from fstcomb.methods.vote.forks import Fork, Keys, Option, Span
+from fstcomb.methods.vote.forms import CommonForm
 from fstcomb.methods.vote.punctuation import gap_costs
-from fstcomb.methods.vote.slots import Keys, Option, Slot, Span
 from fstcomb.text.sentences import Floats
 
 _OTHER_FORM, _DIGITS, _SHARPNESS = 0.002, 20, 3
 _WORD_TIE = 1e-4
-_NOTHING = {(): Option(0.0, 1.0)}
+_NOTHING: dict[Keys, Option] = {(): Option(0.0, 1.0)}
 
 
 class Readings(NamedTuple):
@@ -24,14 +24,14 @@ class Readings(NamedTuple):
 
     keys: Sequence[Keys]
     labels: Sequence[Sequence[int]]
-    forms: Sequence[Spoken]
+    forms: Sequence[CommonForm]
     on_words: Sequence[float]
     on_marks: Sequence[float]
     on_case: Sequence[float]
 
-    def slots(
+    def forks(
         self, is_word: NDArray[np.bool_], scores: Floats, starts: NDArray[np.intp]
-    ) -> Iterator[Slot]:
+    ) -> Iterator[Fork]:
         """Yield each stretch, and the gaps around them.
 
         ``is_word`` and ``scores`` say, for each hypothesis and bin of the vote, whether it has a
@@ -44,7 +44,7 @@ class Readings(NamedTuple):
         widths = np.diff(starts, append=is_word.shape[1]).tolist()
         found = list(map(self._stretch, (ends - sizes).T.tolist(), ends.T.tolist(), totals, widths))
         opening = [(row, 0, form.starts[0]) for row, form in enumerate(self.forms)]
-        yield Slot(self._voted(opening), opening)
+        yield Fork(self._voted(opening), opening)
         # The marks after a word that loses are voted with those after the last word that wins.
         winners = [at for at, (stretch, _) in enumerate(found) if stretch.best] or [0]
         next_winner = dict(pairwise(winners))
@@ -53,10 +53,10 @@ class Readings(NamedTuple):
             zone = [gap for _, own in found[at : next_winner.get(at, at)] for gap in own]
             zone = list(filter(self._is_inner, zone))
             if any(start < end for _, start, end in zone or gaps):
-                yield Slot(self._voted(zone), list(filter(self._is_inner, gaps)), True)
+                yield Fork(self._voted(zone), list(filter(self._is_inner, gaps)), True)
         closing = [(row, form.ends[-1], len(self.keys[row])) for row, form in enumerate(self.forms)]
         last = [gap for _, own in found[winners[-1] :] for gap in own if self._is_inner(gap)]
-        yield Slot(self._voted(last + closing), closing)
+        yield Fork(self._voted(last + closing), closing)
 
     def _without_needless(
         self, starts: NDArray[np.intp], is_word: NDArray[np.bool_]
@@ -81,8 +81,8 @@ class Readings(NamedTuple):
 
     def _stretch(
         self, firsts: list[int], ends: list[int], totals: list[float], width: int
-    ) -> tuple[Slot, list[Span]]:
-        """Return the slot, and the gap after it of each hypothesis that has a word in it."""
+    ) -> tuple[Fork, list[Span]]:
+        """Return the fork, and the gap after it of each hypothesis that has a word in it."""
         spans, gaps = [], []
         writers: dict[Keys, list[int]] = {}
         for row, (first, end) in enumerate(zip(firsts, ends, strict=True)):
@@ -95,7 +95,7 @@ class Readings(NamedTuple):
             gaps.append((row, stop, form.starts[end] if end < len(form.starts) else len(keys)))
             writers.setdefault(keys[start:stop], []).append(row)
         if len(writers) == 1:
-            return Slot(dict.fromkeys(writers, Option(-totals[0], totals[0] / width)), spans), gaps
+            return Fork(dict.fromkeys(writers, Option(-totals[0], totals[0] / width)), spans), gaps
         ways: dict[Keys, list[Keys]] = defaultdict(list)
         for keys, (row, *_) in writers.items():
             ways[tuple(self.forms[row].words[firsts[row] : ends[row]])].append(keys)
@@ -106,7 +106,7 @@ class Readings(NamedTuple):
             for keys, liking in zip(written, likings, strict=True):
                 cost = _OTHER_FORM * (1 - liking / max(likings)) - _WORD_TIE * bool(keys)
                 options[keys] = Option(cost - total, total / width)
-        return Slot(dict(sorted(options.items(), key=lambda item: item[1].cost)), spans), gaps
+        return Fork(dict(sorted(options.items(), key=lambda item: item[1].cost)), spans), gaps
 
     def _liking(self, said: Keys, keys: Keys, rows: list[int]) -> float:
         """Figures read best in digits, so those win if a system that writes for readers has them.

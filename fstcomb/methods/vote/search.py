@@ -11,11 +11,11 @@ from fstcomb.hypotheses.pool import Pool, Tokenized
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.methods.vote.ballots import bin_labels
 from fstcomb.methods.vote.casing import CaseSpeller
-from fstcomb.methods.vote.forms import Spoken, common_forms
+from fstcomb.methods.vote.forks import fork_network
+from fstcomb.methods.vote.forms import CommonForm, common_forms
 from fstcomb.methods.vote.languages import language
 from fstcomb.methods.vote.readings import Readings
-from fstcomb.methods.vote.slots import slot_network
-from fstcomb.methods.vote.stretches import stretch_starts
+from fstcomb.methods.vote.stretches import Poll, stretch_starts
 from fstcomb.methods.vote.words import WordVote, path_evidence
 from fstcomb.model.model import Model
 from fstcomb.text.sentences import Floats
@@ -38,7 +38,9 @@ class TranscriptVote(Search):
 
     spells_numbers = True
 
-    def __init__(self, hypotheses: Sequence[Tokenized], forms: list[Spoken], model: Model) -> None:
+    def __init__(
+        self, hypotheses: Sequence[Tokenized], forms: list[CommonForm], model: Model
+    ) -> None:
         super().__init__(hypotheses, model)
         self._forms = forms
         self._language = language(model.options.lang)
@@ -48,7 +50,7 @@ class TranscriptVote(Search):
 
     @cached_property
     def _words(self) -> WordVote:
-        said = map(Spoken.as_hypothesis, self._forms, self.pool.hypotheses)
+        said = map(CommonForm.as_hypothesis, self._forms, self.pool.hypotheses)
         return WordVote(list(said), self.model)
 
     @cached_property
@@ -64,10 +66,11 @@ class TranscriptVote(Search):
     def _costed(self) -> tuple[Network, Floats]:
         words = self._words
         labels = bin_labels(words.network)[words.pool.rows]
-        starts = stretch_starts(labels, words.pool.symbols, self._forms, self._language)
+        poll = Poll(labels, words.pool.symbols, words.scores_of(labels), self.hypothesis_weights)
+        starts = stretch_starts(poll, self._forms, self._language)
         weights = (own.tolist() for own in (self.hypothesis_weights, *self._say))
         readings = Readings(self.pool.keys, self.pool.sequences, self._forms, *weights)
-        return slot_network(self.pool, list(readings.slots(labels > 0, words.of(labels), starts)))
+        return fork_network(self.pool, list(readings.forks(labels > 0, poll.scores, starts)))
 
     @property
     def network(self) -> Network:

@@ -1,45 +1,72 @@
 """Runs of bins that must come out whole, as one system wrote them."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise
+from operator import lt
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.methods.vote.forms import Spoken
+from fstcomb.methods.vote.forms import CommonForm
 from fstcomb.methods.vote.languages import Language
+from fstcomb.text.sentences import Floats
 
+_Tie = tuple[int, int]
 _SETTLED = 2
 """So many agreed words end a number whose words are not known: one may be its "million"."""
+_LONE_VOICE = 0.2
+"""Digits with less of the vote than this, which also lose, are not allowed to hold up the rest."""
 
 
-def stretch_starts(
-    labels: NDArray[np.int32], symbols: Sequence[str], forms: Sequence[Spoken], language: Language
-) -> NDArray[np.intp]:
-    """Return the first bin of each stretch. ``labels`` has each form's label in each bin."""
+class Poll(NamedTuple):
+    """The vote, with a row for each hypothesis and a column for each bin."""
+
+    labels: NDArray[np.int32]
+    symbols: Sequence[str]
+    scores: Floats
+    weights: Floats
+
+
+def stretch_starts(poll: Poll, forms: Sequence[CommonForm], language: Language) -> NDArray[np.intp]:
+    """Return the first bin of each stretch."""
+    labels = poll.labels
     is_tied = np.zeros(labels.shape[1], bool)  # To the bin before.
-
-    def tie(first: int, last: int) -> None:
+    is_number = np.array([False, *map(language.is_numeric, poll.symbols[1:])])[labels]
+    ties = [*_written_as_one(labels, forms), *_adjacent_numbers(labels, is_number)]
+    if not language.number_words and is_number.any():
+        ties += _around_digits(poll, is_number)
+    for first, last in ties:
         is_tied[first + 1 : last + 1] = True
-
-    for row, form in zip(labels, forms, strict=True):
-        bins = np.flatnonzero(row)
-        for word in np.flatnonzero(np.less(form.starts[1:], form.ends[:-1])).tolist():
-            tie(bins[word], bins[word + 1])
-    is_number = np.array([False, *map(language.is_numeric, symbols[1:])])[labels]
-    # Two numbers could meet wherever all that stands between them may be dropped.
-    sure_words = np.cumsum(labels.all(axis=0))
-    numbers = np.flatnonzero(is_number.any(axis=0)).tolist()
-    for first, last in pairwise(numbers):
-        if sure_words[last - 1] == sure_words[first]:
-            tie(first, last)
-    if numbers and not language.number_words:
-        shared = (labels[:, None] == labels).sum(axis=0)
-        for row, bin in np.argwhere(is_number & (shared < len(labels))).tolist():
-            agrees, written = 2 * shared[row] > len(labels), labels[row] > 0
-            around = np.column_stack([shared[row] < len(labels), agrees, written]).tolist()
-            tie(bin - _reach(around[:bin][::-1]), bin + _reach(around[bin + 1 :]))
     return np.flatnonzero(~is_tied)
+
+
+def _written_as_one(labels: NDArray[np.int32], forms: Sequence[CommonForm]) -> Iterator[_Tie]:
+    for row, form in zip(labels, forms, strict=True):
+        if any(shared := list(map(lt, form.starts[1:], form.ends))):
+            yield from compress(pairwise(np.flatnonzero(row).tolist()), shared)
+
+
+def _adjacent_numbers(labels: NDArray[np.int32], is_number: NDArray[np.bool_]) -> Iterator[_Tie]:
+    """Two numbers could meet wherever all that stands between them may be dropped."""
+    sure_words = np.cumsum(labels.all(axis=0))
+    for first, last in pairwise(np.flatnonzero(is_number.any(axis=0)).tolist()):
+        if sure_words[last - 1] == sure_words[first]:
+            yield first, last
+
+
+def _around_digits(poll: Poll, is_number: NDArray[np.bool_]) -> Iterator[_Tie]:
+    """Where number words are unknown, any disputed word near disputed digits may be one."""
+    labels = poll.labels
+    shared = (labels[:, None] == labels).sum(axis=0)
+    is_disputed = shared < len(labels)
+    matters = is_number & is_disputed
+    if poll.weights @ is_number.any(axis=1) < _LONE_VOICE:
+        matters &= poll.scores == poll.scores.max(axis=0)
+    for row, bin in np.argwhere(matters).tolist():
+        agrees, is_word = 2 * shared[row] > len(labels), labels[row] > 0
+        bins = np.column_stack([is_disputed[row], agrees, is_word]).tolist()
+        yield bin - _reach(bins[:bin][::-1]), bin + _reach(bins[bin + 1 :])
 
 
 def _reach(bins: list[list[bool]]) -> int:

@@ -41,7 +41,7 @@ class Usage(NamedTuple):
     """How much more often it writes a word twice running: a sign that it is verbatim."""
 
 
-class Survey(NamedTuple):
+class Context(NamedTuple):
     usage: Usage
     habits: Habits
 

@@ -125,7 +125,7 @@ class WordVote(Search):
         costs[: len(self.arc_scores)] = -self.arc_scores
         return costs - (self.model.weights["words"] + _TIE) * (network.arcs[:, WORD] > 0)
 
-    def of(self, labels: NDArray[np.int32]) -> Floats:
+    def scores_of(self, labels: NDArray[np.int32]) -> Floats:
         """Return the score of each label of a table that has a column for each bin."""
         arcs, size = self.network.arcs, len(self.pool.symbols)
         scores = np.zeros((labels.shape[1], size))

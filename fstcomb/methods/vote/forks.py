@@ -1,4 +1,4 @@
-"""A lattice made of slots in a row, each with a path for each of its options."""
+"""A lattice made of forks in a row, each with a path for each of its options."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -19,37 +19,37 @@ class Option(NamedTuple):
     confidence: float
 
 
-class Slot(NamedTuple):
+class Fork(NamedTuple):
     options: Mapping[Keys, Option]
     """Best first."""
     spans: Sequence[Span]
     follows_word: bool = False
-    """Whether it is skipped when the slot before gives no word, as punctuation is."""
+    """Whether it is skipped when the fork before gives no word, as punctuation is."""
 
     @property
     def best(self) -> Keys:
         return next(iter(self.options))
 
 
-def slot_network(pool: Pool, slots: Sequence[Slot]) -> tuple[Network, Floats]:
+def fork_network(pool: Pool, forks: Sequence[Fork]) -> tuple[Network, Floats]:
     """Return the network, whose shares are its arcs' confidences, and the arcs' costs."""
     offsets = pool.sentences.offsets.tolist()
     placements = [0] * offsets[-1]
     offered, first_bins, states, bins = [], [], [0], 0
-    for slot in slots:
-        width = longest = max(map(len, slot.options))
-        for row, start, end in slot.spans:
+    for fork in forks:
+        width = longest = max(map(len, fork.options))
+        for row, start, end in fork.spans:
             placements[offsets[row] + start : offsets[row] + end] = range(bins, bins + end - start)
             width = max(width, end - start)
         if longest:
-            offered.append(slot)
+            offered.append(fork)
             first_bins.append(bins)
-            states.append(states[-1] + 1 + sum(len(keys) - 1 for keys in slot.options if keys))
+            states.append(states[-1] + 1 + sum(len(keys) - 1 for keys in fork.options if keys))
         bins += width
     arcs, values = [], []
-    for at, (slot, first_bin) in enumerate(zip(offered, first_bins, strict=True)):
+    for at, (fork, first_bin) in enumerate(zip(offered, first_bins, strict=True)):
         inner, after = states[at], offered[at + 1 : at + 2]
-        for keys, (cost, confidence) in slot.options.items():
+        for keys, (cost, confidence) in fork.options.items():
             source, end = states[at], states[at + 1 + any(_skips(keys, own) for own in after)]
             for position, key in enumerate(keys or pool.symbols[:1]):
                 inner += position < len(keys) - 1
@@ -68,6 +68,6 @@ def slot_network(pool: Pool, slots: Sequence[Slot]) -> tuple[Network, Floats]:
     return network, costs
 
 
-def _skips(keys: Keys, following: Slot) -> bool:
+def _skips(keys: Keys, following: Fork) -> bool:
     """The dot of "U.S." also serves as the full stop."""
     return keys[-1] == "." and following.best == (".",) if keys else following.follows_word
