@@ -19,10 +19,8 @@ class Format(NamedTuple):
     """Whether ``keys`` are those of each record in a list or in lines, and not of one document."""
 
 
-def _timed(reader: str, *marks: str, keys: str = "", has_records: bool = False) -> Format:
-    return Format(f"transcripts.{reader}", *marks)._replace(
-        keys=keys, is_timed=True, has_records=has_records
-    )
+def _timed(reader: str, *marks: Any, **more: Any) -> Format:
+    return Format(f"transcripts.{reader}", *marks, **more)._replace(is_timed=True)
 
 
 _CLOCK = r"\d+:\d\d:\d\d[,.]\d+"

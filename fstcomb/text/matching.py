@@ -33,8 +33,9 @@ def spans_in(known: Sequence[str], words: Sequence[str]) -> list[tuple[float, fl
     places = [n + at / max(len(w) - 1, 1) for n, w in enumerate(theirs) for at in range(len(w))]
     places = [*places, float(len(known))]
     links: list[int] = []
-    for _, start, end, first, last in Levenshtein.opcodes("".join(ours), "".join(theirs)):
-        links += range(first, last) if last - first == end - start else [first] * (end - start)
+    for step in Levenshtein.opcodes("".join(ours), "".join(theirs)):
+        size, paired = step.src_end - step.src_start, range(step.dest_start, step.dest_end)
+        links += paired if len(paired) == size else [paired.start] * size
     bounds = pairwise(accumulate([0, *map(len, ours)]))
     return [(places[links[start]], places[links[end - 1]]) for start, end in bounds]
 

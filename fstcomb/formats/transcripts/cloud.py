@@ -56,8 +56,8 @@ def read_assemblyai(document: Any) -> Tracks:
         raise ValueError(document.get("error") or f"its status is {status!r}")
     channels = defaultdict(list)
     for word in document.get("words") or ():
-        times = (float(word[key]) / 1000 for key in ("start", "end"))
-        found = spoken(word["text"], *times, word.get("speaker"), word.get("confidence"))
+        start, end = (float(word[key]) / 1000 for key in ("start", "end"))
+        found = spoken(word["text"], start, end, word.get("speaker"), word.get("confidence"))
         channels[word.get("channel") or ""].append(found)
     untimed = [("", [spoken(document.get("text") or "", None, None)])]
     return mixed_down([(name, exact(words)) for name, words in channels.items()] or untimed)

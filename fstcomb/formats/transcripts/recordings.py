@@ -108,8 +108,8 @@ def _cuts(
         yield from map(_Cut, said, groups)
     elif cut and formats <= {*_BY_UTTERANCE} and len(times) == 1 and is_timed and not ignored:
         for at, span in enumerate(times.pop()):
-            own = [words_of(i[at : at + 1]) for i in items[: len(systems)]]
-            yield _Cut(own + [i[at : at + 1] for i in truths], [span], is_utterance=True)
+            heard = [words_of(i[at : at + 1]) for i in items[: len(systems)]]
+            yield _Cut(heard + [i[at : at + 1] for i in truths], [span], is_utterance=True)
     elif cut and not references and {s.format for s in systems if s.is_timed} != {"ctm"}:
         yield from map(_Cut, agreed_stretches(words))
     else:

@@ -30,8 +30,8 @@ def read_spans(file: TextFile, request: Request) -> Tracks:
     items = []
     for line, row in _rows(file, records(file, "\t")):
         with expecting("a row of start, end and text", file, line):
-            times = (float(row[key].replace(",", ".")) for key in ("start", "end"))
-            items.append(spoken(row["text"], *times, row.get("speaker")))
+            start, end = (float(row[key].replace(",", ".")) for key in ("start", "end"))
+            items.append(spoken(row["text"], start, end, row.get("speaker")))
     letters = sum(len(item.text) + 1 for item in items)
     if sum(item.timing.duration for item in items) > _SLOWEST_LETTER * letters:
         items = [

@@ -50,7 +50,8 @@ def _read(format: str, file: TextFile, request: Request) -> Tracks:
         for voice, label, words in zip(*[iter(voiced)] * 3, strict=True):
             turns.append((speaker := html.unescape(voice or label or ""), words))
         turns = [(name, _unmarked(words, format)) for name, words in turns]
-        start, pace = event.start, event.duration / (sum(len(words) for _, words in turns) or 1)
+        start = float(event.start)
+        pace = event.duration / (sum(len(words) for _, words in turns) or 1)
         for name, words in turns:
             end = start + pace * len(words)
             items += [spoken(words, start / 1000, end / 1000, name)] if words.strip() else []
