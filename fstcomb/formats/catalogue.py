@@ -24,8 +24,13 @@ def _timed(reader: str, *marks: Any, **more: Any) -> Format:
 
 
 _CLOCK = r"\d+:\d\d:\d\d[,.]\d+"
-_SPANS = r'(?i)(sep=.\n)?\W*start"?[\t,;]\W*end"?[\t,;](\W*speaker"?[\t,;])?\W*text\W*(\n|$)'
-_WHISPER = "segments.start segments.text|words.word words.start|chunks.timestamp"
+# A header with these three, and without a column that would tell segments or systems apart.
+_SPANS = (
+    r"(?i)(.*\n)*(?=.*[\t,;])(?!.*(id\b|file|audio|rec|utt|sys|model|work|ref|source|src|[.!?] ))"
+    + "".join(rf'(?=(.*[\t,;])?[ "]*{name}[ "]*([\t,;\n]|$))' for name in ("start", "end", "text"))
+)
+_WHISPER = "segments.start segments.text|words.word duration|chunks.timestamp|transcription.offsets"
+_GOOGLE = "results.alternatives|response.results|totalBilledTime|response.totalBilledTime"
 
 FORMATS = {
     "text": Format("plain.read"),
@@ -39,14 +44,11 @@ FORMATS = {
     "srt": _timed("subtitles.read_srt", ".srt", rf"\s*\d+\s*\n{_CLOCK} *--> *{_CLOCK}"),
     "vtt": _timed("subtitles.read_vtt", ".vtt", r"WEBVTT\b"),
     "nlp": _timed("rows.read_nlp", ".nlp", r"token\|speaker\|"),
-    "assemblyai": _timed("cloud.read_assemblyai", keys="audio_url status|words.text words.start"),
+    "google": _timed("cloud.read_google", keys=_GOOGLE),
     "amazon": _timed("cloud.read_amazon", keys="results.transcripts"),
     "deepgram": _timed("cloud.read_deepgram", keys="results.channels"),
-    "google": _timed(
-        "cloud.read_google",
-        keys="results.alternatives|response.results|totalBilledTime|response.totalBilledTime",
-    ),
-    "whisper": _timed("whisper.read", keys=f"{_WHISPER}|transcription.offsets"),
+    "assemblyai": _timed("cloud.read_assemblyai", keys="audio_url status|status words.start"),
+    "whisper": _timed("whisper.read", keys=_WHISPER),
     "whisper-tsv": _timed("rows.read_spans", "", _SPANS),
     "nemo": _timed("manifests.read_nemo", keys="audio_filepath offset", has_records=True),
     "seglst": _timed("manifests.read_seglst", keys="session_id words", has_records=True),

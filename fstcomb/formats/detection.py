@@ -85,7 +85,7 @@ def has_even_tabs(head: Sequence[str]) -> bool:
 
 
 def _by_opening(head: Sequence[str]) -> str | None:
-    start = "\n".join(line[:200] for line in head[:3])
+    start = "\n".join(line[:200] for line in head[:6])
     return next((n for n, f in FORMATS.items() if f.opening and re.match(f.opening, start)), None)
 
 
@@ -93,18 +93,17 @@ def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:
     if not re.match(r'\s*(```\w*\s*)?(\[\s*)?\{\s*"', "\n".join(line[:200] for line in head[:4])):
         return None
     try:
-        value, has_more = DECODER.decode(head[0]), len(head) > 1
+        values = list(map(DECODER.decode, head))
     except (ValueError, RecursionError):
         try:
-            (_, value), *rest = islice(json_values(file), 2)
+            values = [value for _, value in islice(json_values(file), HEAD_LINES)]
         except InputError:
             return None
-        has_more = bool(rest)
-    is_record = has_more or isinstance(value, list)
+    value = values[0] if len(values) == 1 else values
     for name, format in FORMATS.items():
         for paths in filter(None, format.keys.split("|")):
             is_found = all(has_path(value, path.split(".")) for path in paths.split())
-            if is_found and (format.has_records or not is_record):
+            if is_found and (format.has_records or isinstance(value, dict)):
                 return name
     return None
 

@@ -37,5 +37,5 @@ def has_path(value: Any, keys: list[str]) -> bool:
     if not keys:
         return True
     if isinstance(value, list):
-        return not value or any(isinstance(v, dict) and has_path(v, keys) for v in value[:20])
+        return not value or any(isinstance(v, dict) and has_path(v, keys) for v in value[:100])
     return isinstance(value, dict) and keys[0] in value and has_path(value[keys[0]], keys[1:])

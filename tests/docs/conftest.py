@@ -22,6 +22,22 @@ def ctm(lines):
     return [f"talk A {at * 60 / len(words):.2f} 0.3 {word} 0.9" for at, word in enumerate(words)]
 
 
+def recognisers():
+    """Three engines' files for two recordings, each cut in its own way."""
+    files = {}
+    for name, part in (("monday", slice(0, 3)), ("tuesday", slice(3, 6))):
+        first, second, third = (lines[part] for lines in SYSTEMS[:3])
+        segments = [
+            {"start": 5 * n, "end": 5 * n + 4, "text": line, "speaker": "AB"[n % 2]}
+            for n, line in enumerate(first)
+        ]
+        files[f"whisperx/{name}.json"] = [json.dumps({"segments": segments})]
+        files[f"captions/{name}.srt"] = ["1", "00:00:00,000 --> 00:00:14,000", *second]
+        files[f"wav2vec/{name}.txt"] = third
+        files[f"truth/{name}.txt"] = REFERENCE[part]
+    return files
+
+
 def flat_tree(line):
     words = line.replace("(", "-LRB- ").replace(")", " -RRB-").split()
     return "(S " + " ".join(f"(NN {word})" for word in words) + ")"
@@ -55,6 +71,7 @@ def texts():
         "banned.txt": ["town"],
         "glossary.tsv": ["Teig\tdough"],
     }
+    files |= recognisers()
     for names in ("a.txt b.txt c.txt", "deepl.txt google.txt llm.txt"):
         files |= dict(zip(names.split(), SYSTEMS, strict=False))
     files |= dict(zip(("a.ctm", "b.ctm", "c.ctm"), map(ctm, SYSTEMS), strict=False))

@@ -75,7 +75,11 @@ def deepgram(*channels):
     return {"metadata": {}, "results": {"channels": [{"alternatives": [b]} for b in bests]}}
 
 
-DIARISED = {"alternatives": [{"words": each(lambda *w: google_word(*w) | {"speakerTag": w[3]})}]}
+def running(words):
+    tagged = each(lambda *word: google_word(*word) | {"speakerTag": word[3]}, words)
+    return {"alternatives": [{"words": tagged}]}
+
+
 # The file's name, its content, and which of word times, confidences and speakers it has.
 FILES = [
     ("whisper.json", {"text": TEXT, "segments": segments(), "language": "en"}, ""),
@@ -138,7 +142,12 @@ FILES = [
         "tcs",
     ),
     ("google.json", {"results": google_results(google_word)}, "tc"),
-    ("diarised.json", {"response": {"results": [*google_results(google_word), DIARISED]}}, "tcs"),
+    (
+        "diarised.json",
+        {"response": {"results": [*google_results(google_word), running(WORDS)]}},
+        "tcs",
+    ),
+    ("running.json", {"results": [running(WORDS[:2]), running(WORDS)]}, "tcs"),
     ("google2.json", {"results": google_results(google_v2_word)}, "tcs"),
     ("deepgram.json", deepgram(WORDS), "tcs"),
     (
@@ -178,6 +187,7 @@ FILES = [
     ),
     ("whisper.tsv", "start\tend\ttext\n0\t1000\tHello, Zoë.\n2000\t3500\tWe sail at 9.\n", ""),
     ("seconds.csv", 'start,end,text\n0,1,"Hello, Zoë."\n2,3.5,We sail at 9.\n', ""),
+    ("sheet.csv", "Monday\nText ;no;End;Start\nHello, Zoë.;1;1;0\nWe sail at 9.;2;3,5;2\n", ""),
     ("m.stm", "m 1 1 0 1 Hello, Zoë.\nm 1 2 2 3.5 We sail { at / by } 9.\n", "s"),
     (
         "rev.nlp",
@@ -251,6 +261,18 @@ def test_a_number_that_ends_a_cue_is_text(read):
     srt = "1\n00:00:00,000 --> 00:00:01,000\nin\n1999\n\n2\n00:00:01,000 --> 00:00:02,000\nor\n2020"
     (segment,) = read({"a.srt": srt})
     assert segment.hypotheses[0].text == "in 1999 or 2020"
+
+
+def test_only_some_of_a_manifests_records_have_an_offset(read, texts):
+    records = [{"text": "a cat"}, {"text": "a dog", "offset": 2}]
+    lines = (json.dumps({"audio_filepath": "m.wav", "duration": 1} | record) for record in records)
+    assert list(texts(read({"a.json": "\n".join(lines)})).values()) == [["a cat"], ["a dog"]]
+
+
+@pytest.mark.parametrize("words", [[], [{"text": "a", "start": 0, "duration": 1}]])
+def test_our_own_json_line_is_no_engines(read, words):
+    record = {"id": "1", "text": "a", "is_new": False, "words": words}
+    assert read({"a.jsonl": json.dumps(record)}).format == "jsonl"
 
 
 @pytest.mark.parametrize("offset", [{}, {"offset": 0}])

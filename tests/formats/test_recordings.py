@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+import subprocess
 from itertools import pairwise
 from pathlib import Path
 
@@ -257,6 +259,26 @@ def test_pysubs2_reads_our_whisper_json(read):
     document = json.loads(combined(read.save(engines(speech(1))), "out.json"))
     events = [(event.start, event.text) for event in load_from_whisper(document)]
     assert events == [(own[0][1] * 1000, text(own)) for own in groups(speech(1), 10)]
+
+
+def test_sclite_reads_our_stm(read, needs):
+    needs("sctk", "sctk")
+    combined(read.save({"a.ctm": ctm(speech(1)), "b.ctm": ctm(speech(1))}), "out.stm")
+    command = [
+        "sctk",
+        "sclite",
+        "-r",
+        "out.stm",
+        "stm",
+        "-h",
+        "a.ctm",
+        "ctm",
+        "-o",
+        "rsum",
+        "stdout",
+    ]
+    row = re.search(r"\| Sum .*", subprocess.check_output(command, text=True))[0]
+    assert re.findall(r"\d+", row)[:3] == ["30", "300", "300"]  # Sentences, words, right ones.
 
 
 def test_speakers_who_overlap_keep_their_times(read):

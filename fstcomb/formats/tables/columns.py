@@ -38,7 +38,7 @@ def choose_columns(table: Table, request: Request) -> Columns:
         named = free("id") or [c for c in [next(unnamed, None)] if c is not None]
         columns.ids = _ids(table, columns.system, named, free("document"))
     starts = [titles[name] for name in ("offset", "start", "start time") if name in titles]
-    if columns.ids and starts and starts[0] not in columns.used:
+    if columns.ids and starts and starts[0] not in columns.used and all(table.texts(starts[0])):
         # Utterances of one recording are no samples of one segment.
         keys = list(zip(*map(table.texts, [*columns.ids, starts[0]]), strict=True))
         if len(set(keys)) > len({key[:-1] for key in keys}):

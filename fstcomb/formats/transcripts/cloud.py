@@ -11,7 +11,9 @@ from fstcomb.formats.transcripts.spoken import (
     mixed_down,
     spoken,
     worded,
+    words_of,
 )
+from fstcomb.text.matching import closeness
 
 
 @document_reader("Amazon Transcribe's JSON")
@@ -52,7 +54,7 @@ def read_deepgram(document: Any) -> Tracks:
 
 @document_reader("a finished AssemblyAI transcript")
 def read_assemblyai(document: Any) -> Tracks:
-    if (status := document.get("status", "completed")) != "completed":
+    if (status := document.get("status", "completed").strip().lower()) != "completed":
         raise ValueError(document.get("error") or f"its status is {status!r}")
     channels = defaultdict(list)
     for word in document.get("words") or ():
@@ -83,22 +85,22 @@ def read_google(document: Any) -> Tracks:
         end = _duration(_field(result, "resultEndTime", "resultEndOffset"))
         start = None if end is None else ends.get(name) or 0
         ends[name] = end
-        # With diarisation, the last result repeats every word, this time with its speaker.
-        if result is results[-1] and _repeats(words, channels):
-            text = " ".join(item.text for items in channels.values() for item in items)
-            text = text if best.get("transcript", "") in text else ""
-            return mixed_down([("", worded(Spoken(text if len(channels) < 2 else ""), words))])
-        channels[name] += worded(spoken(best.get("transcript", ""), start, end), words)
+        if _repeats(words, channels):
+            channels = defaultdict(list, {name: exact(words)})
+        else:
+            channels[name] += worded(spoken(best.get("transcript", ""), start, end), words)
     return mixed_down([(name, items) for name, items in channels.items() if items])
 
 
 def _repeats(words: list[Spoken], channels: dict[str, list[Spoken]]) -> bool:
-    firsts = [items[0] for items in channels.values() if items]
-    if not any(word.speaker for word in words) or not firsts:
+    """With diarisation, a result may say everything again from the start, now with speakers."""
+    earlier = [items for items in channels.values() if items]
+    if not any(word.speaker for word in words) or not earlier:
         return False
     if words[0].is_timed:
-        return words[0].start <= min(first.start for first in firsts)
-    return not firsts[0].speaker
+        return words[0].start <= min(items[0].start for items in earlier)
+    said = [word.text for word in words_of(earlier[0])]
+    return closeness(said, [word.text for word in words[: len(said)]]) > 0.9
 
 
 def _google_word(word: dict[str, Any]) -> Spoken:

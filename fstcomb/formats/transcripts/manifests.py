@@ -34,7 +34,7 @@ def read_seglst(file: TextFile, request: Request) -> Tracks:
     for line, record in _records(file):
         with expecting("a segment of SegLST", file, line):
             details = map(record.get, ("start_time", "end_time", "speaker"))
-            item = spoken(record["words"], *details)
+            item = spoken(record["words"] or "", *details)
             tracks.setdefault((record["session_id"].strip(), ""), []).append(item)
     return {key: in_order(items) for key, items in tracks.items()}
 

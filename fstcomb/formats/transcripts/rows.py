@@ -14,7 +14,7 @@ _SLOWEST_LETTER = 5  # Seconds. Any slower, and the times are milliseconds.
 
 def read_nlp(file: TextFile, request: Request) -> Tracks:
     words = []
-    for line, row in _rows(file, ((n, text.split("|")) for n, text in file.numbered())):
+    for line, row in _rows(file, "token", ((n, text.split("|")) for n, text in file.numbered())):
         with expecting("a row of Rev's .nlp", file, line):
             token = row["token"]
             if token.islower():
@@ -28,9 +28,11 @@ def read_nlp(file: TextFile, request: Request) -> Tracks:
 
 def read_spans(file: TextFile, request: Request) -> Tracks:
     items = []
-    for line, row in _rows(file, records(file, "\t")):
+    for line, row in _rows(file, "text", records(file, "\t")):
         with expecting("a row of start, end and text", file, line):
-            start, end = (float(row[key].replace(",", ".")) for key in ("start", "end"))
+            start, end = (
+                float("".join(row[key].split()).replace(",", ".")) for key in ("start", "end")
+            )
             items.append(spoken(row["text"], start, end, row.get("speaker")))
     letters = sum(len(item.text) + 1 for item in items)
     if sum(item.timing.duration for item in items) > _SLOWEST_LETTER * letters:
@@ -42,15 +44,20 @@ def read_spans(file: TextFile, request: Request) -> Tracks:
 
 
 def _rows(
-    file: TextFile, lines: Iterable[tuple[int, Sequence[str]]]
+    file: TextFile, text: str, lines: Iterable[tuple[int, Sequence[str]]]
 ) -> Iterator[tuple[int, dict[str, str]]]:
     headings: list[str] = []
     for line, cells in lines:
         cells = [cell.strip() for cell in cells]
-        if not headings and any(cells):
+        if not headings:
             headings = [cell.lower() for cell in cells]
+            headings = headings if text in headings else []  # Titles may stand above them.
         elif any(cells[len(headings) :]):
             problem = f"this row has {len(cells)} cells, and the header {len(headings)}"
             raise file.error(line, problem, "Take the separator out of its text.")
         elif any(cells) and [cell.lower() for cell in cells] != headings:
             yield line, dict(zip(headings, cells + [""] * len(headings), strict=False))
+    if not headings and file.head(1):
+        raise file.error(
+            1, f"there is no column {text!r}", "Keep the header that the engine wrote."
+        )

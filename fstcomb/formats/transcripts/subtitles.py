@@ -23,7 +23,7 @@ _CUE_NAME = re.compile(r"(?<=\n\n)(?!.*-->).+\n(?=.*-->)")
 _KARAOKE = re.compile(rf"<{_TIME}>")
 _TAG = re.compile(r"</?(?:[ibusc]|v|font|lang|ruby|rt)(?:[. ][^<>]*)?>|\{\\[^{}]*\}", re.I)
 # WebVTT's voice, or the label that whisperX and we write.
-_SPEAKER = re.compile(r"<v(?:\.[^\s>]*)?\s+([^<>]*)>|^\[([^\[\]]+)\]: ")
+_SPEAKER = re.compile(r"<v(?:\.[^\s>]*)?\s+([^<>]*)>|^\[([^\[\]]+)\]:\s")
 _SHORTEST_CUE = 1.0
 
 

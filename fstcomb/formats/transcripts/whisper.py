@@ -19,7 +19,9 @@ _LONGEST_SEGMENT = 30.0
 def read(document: Any) -> Tracks:
     if "transcription" in document:
         spans = ((part["text"], part["offsets"]) for part in document["transcription"])
-        return {UNNAMED: [spoken(t, int(s["from"]) / 1000, int(s["to"]) / 1000) for t, s in spans]}
+        return {
+            UNNAMED: [spoken(t, float(s["from"]) / 1000, float(s["to"]) / 1000) for t, s in spans]
+        }
     if "chunks" in document:
         chunks = [spoken(chunk["text"], *chunk["timestamp"]) for chunk in document["chunks"]]
         are_words = len(chunks) > 1 and not any(" " in chunk.text for chunk in chunks)
