@@ -68,7 +68,7 @@ def test_written_words_are_whole_timed_and_in_order(read):
     corpus = read({"x.ctm": "f 1 1 3 x\n"})
     words = (
         word("a", 1, 0.5),
-        word(",", space="", confidence=0.25),
+        word(",", 3.5, 0.5, space="", confidence=0.25),
         word("b"),
         word("c", 2, 1),
         word("d", 1.9, 1),

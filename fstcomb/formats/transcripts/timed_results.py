@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus, Stretch
-from fstcomb.text.matching import spans_in
+from fstcomb.text.matching import bare, spans_in
 from fstcomb.text.results import Result
 
 # Chinese and Japanese may break after any character, but not before a mark.
@@ -62,7 +62,9 @@ def _timed(result: Result, place: Stretch, pattern: re.Pattern[str]) -> list[Tim
     words = []
     for (space, text), end in zip(pieces, accumulate(len(t) for _, t in pieces), strict=True):
         tokens = owners[end - len(text) : end]
-        spans = [(t.start, t.start + (t.duration or 0)) for t in tokens if t.start is not None]
+        # A mark may have the time of the same mark elsewhere.
+        said = [token for token in tokens if bare(token.text)] or tokens
+        spans = [(t.start, t.start + (t.duration or 0)) for t in said if t.start is not None]
         words.append(
             TimedWord(
                 " " if space else "",
