@@ -9,10 +9,10 @@ from fstcomb.build.acceptors.product import constraint_acceptor
 from fstcomb.build.bins import Network
 from fstcomb.build.search import Search
 from fstcomb.build.spelled_network import spelled_line, spelled_network, text_bins
+from fstcomb.build.witnesses import with_sentences
 from fstcomb.combining.provenance import Output
 from fstcomb.errors import InputError
 from fstcomb.formats.models.text_network import Parts
-from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized, gather
 from fstcomb.model.model import Model
 from fstcomb.model.registry import method_of
@@ -20,7 +20,7 @@ from fstcomb.text.segments import Segment
 from fstcomb.text.symbols import CUT, EPSILON, render
 from fstcomb.text.tokens import tokenize
 from fstcomb.wfst.arcs import ArcTable, chain, concatenated
-from fstcomb.wfst.lattice import Lattice, from_table, to_table
+from fstcomb.wfst.lattice import Lattice, from_table, minimal, to_table
 
 _LONGEST_CONSTRAINED = 2000
 
@@ -32,7 +32,8 @@ def searches_of(
     method = method_of(model.options)
     search = method.search
     if not constraints.acceptors:
-        parts = method.parts(hypotheses, model.options) if method.parts else cut(hypotheses)
+        # What a constraint asks for may be in one hypothesis alone, which then must stay whole.
+        parts = method.cut(hypotheses, model, constraints.binds(segment.source))
         return [search(part, model) for part in parts]
     if max(len(hypothesis.tokens.keys) for hypothesis in hypotheses) > _LONGEST_CONSTRAINED:
         raise InputError(
@@ -71,6 +72,8 @@ class Automata:
         self, searches: Sequence[Search], rules: SegmentRules, fixed: Tokenized | None = None
     ) -> None:
         self.searches, self._rules = searches, rules
+        # Sentences show by themselves where they end, and users' acceptors need not know of it.
+        self._border = EPSILON if any(search.witnessed for search in searches) else CUT
         self._line = fixed.tokens if fixed else None if searches else tokenize("")
 
     @classmethod
@@ -85,7 +88,7 @@ class Automata:
             return self._exported(spelled_line(self._line))
         pairs = enumerate(zip(self.searches, self._networks, strict=True))
         tables = [spelled_network(search, network, not part) for part, (search, network) in pairs]
-        return self._exported(concatenated(tables, EPSILON, CUT))
+        return self._exported(concatenated(tables, EPSILON, self._border))
 
     def text_networks(self) -> Parts:
         if not all(search.has_bins for search in self.searches):
@@ -98,11 +101,16 @@ class Automata:
     def constraints(self) -> Lattice:
         return self._joined(self._constraints)
 
+    def seams(self) -> Lattice:
+        return self._joined(self._seams)
+
     def agreement(self) -> Lattice:
-        """Return agreement ∘ constraints."""
+        """Return agreement ∘ constraints ∘ seams."""
         if self._line:
             return self._joined([])
         scorers = map(_agreement, self.searches, self._tables, self._constraints)
+        if self._border == EPSILON:
+            scorers = map(Lattice.__matmul__, scorers, self._seams)
         return self._joined(list(scorers))
 
     def shortest_outputs(self) -> list[Output]:
@@ -113,7 +121,11 @@ class Automata:
         symbols = composed.best("input").symbols
         pieces = (render(["x"] * bool(at) + [s])[bool(at) :] for at, s in enumerate(symbols))
         parts: list[list[str]] = [[]]
-        for key in composed.best("output").symbols:
+        keys = composed.best("output").symbols
+        if self._border == EPSILON:
+            bordered = concatenated(list(map(to_table, self._seams)), EPSILON, CUT)
+            keys = (from_table(chain(keys)) @ from_table(bordered)).best("output").symbols
+        for key in keys:
             parts.append([]) if key == CUT else parts[-1].append(key)
         return [
             Output(
@@ -125,8 +137,17 @@ class Automata:
     @cached_property
     def _networks(self) -> list[Network]:
         return [
-            s.network.with_whole(s.network.missing_rows(), s.row_weights) for s in self.searches
+            s.network
+            if s.witnessed
+            else s.network.with_whole(s.network.missing_rows(), s.row_weights)
+            for s in self.searches
         ]
+
+    @cached_property
+    def _seams(self) -> list[Lattice]:
+        if self._line:
+            return []
+        return list(map(_seams, self.searches, self._tables))
 
     @cached_property
     def _tables(self) -> list[ArcTable]:
@@ -143,7 +164,7 @@ class Automata:
     def _keys(self) -> list[str]:
         """One table for all the automata, since OpenFst's tools compose only equal tables."""
         keys = [key for search in self.searches for key in search.pool.symbols]
-        keys += self._line.keys if self._line else [CUT] * (len(self.searches) > 1)
+        keys += self._line.keys if self._line else [self._border] * (len(self.searches) > 1)
         return list(dict.fromkeys([EPSILON, *keys]))
 
     def _exported(self, network: ArcTable) -> Lattice:
@@ -151,7 +172,16 @@ class Automata:
 
     def _joined(self, parts: list[Lattice]) -> Lattice:
         tables = [chain(self._line.keys)] if self._line else list(map(to_table, parts))
-        return from_table(concatenated(tables, CUT, CUT).renumbered(self._keys, self._keys))
+        return from_table(
+            concatenated(tables, self._border, self._border).renumbered(self._keys, self._keys)
+        )
+
+
+def _seams(search: Search, along: ArcTable) -> Lattice:
+    if not search.witnessed:
+        return from_table(along).scaled(0)
+    inputs = (search.pool.sequences[row] for row in search.pool.whole_rows)
+    return minimal(from_table(with_sentences(search.witnessed, inputs)))
 
 
 def _agreement(search: Search, along: ArcTable, constraints: Lattice) -> Lattice:

@@ -55,11 +55,22 @@ class Network(NamedTuple):
         """Return the union with a path for each of these rows."""
         if not rows:
             return self
-        paths = Network.of_whole(self.pool, rows, row_weights)
+        return self._with(Network.of_whole(self.pool, rows, row_weights))
+
+    def with_path(self, labels: list[int]) -> "Network":
+        """Return the union with a sentence that is no row, and has no votes."""
+        if not labels:
+            return self
+        arcs = np.array([(at, at + 1, 0, at, label) for at, label in enumerate(labels)], np.int32)
+        no_row, ends = np.full((1, 1), -1, np.int32), arcs[-1:, TARGET]
+        votes = np.zeros(len(arcs))
+        return self._with(Network(self.pool, no_row, self.placements[:1], arcs, votes, ends))
+
+    def _with(self, paths: "Network") -> "Network":
         states, arcs = self.ends.max(), paths.arcs.copy()
         arcs[:, :NETWORK] += states * (arcs[:, :NETWORK] > 0)
         arcs[:, NETWORK] += len(self.orders)
-        padding = np.full((len(rows), self.orders.shape[1] - 1), -1, np.int32)
+        padding = np.full((len(paths.orders), self.orders.shape[1] - 1), -1, np.int32)
         more: tuple[Any, ...] = (
             np.hstack([paths.orders, padding]),
             paths.placements,

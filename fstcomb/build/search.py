@@ -42,12 +42,15 @@ class Search(ABC):
     spells_numbers = False
     """Whether a number in words may stand for the same number in digits."""
     splices = True
+    """Whether words of several systems may share a part. If not, spelling is not voted either."""
+    keeps_bytes = False
     has_bins = True
 
     def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
         self.model = model
         self.pool = self._pooled(hypotheses)
         self.hypothesis_weights = shares(self.pool.hypotheses, model.system_weights)
+        self.qualities = np.array([model.quality.get(h.system, 0.0) for h in self.pool.hypotheses])
         self.row_weights = self.pool.by_row(self.hypothesis_weights)
         self.favoured: list[int] = []
         """Rows that must be backbones, because they hold what a user requires."""
@@ -61,6 +64,15 @@ class Search(ABC):
 
     @abstractmethod
     def arc_costs(self, network: Network) -> Floats: ...
+
+    @cached_property
+    def witnessed(self) -> ArcTable | None:
+        """The only paths that may be output besides the inputs, or None if any may."""
+        return None
+
+    def splice_freely(self) -> None:
+        """Admit the paths that are not witnessed, too."""
+        raise NotImplementedError
 
     def agreement(self, along: ArcTable) -> Lattice | None:
         """Return the automaton that scores words in context, as far as a network reaches it."""
@@ -103,4 +115,10 @@ class Search(ABC):
 
     @cached_property
     def speller(self) -> Speller:
-        return Speller(self.pool, self.hypothesis_weights.tolist(), self.model.style)
+        return Speller(self.pool, self.spelling_weights, self.model.style)
+
+    @cached_property
+    def spelling_weights(self) -> list[float]:
+        """A hypothesis in another style than its paragraph's spells only what no other does."""
+        pairs = zip(self.pool.hypotheses, self.hypothesis_weights.tolist(), strict=True)
+        return [weight * 1e-3**hypothesis.standing for hypothesis, weight in pairs]

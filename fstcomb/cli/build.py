@@ -11,6 +11,7 @@ command = CommandGroup(
     summaries={
         "network": "The confusion networks of several systems' outputs.",
         "agreement": "The automata that reward n-grams on which systems agree.",
+        "seams": "The acceptors of the splices that systems witness.",
         "constraints": "The acceptors of well-formed output.",
         "paraphrases": "The lattices of each system's syntax with the others' phrases.",
         "unk": "The maps from a lattice's words to a language model's.",

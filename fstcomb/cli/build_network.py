@@ -23,6 +23,8 @@ def _or_text_networks(command: Command) -> Command:
 
     @functools.wraps(command)
     def dispatch(**given: Any) -> None:
+        if chosen_format(given["output"], given["to"]) == "cn":
+            given["given"]["splice"] = "free"  # Bins cannot say which splices are safe.
         if not any(map(is_text_network, given["paths"])):
             command(**given)
         elif len(given["paths"]) > 1 or chosen_format(given["output"], given["to"]) == "cn":

@@ -11,7 +11,7 @@ import click
 from fstcomb.align.aligner import ALIGNERS
 from fstcomb.cli import flags
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.model.options import METHODS, PRESETS, ROVER_METHODS, Options
+from fstcomb.model.options import METHODS, PRESETS, ROVER_METHODS, SPLICES, Options
 
 Command = Callable[..., None]
 
@@ -35,6 +35,12 @@ _METHOD_OPTIONS = flags.together(
         type=click.Choice(METHODS),
         help="network splices translations, select picks whole ones, vote is for transcripts, "
         "paraphrase swaps whole phrases.  [default: network]",
+    ),
+    click.option(
+        "--splice",
+        type=click.Choice(SPLICES),
+        help="safe mixes whole sentences, and words where systems witness the splice; sentences "
+        "never splices within one; free gains BLEU but can break sentences.  [default: safe]",
     ),
     click.option(
         "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."

@@ -1,12 +1,14 @@
 """The best candidate that obeys the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from fstcomb.build.acceptors.constraints import Rules
 from fstcomb.build.acceptors.rules import Rule
 from fstcomb.build.search import Ranking, Search
+from fstcomb.wfst.arcs import Arc, ArcTable
+from fstcomb.wfst.lattice import from_table
 
 
 class Choice(NamedTuple):
@@ -47,6 +49,19 @@ def choose(search: Search, rules: Rules, count: int = 1) -> list[Choice]:
         for rule in fresh:
             lattice @= rule.acceptor(search.pool.symbols)
         composed += fresh
+
+
+def best_joinings(scores: Sequence[Sequence[float]], count: int) -> list[list[int]]:
+    """Return the best ways to take one candidate of each part, given their scores, best first."""
+    if count == 1 or len(scores) == 1:
+        return [[rank] * len(scores) for rank in range(min(count, len(scores[0])))]
+    arcs = (
+        Arc(part, part + 1, str(rank), str(rank), own[0] - score + 1e-6 * rank)
+        for part, own in enumerate(scores)
+        for rank, score in enumerate(own)
+    )
+    paths = from_table(ArcTable.of(arcs, {len(scores): 0.0})).nbest(count)
+    return [list(map(int, path.symbols)) for path in paths]
 
 
 def _choices(search: Search, ranking: Ranking) -> Iterator[Choice]:

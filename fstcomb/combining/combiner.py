@@ -9,7 +9,7 @@ import numpy as np
 from fstcomb.build.acceptors.constraints import Constraints, SegmentRules
 from fstcomb.build.automata import Automata, fixed_hypothesis, searches_of
 from fstcomb.build.search import Search
-from fstcomb.combining.choice import Choice, choose
+from fstcomb.combining.choice import Choice, best_joinings, choose
 from fstcomb.combining.outcome import Outcome
 from fstcomb.combining.provenance import (
     SEGMENT_FEATURES,
@@ -19,6 +19,7 @@ from fstcomb.combining.provenance import (
 )
 from fstcomb.hypotheses.pool import Tokenized, gather
 from fstcomb.hypotheses.speakers import with_speakers
+from fstcomb.hypotheses.spelling import START
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
 from fstcomb.text.results import Candidate, Result
@@ -86,11 +87,8 @@ class Combiner:
             return Decoded(_text(outputs), outputs, rules, self._only(_text(outputs)))
         pairs = zip(searches, rules.by_part, strict=True)
         choices = [choose(search, own, self.candidates or 1) for search, own in pairs]
-        # The k-th candidate of a long segment joins the k-th of each part.
-        ranks = [
-            [own[min(rank, len(own) - 1)] for own in choices]
-            for rank in range(max(map(len, choices)))
-        ]
+        joinings = best_joinings([[c.score for c in own] for own in choices], self.candidates or 1)
+        ranks = [list(map(list.__getitem__, choices, joining)) for joining in joinings]
         spelled = [list(map(self._spelled, searches, rank)) for rank in ranks]
         texts = list(map(_text, spelled))
         if len(searches) == 1 and ranks[0][0].is_verbatim:
@@ -107,6 +105,9 @@ class Combiner:
     def _spelled(self, search: Search, choice: Choice) -> Output:
         pieces = _writer(search, choice).tokens.pieces if choice.is_verbatim else None
         output = Output(search, choice.labels, pieces)
+        if not (search.splices or search.keeps_bytes or "".join(output.pieces).isprintable()):
+            words = [START, *output.keys], output.keys, output.pieces
+            output.pieces = list(map(search.speller.without_quirks, *words))
         for acceptor in self.constraints.acceptors:
             output.pieces = acceptor.respelled(output.pieces, output.keys, search.speller)
         return output
@@ -128,7 +129,7 @@ def _writer(search: Search, choice: Choice) -> Tokenized:
     votes: dict[str, float] = {}
     writers = {}
     for hypothesis, row, weight in zip(
-        search.pool.hypotheses, search.pool.rows, search.hypothesis_weights, strict=True
+        search.pool.hypotheses, search.pool.rows, search.spelling_weights, strict=True
     ):
         if row == choice.row:
             votes[hypothesis.text] = votes.get(hypothesis.text, 0) + weight

@@ -22,10 +22,12 @@ def prepared(
         return method.estimate(segments, options)
     _check_options(model.options, options)
     model = replace(model, options=options)
+    if not model.weights:
+        raise InputError("the model is damaged: it lacks its weights\nRestore it, or tune again.")
+    if not method.takes_new_systems:
+        check_systems(systems, model)
     if method.adapt:
         model = method.adapt(segments, model)
-    else:
-        check_systems(systems, model)
     _check_complete(model)
     return model
 

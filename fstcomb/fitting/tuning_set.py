@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,16 @@ class TuningSet:
         }
         ranked = sorted(totals, key=lambda system: -float(self.metric.objective(totals[system])))
         return {system: float(self.metric.score(totals[system])) for system in ranked}
+
+    def leads(self, mask: Mask) -> dict[str, float]:
+        """Return how far each system scores above the median one, as a part of 100 points."""
+        scores = {
+            system: float(self.metric.objective(np.sum(rows, axis=0)))
+            for system, own in self.system_statistics.items()
+            if len(rows := [row for number, row in own.items() if mask[number]]) >= _BLOCK
+        }
+        usual = median(scores.values() or [0])
+        return {system: round((score - usual) / 100, 4) for system, score in scores.items()}
 
     @cached_property
     def baseline(self) -> tuple[str, Floats]:

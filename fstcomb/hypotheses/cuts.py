@@ -13,7 +13,7 @@ from fstcomb.text.tokens import Tokens
 
 LONGEST_UNCUT = 200
 _SHORTEST_PART, _LONGEST_PART, _SNAP = 40, 120, 8
-_LONGEST_DIGRESSION = 500
+LONGEST_DIGRESSION = 500
 
 Anchors = dict[int, int]
 """From a gap between two of the pivot's tokens to the same gap in another hypothesis."""
@@ -29,20 +29,27 @@ def cut(hypotheses: Sequence[Tokenized], between_words: bool = False) -> list[Se
     if pivot_length <= LONGEST_UNCUT:
         return [hypotheses]
     pivot = next(m.tokens.keys for m in hypotheses if len(m.tokens.keys) == pivot_length)
-    pivot_gaps = _gaps_by_bigram(pivot)
-    anchors = [_anchors(pivot_gaps, hypothesis.tokens.keys) for hypothesis in hypotheses]
-    gaps = _best_gaps(pivot, anchors, between_words)
+    anchors = anchors_to(pivot, hypotheses)
+    gaps = best_gaps(pivot, anchors, between_words)
     parts: list[list[Tokenized]] = [[] for _ in range(len(gaps) + 1)]
     for hypothesis, own_anchors in zip(hypotheses, anchors, strict=True):
-        pieces, keys, _ = hypothesis.tokens
-        bounds = pairwise([0, *_carried(gaps, pivot, keys, own_anchors), len(keys)])
+        keys = hypothesis.tokens.keys
+        bounds = pairwise([0, *carried(gaps, pivot, keys, own_anchors), len(keys)])
         for part, (start, end) in zip(parts, bounds, strict=True):
-            if 0 < end - start <= _LONGEST_DIGRESSION:
-                tokens = Tokens(pieces[start:end], keys[start:end], "")
-                part.append(
-                    hypothesis._replace(tokens=tokens, timings=hypothesis.timings[start:end])
-                )
+            if 0 < end - start <= LONGEST_DIGRESSION:
+                part.append(excerpt(hypothesis, start, end))
     return [part for part in parts if part]
+
+
+def excerpt(hypothesis: Tokenized, start: int, end: int) -> Tokenized:
+    pieces, keys, _ = hypothesis.tokens
+    tokens = Tokens(pieces[start:end], keys[start:end], "")
+    return hypothesis._replace(tokens=tokens, timings=hypothesis.timings[start:end])
+
+
+def anchors_to(pivot: list[str], hypotheses: Sequence[Tokenized]) -> list[Anchors]:
+    pivot_gaps = _gaps_by_bigram(pivot)
+    return [_anchors(pivot_gaps, hypothesis.tokens.keys) for hypothesis in hypotheses]
 
 
 def _gaps_by_bigram(keys: list[str]) -> dict[tuple[str, str], list[int]]:
@@ -75,7 +82,7 @@ def _anchors(pivot_gaps: dict[tuple[str, str], list[int]], keys: list[str]) -> A
     return dict(reversed(chain))
 
 
-def _best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool) -> list[int]:
+def best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool = False) -> list[int]:
     """Prefer gaps that most hypotheses share, after a full stop and outside brackets."""
     agreed = np.bincount([gap for own in anchors for gap in own], minlength=len(pivot))
     merit = np.convolve(agreed / len(anchors), [0.25, 1, 0.25], "same")
@@ -97,7 +104,7 @@ def _best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool) ->
     return gaps[1:]
 
 
-def _carried(gaps: list[int], pivot: list[str], keys: list[str], anchors: Anchors) -> list[int]:
+def carried(gaps: list[int], pivot: list[str], keys: list[str], anchors: Anchors) -> list[int]:
     """Find the pivot's gaps in another hypothesis: between anchors, near the same last word."""
     guesses = np.interp(gaps, [0, *anchors, len(pivot)], [0, *anchors.values(), len(keys)])
     carried = [0]

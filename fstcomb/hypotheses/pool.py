@@ -1,6 +1,7 @@
 """One segment's hypotheses, tokenised and numbered."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
 from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from statistics import median_low
@@ -23,6 +24,17 @@ TokenTiming = tuple[float, float, float]
 """Start, end and confidence, each NaN where it is not known."""
 
 
+class Standing(IntEnum):
+    """How well one part of a hypothesis fits among other systems' parts. Any of them votes."""
+
+    FITS = 0
+    OTHER_QUOTES = 1
+    CLASHING = 2
+    """It has the other form of address, or half a pair of other quotes. No splice uses it."""
+    FRAGMENT = 3
+    """Cut where it ends no sentence, so it is never output."""
+
+
 class Tokenized(NamedTuple):
     """A hypothesis that takes part, with its tokens."""
 
@@ -32,6 +44,7 @@ class Tokenized(NamedTuple):
     timings: Sequence[TokenTiming] = ()
     origin: Hypothesis = Hypothesis("", "")
     """As the system gave it, neither lowercased nor cut."""
+    standing: Standing = Standing.FITS
 
     @property
     def text(self) -> str:
@@ -57,6 +70,20 @@ class Pool:
     @cached_property
     def copies(self) -> NDArray[np.int32]:
         return np.bincount(self.rows).astype(np.int32)
+
+    @cached_property
+    def standings(self) -> NDArray[np.int64]:
+        """Each row's, which is that of its best writer."""
+        best = [Standing.FRAGMENT] * len(self.keys)
+        for hypothesis, row in zip(self.hypotheses, self.rows, strict=True):
+            best[row] = min(best[row], hypothesis.standing)
+        return np.array(best, np.int64)
+
+    @cached_property
+    def whole_rows(self) -> list[int]:
+        """The rows that may be output."""
+        rows: list[int] = np.flatnonzero(self.standings < Standing.FRAGMENT).tolist()
+        return rows
 
     @cached_property
     def plain_votes(self) -> NDArray[np.float64]:

@@ -65,8 +65,7 @@ class Speller:
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         """Return the piece to write: the white space, and the word."""
-        piece = self._voted(previous, key, aligned)
-        return piece if piece.isprintable() else self._without_quirks(previous, key, piece)
+        return self.without_quirks(previous, key, self._voted(previous, key, aligned))
 
     def may_touch(self, previous: str, key: str) -> bool:
         """Tell whether two keys can be spelled with no space between them, in any alignment."""
@@ -76,11 +75,13 @@ class Speller:
             self._previous(w) == previous and not self._written(w)[0] for w in self._everywhere[key]
         )
 
-    def _without_quirks(self, previous: str, key: str, piece: str) -> str:
+    def without_quirks(self, previous: str, key: str, piece: str) -> str:
         """Keep no-break spaces and invisible characters only if most systems write them.
 
         A system that alone wrote a word would else decide these too, unopposed.
         """
+        if piece.isprintable():
+            return piece
         space, word = split_piece(piece)
         if _FIXED_SPACE.search(space):
             near = self._everywhere[key] + self._followers(previous)

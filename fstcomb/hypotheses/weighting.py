@@ -15,7 +15,7 @@ from fstcomb.text.segments import Segment, Segments
 from fstcomb.text.sentences import Floats
 
 _MOST_COMPARED = 200
-_ENOUGH_SUPPORT, _TWIN_POWER, _PRIOR_SEGMENTS = 0.85, 1.5, 8
+_ENOUGH_SUPPORT, _PRIOR_SEGMENTS = 0.85, 8
 
 
 class Agreement(NamedTuple):
@@ -68,10 +68,11 @@ def pairwise_agreement(sampled: Sequence[Sequence[Tokenized]]) -> Agreement:
     return Agreement(systems, matrix, np.array([counts[system] for system in systems], float))
 
 
-def agreement_weights(agreement: Agreement) -> dict[str, float]:
+def agreement_weights(agreement: Agreement, twin_power: float = 1.5) -> dict[str, float]:
     """Let near-duplicates share one vote, and discount a system that agrees with hardly any.
 
     Short of that, agreeing more is no sign of being better: the best system is often unusual.
+    The higher ``twin_power``, the nearer two systems have to be.
     """
     systems, matrix, segments = agreement
     met = ~np.isnan(matrix) & ~np.eye(len(systems), dtype=bool)
@@ -80,7 +81,7 @@ def agreement_weights(agreement: Agreement) -> dict[str, float]:
     similar = np.where(met, matrix, 0)
     usual = np.array([_median(row[own]) for row, own in zip(similar, met, strict=True)])
     expected = np.minimum(np.maximum.outer(usual, usual), 0.99)
-    twins = 1 + np.sum(np.maximum((similar - expected) / (1 - expected), 0) ** _TWIN_POWER, axis=1)
+    twins = 1 + np.sum(np.maximum((similar - expected) / (1 - expected), 0) ** twin_power, axis=1)
     support = 0.01 + similar @ (1 / twins) / np.maximum(met @ (1 / twins), 1e-9)
     weights = np.minimum(support / _median(support), _ENOUGH_SUPPORT) ** 2 / twins
     certainty = segments / (segments + _PRIOR_SEGMENTS)

@@ -18,7 +18,7 @@ from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
 from fstcomb.tuning.perceptron import Features, Perceptron
 
-FORMAT, VERSION = "fstcomb model", 1
+FORMAT, VERSION = "fstcomb model", 2
 
 
 def write_model(model: Model, path: str | Path) -> None:
@@ -45,10 +45,10 @@ def versioned(path: str | Path, format: str, version: int, command: str) -> Iter
         raise InputError(f"{path}, line {error.lineno}: not JSON ({error.msg})\n{fix}") from None
     if not isinstance(content, dict) or content.get("format") != format:
         raise InputError(f"{path} is not an {format}\n{fix}")
-    if content.get("version") != version:
+    if content.get("version") not in range(1, version + 1):
         raise InputError(
             f"{path} has format version {content.get('version')}, and this fstcomb reads "
-            f"version {version}\nUpgrade fstcomb, or tune again."
+            f"up to version {version}\nUpgrade fstcomb, or tune again."
         )
     try:
         yield content
@@ -68,10 +68,11 @@ def model_content(model: Model, path: str | Path) -> dict[str, Any]:
     for name in set(FILE_OPTIONS) & set(options):
         options[name] = os.path.relpath(options[name], Path(path).absolute().parent)
     return {
-        "options": {"method": model.options.method} | options,
+        "options": {"method": model.options.method, "splice": model.options.splicing} | options,
         "passthrough": model.passthrough,
         "evaluation": model.evaluation and asdict(model.evaluation),
         "system_weights": model.system_weights,
+        "quality": model.quality,
         "weights": model.weights,
         "style": model.style,
         "confidence": model.confidence,
@@ -81,7 +82,7 @@ def model_content(model: Model, path: str | Path) -> dict[str, Any]:
 
 def model_of(content: dict[str, Any], path: str | Path) -> Model:
     folder = Path(path).absolute().parent
-    given = content["options"]
+    given = {"splice": "free"} | content["options"]  # Version 1 had no other.
     files = {
         name: os.path.normpath(folder / given[name]) for name in FILE_OPTIONS if given.get(name)
     }
@@ -91,6 +92,7 @@ def model_of(content: dict[str, Any], path: str | Path) -> Model:
     return Model(
         options=Options().updated(given | files),
         system_weights=checked_numbers(content["system_weights"], least=0),
+        quality=checked_numbers(content.get("quality", {})),
         weights=checked_numbers(content["weights"]),
         posterior=content["posterior"] and _posterior(content["posterior"]),
         confidence={

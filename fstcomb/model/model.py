@@ -58,6 +58,8 @@ class Model:
 
     options: Options
     system_weights: Mapping[str, float]
+    quality: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """How much better each system is than the mean, apart from the segment at hand."""
     weights: Mapping[str, float] = field(default_factory=dict, repr=False)
     """Of the method's features and settings, by name."""
     posterior: Posterior | None = field(default=None, repr=False)
@@ -70,6 +72,9 @@ class Model:
     evaluation: Evaluation | None = field(default=None, repr=False)
     context: Any = field(default=None, repr=False)
     """What the method gathered from the corpus at hand. It is never stored."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"quality": {}} | state)  # Release 0.1 pickled none.
 
     def save(self, path: str | Path) -> None:
         """Write the model as JSON, for ``load`` and for ``fstcomb combine --model``.

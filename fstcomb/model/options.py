@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 METHODS = ("network", "select", "vote", "paraphrase")
 PRESETS = ("jhu",)
 ROVER_METHODS = ("meth1", "avgconf", "maxconf")
+SPLICES = ("safe", "sentences", "free")
 FILE_OPTIONS = ("wordnet", "lm", "mixed_lm")
 
 
@@ -26,6 +27,7 @@ class Options:
 
     method: str = "network"
     preset: str | None = None
+    splice: str | None = None
     aligner: str | None = None
     costs: Mapping[str, float] = field(default_factory=dict)
     lang: str | None = None
@@ -40,7 +42,12 @@ class Options:
     null_confidence: float | None = None
 
     def __post_init__(self) -> None:
-        for name, known in (("method", METHODS), ("preset", PRESETS), ("rover", ROVER_METHODS)):
+        for name, known in (
+            ("method", METHODS),
+            ("preset", PRESETS),
+            ("rover", ROVER_METHODS),
+            ("splice", SPLICES),
+        ):
             if (value := getattr(self, name)) not in known and (value or name == "method"):
                 raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(known)}.")
         if self.preset and self.method != "network":
@@ -49,6 +56,8 @@ class Options:
             raise InputError(
                 f"{self.preset or self.method} has no candidates to filter\nLeave --grammar out."
             )
+        if self.splice not in (None, "free") and (self.preset or self.method == "vote"):
+            raise InputError(f"{self.preset or self.method} splices freely\nLeave --splice out.")
         if self.mixed_lm and self.method != "select":
             raise InputError("--mixed-lm scores whole hypotheses\nAdd --method select.")
         parses = self.grammar is not None or self.mixed_lm or self.method == "paraphrase"
@@ -73,6 +82,16 @@ class Options:
             if value is not None and (value is not False or name == "grammar") and value != {}
         }
         return replace(self, **changes)
+
+    @property
+    def splicing(self) -> str:
+        return self.splice or ("free" if self.preset or self.method == "vote" else "safe")
+
+    @property
+    def splices_freely(self) -> bool:
+        return (
+            self.splice == "free" and self.method in ("network", "paraphrase") and not self.preset
+        )
 
     @property
     def files(self) -> list[str]:

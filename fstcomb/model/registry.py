@@ -6,7 +6,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from fstcomb.build.search import Search
+from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized
+from fstcomb.hypotheses.sentence_cuts import Parts
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
 from fstcomb.text.segments import Segments
@@ -22,15 +24,16 @@ class Method(NamedTuple):
     train: Callable[["TuningSet", Options], list[Model]]
     """Makes a model for each of the set's ``training_masks``."""
     adapt: Callable[[Segments, Model], Model] | None = None
-    """Adds what a tuned model needs from the corpus at hand, and copes with new systems."""
+    """Adds what a tuned model needs from the corpus at hand."""
+    cut: Callable[[Sequence[Tokenized], Model, bool], Parts] = lambda given, *_: cut(given)
+    """Cuts a segment into parts. If the flag is set, any hypothesis has to stay fit for output."""
+    takes_new_systems: bool = False
     metric: str = "bleu+chrf"
     may_pass_through: bool = True
     ignores_case: bool = False
     """Whether it is tuned without regard to case, whatever the options."""
     normalizes: bool = False
     """Whether its WER is by default taken after Whisper's normaliser."""
-    parts: Callable[[Sequence[Tokenized], Options], list[Sequence[Tokenized]]] | None = None
-    """Cuts a long segment, if not in the usual way."""
 
 
 _HOMES = {

@@ -259,6 +259,12 @@ def without_epsilons(lattice: Lattice) -> Lattice:
     return _assemble(fst, lattice._inputs, lattice._outputs)
 
 
+def minimal(acceptor: Lattice) -> Lattice:
+    """Return the smallest deterministic form of an acceptor that has no cycle."""
+    fst = pywrapfst.determinize(acceptor._fst.copy().rmepsilon()).minimize().topsort()
+    return _assemble(fst, acceptor._inputs, acceptor._outputs)
+
+
 def projected(lattice: Lattice, side: Side) -> Lattice:
     symbols = lattice._inputs if side == "input" else lattice._outputs
     return _assemble(lattice._fst.copy().project(side), symbols, symbols)

@@ -157,4 +157,5 @@ def test_every_help_shows_an_example_and_everyday_options_first(run):
         text = run(*name.split(), "--help").stdout
         assert f"fstcomb {name} " in text.partition("Example:")[2], name
     titles = [line for line in run("combine", "-h").stdout.splitlines() if line.endswith(":")]
+    titles = [title for title in titles if not title.startswith("    ")]
     assert titles[:3] == ["  Example:", "Everyday options:", "Output:"]

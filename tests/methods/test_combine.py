@@ -104,10 +104,8 @@ def test_a_word_that_comes_first_gets_a_capital():
 
 
 def test_chinese_is_spliced_without_spaces():
-    assert (
-        one("我今天去学校上课。", "我明天去学校看书。", "我今天去公园看书。").text
-        == "我今天去学校看书。"
-    )
+    texts = "我今天去学校里上课。", "我明天去学校里看书。", "我今天去公园里看书。"
+    assert one(*texts).text == "我今天去学校里看书。"
 
 
 def test_select_returns_a_line_as_it_was_written():
@@ -166,7 +164,7 @@ def test_provenance_names_writers_and_alternatives():
 
 
 def test_nbest_is_distinct_and_falling():
-    result = one("a cat sat", "the cat sat", "the cat sits", nbest=4)
+    result = one("a cat sat", "the cat sat", "the cat sits", nbest=4, splice="free")
     texts, scores = zip(*((c.text, c.score) for c in result.candidates), strict=True)
     assert (texts[0], len(set(texts))) == (result.text, 4)
     assert list(scores) == sorted(scores, reverse=True)

@@ -45,7 +45,7 @@ def variations(draw):
     ]
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "vote"}])
+@pytest.mark.parametrize("options", [{}, {"splice": "free"}, {"method": "vote"}])
 @given(texts=variations())
 def test_every_new_candidate_is_well_formed(options, texts):
     for candidate in one(texts, nbest=8, **options).candidates:
@@ -94,7 +94,7 @@ def test_a_quote_that_all_leave_open_gives_a_systems_own_line():
 def test_terms_are_spliced_in_and_out(rerank):
     assert one(CARS, rerank=rerank).text == "we sold the car today"
     for options in ({"require": "Automobile"}, {"forbid": "car"}):
-        text = one(CARS, rerank=rerank, **options).text
+        text = one(CARS, rerank=rerank, splice="free", **options).text
         assert text.startswith("we sold the automobile")
 
 
@@ -130,10 +130,12 @@ def test_an_acceptor_of_words(rerank):
         Arc(1, 2, "automobile", "automobile"),
     ]
     acceptor = from_table(ArcTable.of(arcs, {1: 0})).fst
-    assert one(CARS, constraints=[acceptor], rerank=rerank).text == "they sold the car today"
+    with pytest.warns(InputWarning, match="only an unwitnessed splice obeys"):
+        result = one(CARS, constraints=[acceptor], rerank=rerank)
+    assert result.text == "they sold the car today"
+    sentence = Lattice.of("we sell the car now")
     assert (
-        one(CARS, constraints=[Lattice.of("we sell the car now")], rerank=rerank).text
-        == "we sell the car now"
+        one(CARS, constraints=[sentence], rerank=rerank, splice="free").text == sentence.best().text
     )
 
 

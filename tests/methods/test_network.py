@@ -25,7 +25,8 @@ aligners = st.sampled_from(["terp", "itg", "monotone"])
 
 
 def search_of(segment, aligner="terp"):
-    return ConsensusSearch(gather(segment)[0], prepared([segment], (), None, {"aligner": aligner}))
+    options = {"aligner": aligner, "splice": "free"}
+    return ConsensusSearch(gather(segment)[0], prepared([segment], (), None, options))
 
 
 def accepts(lattice, words):

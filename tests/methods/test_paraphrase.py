@@ -52,19 +52,21 @@ def files(tmp_path):
 
 
 def hypotheses(lines, **options):
-    options = {"method": "paraphrase"} | options
+    options = {"method": "paraphrase", "splice": "free"} | options
     (result,) = fstcomb.combine([[line] for line in lines], nbest=1000, **options)
     return {candidate.text for candidate in result.candidates}
 
 
 def search_of(lines, **options):
     segments, _ = segments_of([[line] for line in lines])
-    model = PARAPHRASE.estimate(segments, Options(method="paraphrase", **options))
+    model = PARAPHRASE.estimate(segments, Options(method="paraphrase", splice="free", **options))
     return PARAPHRASE.search(gather(next(iter(segments)))[0], model)
 
 
 def listed(run, *arguments):
-    output = run("combine", *arguments, "--method", "paraphrase", "-n", 100).stdout
+    output = run(
+        "combine", *arguments, "--method", "paraphrase", "--splice", "free", "-n", 100
+    ).stdout
     return {line.split(" ||| ")[1] for line in output.splitlines()}
 
 
@@ -171,7 +173,7 @@ def test_a_long_segment_is_cut_and_keeps_its_trees():
         for verb, noun in (("barks", "rat"), ("barks", "mat"), ("howls", "cat"), ("growls", "cat"))
     ]
     (result,) = fstcomb.combine(
-        [[line] for line in lines], method="paraphrase", parser=english_parser().name
+        [[line] for line in lines], method="paraphrase", splice="free", parser=english_parser().name
     )
     assert result.text.count("barks at the cat.") > 30
 
@@ -226,7 +228,7 @@ def test_a_tuned_model_remembers_its_options(run, shared, files, tmp_path):
         model,
     )
     stored = json.loads(model.read_text("utf-8"))
-    assert stored["options"] == {"method": "paraphrase", "parser": parser}
+    assert stored["options"] == {"method": "paraphrase", "splice": "safe", "parser": parser}
     assert stored["weights"]["TER consensus"] > 0
     assert len(run("combine", *paths, "--model", model, "--no-grammar").stdout.splitlines()) == 30
 

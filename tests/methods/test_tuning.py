@@ -131,7 +131,7 @@ def test_version_1_models_still_open(demo, name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "Upgrade fstcomb"),
+        ({"version": 99}, "Upgrade fstcomb"),
         ({"format": "other"}, "not an fstcomb model"),
         ({"weights": {}}, "damaged: it lacks"),
         ({"system_weights": {"A": "heavy"}}, "damaged: 'A' has the value"),

@@ -147,9 +147,9 @@ def test_direction_marks_that_most_write_are_kept():
 
 @METHODS
 def test_one_systems_no_break_spaces_do_not_win(options):
-    texts = ["my aunt feeds the hens (at six)", "my uncle tends the hens (at six)"]
-    texts = [texts[0].replace(" ", "\xa0"), texts[1], "my uncle feeds the geese (at six)"]
-    assert one(texts, **options) == "my uncle feeds the hens (at six)"
+    texts = ["my aunt now feeds the hens (at six)", "my uncle now tends the hens (at six)"]
+    texts = [texts[0].replace(" ", "\xa0"), texts[1], "my uncle now feeds the hens (at ten)"]
+    assert one(texts, **options) == "my uncle now feeds the hens (at six)"
 
 
 def test_no_break_spaces_that_most_write_are_kept():

@@ -1,8 +1,11 @@
 """All the constraints of a run, and the rules that they make for one segment."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import zip_longest
+from operator import matmul
 
 from fstcomb.build.acceptors.foreign import ForeignAcceptor, ForeignRule
 from fstcomb.build.acceptors.form import form_rules
@@ -19,6 +22,7 @@ from fstcomb.build.search import Search
 from fstcomb.errors import InputError, warn
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.text.segments import Segments
+from fstcomb.wfst.lattice import from_table
 
 
 @dataclass
@@ -44,7 +48,7 @@ class Rules:
             )
             return users, form, -scores[row]
 
-        return min(range(len(scores)), key=faults)
+        return min(search.pool.whole_rows, key=faults)
 
 
 @dataclass
@@ -97,6 +101,10 @@ class Constraints:
         for targets in self.glossary.required_by(source) if source and self.glossary else ():
             if not _require(targets, searches, found.by_part):
                 found.warnings.append(f"no system offers the glossary's term {_named(targets)}")
+        for search, rules in zip(searches, found.by_part, strict=True):
+            if self.has_users_rules and _needs_free_splices(search, rules.users):
+                search.splice_freely()
+                found.warnings.append("only an unwitnessed splice obeys your constraints; read it")
         return found
 
     def _local_rules(self, search: Search, is_part: bool, frames: Frames | None) -> Rules:
@@ -116,6 +124,21 @@ class Constraints:
         for rule in rules.users:
             _favour(rule, search)
         return rules
+
+
+def _needs_free_splices(search: Search, rules: Sequence[Rule]) -> bool:
+    """A user's own constraint comes before the witnesses, if they cannot both be had."""
+    pool = search.pool
+    if any(all(rule.accepts(labels) for rule in rules) for labels in pool.sequences):
+        return False
+    if not search.splices or not search.witnessed:
+        return False
+    free = copy(search)
+    free.splice_freely()
+    tables = search.witnessed, free.network.table(free.network.shares)
+    acceptors = [rule.acceptor(pool.symbols) for rule in rules]
+    fail_safely, fail_freely = (reduce(matmul, acceptors, from_table(t)).is_empty for t in tables)
+    return fail_safely and not fail_freely
 
 
 def _require(targets: dict[Keys, str], searches: Sequence[Search], by_part: list[Rules]) -> bool:

@@ -6,17 +6,14 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-import regex
-
 from fstcomb.build.acceptors.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
 from fstcomb.hypotheses.pool import Pool
-from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS
+from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS, TAG
 from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_placeholder
 
 _NO_MARKS: Stack = ()
-TAG = regex.compile(r"<(/?)([\w:.\-]+)(?:\s[^<>]*)?(?<!/)>")
 
 
 class Form(NamedTuple):

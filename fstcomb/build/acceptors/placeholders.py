@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import regex
 
-from fstcomb.build.acceptors.form import TAG
 from fstcomb.build.acceptors.rules import Phrase, StepRule
 from fstcomb.build.search import Search
 from fstcomb.errors import listed
 from fstcomb.hypotheses.pool import Pool
+from fstcomb.text.marks import TAG
 from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_placeholder, tokenize

@@ -31,7 +31,7 @@ def constraint_acceptor(rules: Rules, search: Search, along: ArcTable) -> Lattic
     for rule in every:
         if not isinstance(rule, StepRule):
             product @= rule.acceptor(pool.symbols)
-    backbones = search.network.orders[:, 0].tolist()
+    backbones = [row for row in search.network.orders[:, 0].tolist() if row >= 0]
     exempt = [
         row
         for row in backbones

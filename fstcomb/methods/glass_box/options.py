@@ -59,7 +59,7 @@ class Redecoding:
         self, lines: Sequence[str], references: Sequence[Sequence[str]], *how: Any
     ) -> Settings:
         """``how`` is the rest of a ``Tuner``'s arguments."""
-        selection = Options(method="select").updated(self._selection)
+        selection = Options(method="select", splice="free").updated(self._selection)
         selection.load()
         tuner = Tuner(self._traced(lines), references, *how)
         return tuner.tuned(frozenset(STAGES).difference(self.without), selection)

@@ -22,6 +22,9 @@ from fstcomb.translation.bitext import LONGEST_SENTENCE
 from fstcomb.translation.model import LM_FILE, TranslationModel
 from fstcomb.translation.rules import RuleStore
 
+SELECTION = {"method": "select", "splice": "free"}
+"""Glass-box combination aims at BLEU, as its paper does."""
+
 
 class TracedInput(NamedTuple):
     """An input, with all that the translator and the other systems know of it."""
@@ -66,7 +69,7 @@ class TracedInput(NamedTuple):
         if tuned:
             check_systems(self.systems, tuned.systems)
         start = tuned or Settings(
-            stages=frozenset(STAGES), systems=prepared(firsts, (), None, {"method": "select"})
+            stages=frozenset(STAGES), systems=prepared(firsts, (), None, dict(SELECTION))
         )
         stages, model = start.stages.difference(without), start.selection
         if "selection" not in stages:
@@ -75,7 +78,7 @@ class TracedInput(NamedTuple):
             model = replace(model, options=self.with_lm(model.options))
             model = prepared(firsts, list(model.system_weights), model, given)
         else:
-            model = prepared(firsts, (), None, {"method": "select", "lm": self.lm_path} | given)
+            model = prepared(firsts, (), None, {**SELECTION, "lm": self.lm_path} | given)
         # With a stage less, the tuned weight of a word gives the wrong length.
         stale = "words" if start.stages - stages - {"selection"} else None
         weights = {name: weight for name, weight in start.weights.items() if name != stale}

@@ -57,7 +57,7 @@ class Tuner:
         self._set = TuningSet([each.segment for each in self._corpus], self._metric, False, jobs)
         for system, score in self._set.system_scores.items():
             self._tell(system, score)
-        self._by_fold = models_by_fold(self._set, Options())
+        self._by_fold = models_by_fold(self._set, Options(splice="free"))
         lengths = (
             fmean(
                 len(Wording.of_target(traced.model, line).words) for line in each.segment.references

@@ -1,12 +1,14 @@
 """A model without references, from a sample of the corpus."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fstcomb.hypotheses.pool import Tokenized
+from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
+from fstcomb.methods.network.chrf import CHRF, MEASURES, Chrf
 from fstcomb.methods.network.evidence import ORDER
 from fstcomb.methods.network.search import (
     MATCHES,
@@ -23,6 +25,9 @@ from fstcomb.text.sentences import Floats
 
 VOTE_WEIGHT, _MAJORITY = 0.15, 5.0
 _SAMPLE, _DECODED_SAMPLE = 256, 96
+_TWIN_POWER = (3.0, 1.5)
+"""Good systems are alike, so for readers only near-copies share a vote. BLEU gains from variety."""
+_PRIOR_SEGMENTS = 20
 _WORDS = SCORES.index("words")
 _FIXED = {
     "1-gram letters": 0.12,
@@ -32,6 +37,8 @@ _FIXED = {
     "surplus words": -1.0,
     "votes": VOTE_WEIGHT,
 }
+SAFE = {CHRF: 0.25, "lone words": -0.05, "quality": 0.1, "splice": -0.1, "other style": -0.25}
+_UNTUNED = {"words": 0.0, "letters": 0.0, "novel bigrams": -1.0, "majority": 0.06}
 _WITH_LM = {"lm": 0.03, "unknown words": 0.0}
 _WITH_MIXED_LM = {MIXED_LM: 0.03}
 _WORD_COST_OF_GAIN = 0.45
@@ -40,20 +47,50 @@ _WORD_COST_OF_GAIN = 0.45
 
 def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]) -> Model:
     sampled = sample(segments, _SAMPLE, options.lowercase)
+    is_free = options.splicing == "free"
+    weights = agreement_weights(pairwise_agreement(sampled), _TWIN_POWER[is_free])
     model = Model(
         options=options,
-        system_weights=agreement_weights(pairwise_agreement(sampled)),
+        system_weights=weights,
+        quality={} if is_free else _completeness(sampled, weights),
         posterior=builtin_model("network").posterior,
     )
-    model = balanced(model, sampled, search)
-    # With no references to say otherwise, a sentence that most systems agree on stands.
-    return replace(model, weights={**model.weights, "majority": _MAJORITY})
+    return weighed(model, sampled, search)
+
+
+def adapt(segments: Segments, model: Model, search: type[ConsensusSearch]) -> Model:
+    """A model that is used at another kind of splice keeps only what it knows of the systems."""
+    if (CHRF in model.weights) == (model.options.splicing != "free"):
+        return model
+    return weighed(model, sample(segments, _SAMPLE, model.options.lowercase), search)
+
+
+def weighed(
+    model: Model, sampled: Sequence[Sequence[Tokenized]], search: type[ConsensusSearch]
+) -> Model:
+    """Weigh the features without references. What most systems agree on then stands."""
+    options, own = model.options, search.own_weights(model.options)
+    if options.splicing == "free":
+        quick = ConsensusSearch if own else search  # Paraphrases are as long as other splices.
+        model = balanced(replace(model, weights={}), sampled, quick)
+        return replace(model, weights={**model.weights, "majority": _MAJORITY, **own})
+    fluency = (_WITH_LM if options.lm else {}) | (_WITH_MIXED_LM if options.mixed_lm else {})
+    model = replace(model, weights=SAFE | _UNTUNED | fluency | own)
+    if not fluency or not sampled:
+        return model
+    # A language model charges for every word, so each gets the usual charge back.
+    searches = (search(part, model) for part in sampled[:: len(sampled) // _DECODED_SAMPLE + 1])
+    usual = np.sum([each.row_weights @ each.whole_features for each in searches], axis=0)
+    refund = round(float(-usual @ weight_vector(fluency) / usual[_WORDS]), 4)
+    return replace(model, weights={**model.weights, "words": refund})
 
 
 def balanced(
     model: Model, sampled: Sequence[Sequence[Tokenized]], search: type[ConsensusSearch]
 ) -> Model:
     """Weigh the features so that a score follows BLEU + chrF, at the systems' own length."""
+    wanted = model.options
+    model = replace(model, options=replace(wanted, splice="free"))
     searches = [
         search(hypotheses, model) for hypotheses in sampled[:: len(sampled) // _DECODED_SAMPLE + 1]
     ]
@@ -72,8 +109,23 @@ def balanced(
         guess += _length_change(candidates, model, sum(map(_median_length, searches)))
     return replace(
         model,
+        options=wanted,
         weights={name: round(float(w), 4) for name, w in (weights | {"words": guess}).items()},
     )
+
+
+def _completeness(
+    sampled: Sequence[Sequence[Tokenized]], weights: Mapping[str, float]
+) -> dict[str, float]:
+    """Return how much more each system has of what the others wrote than is usual."""
+    leads = defaultdict(list)
+    for hypotheses in sampled if len(sampled) >= _PRIOR_SEGMENTS else ():
+        pool = Pool(hypotheses)
+        chrf = Chrf(pool, pool.by_row(shares(hypotheses, weights)))
+        recalls = chrf.measure(pool.sentences)[pool.rows, MEASURES.index("recall")] / chrf.letters
+        for hypothesis, lead in zip(hypotheses, (recalls - recalls.mean()).tolist(), strict=True):
+            leads[hypothesis.system].append(lead)
+    return {s: round(sum(own) / (len(own) + _PRIOR_SEGMENTS), 4) for s, own in leads.items()}
 
 
 def _order_weights(searches: Sequence[ConsensusSearch]) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fstcomb.methods.network.estimation import estimate
+from fstcomb.methods.network.estimation import adapt, estimate
 from fstcomb.methods.network.search import ConsensusSearch, SelectSearch
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
@@ -19,7 +19,9 @@ def _train(tuning: "TuningSet", options: Options, search: type[ConsensusSearch])
     return train(tuning, options, search)
 
 
-NETWORK, SELECT = (
-    Method(search, partial(estimate, search=search), partial(_train, search=search))
-    for search in (ConsensusSearch, SelectSearch)
-)
+def by_consensus(search: type[ConsensusSearch]) -> Method:
+    steps = (partial(step, search=search) for step in (estimate, _train, adapt))
+    return Method(search, *steps, search.cut)  # type: ignore[arg-type]
+
+
+NETWORK, SELECT = by_consensus(ConsensusSearch), by_consensus(SelectSearch)

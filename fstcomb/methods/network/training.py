@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from fstcomb.combining.choice import best_joinings
 from fstcomb.fitting.tuning_set import Mask, TuningSet
-from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.spelling import quick_speller
 from fstcomb.hypotheses.weighting import sample
-from fstcomb.methods.network.estimation import balanced
+from fstcomb.methods.network.estimation import SAFE, balanced
 from fstcomb.methods.network.posterior import models_by_fold
 from fstcomb.methods.network.search import (
     MIXED_LM,
@@ -25,17 +25,24 @@ from fstcomb.parallel import ordered_map
 from fstcomb.text.sentences import Floats
 from fstcomb.tuning.mert import KBestLists, Mert
 
-_SCOUTED = 200
-_LENGTH = ("words", "lm", "unknown words", MIXED_LM)
+_SCOUTED, _JOININGS = 200, 30
+_LENGTH = ("words", "quality", "lm", "unknown words", MIXED_LM)
 _FREE = (*_LENGTH, "letters", "1-gram letters", "2-gram letters", TER_CONSENSUS)
-_LMS = [SCORES.index("lm"), SCORES.index(MIXED_LM)]
-_MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_LMS)
+_SAFE = {name: 2 * weight for name, weight in SAFE.items()} | {"votes": 0.0}
+"""chrF keeps this weight, so that no reference can teach a model to leave things out."""
+_REWARDS = [SCORES.index(name) for name in ("lm", MIXED_LM, "quality")]
+_MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_REWARDS)
 
 
 def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) -> list[Model]:
     models, masks = models_by_fold(tuning, options), tuning.training_masks
+    if options.splicing != "free":
+        models = [
+            replace(m, quality=tuning.leads(mask)) for m, mask in zip(models, masks, strict=True)
+        ]
     start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
-    start = replace(start, weights={**start.weights, **dict(search.own_weights)})
+    safe = {} if options.splicing == "free" else _SAFE
+    start = replace(start, weights={**start.weights, **safe, **search.own_weights(options)})
 
     def decoded(mask: Mask, like: Model) -> KBestLists:
         """Each segment is decoded with the posterior that has not seen it."""
@@ -61,6 +68,8 @@ def _optimised(
     mask: Mask,
     free: Sequence[str],
 ) -> Model:
+    if model.options.splicing != "free":
+        free = [name for name in free if name != TER_CONSENSUS]
     fixed = [number for number, name in enumerate(SCORES) if name not in free]
     # Few segments are weak evidence against the starting weights.
     mert = replace(_MERT, fixed=fixed, pull=_MERT.pull * max(500 / mask.sum(), 1))
@@ -78,12 +87,14 @@ def _candidates(
 ) -> tuple[Floats, Floats]:
     """Return the features and statistics of a segment's candidates."""
     model = models[tuning.folds[number]]
-    parts = [
-        _spelled_candidates(search(hypotheses, model))
-        for hypotheses in cut(tuning.hypotheses[number])
-    ]
-    # The k-th candidate of a long segment joins the k-th of each part.
-    ranks = [[part[rank % len(part)] for part in parts] for rank in range(max(map(len, parts)))]
+    searches = [search(part, model) for part in search.cut(tuning.hypotheses[number], model)]
+    parts = list(map(_spelled_candidates, searches))
+    # The k-th candidates of all parts differ widely, and the best joinings narrowly.
+    joinings = [[rank % len(part) for part in parts] for rank in range(max(map(len, parts)))]
+    if len(parts) > 1 and model.options.splicing != "free":
+        vector = weight_vector(model.weights)
+        joinings += best_joinings([[row @ vector for _, row in part] for part in parts], _JOININGS)
+    ranks = [list(map(list.__getitem__, parts, joining)) for joining in joinings]
     texts = ["".join(text for text, _ in rank) for rank in ranks]
     features = np.array([sum(row for _, row in rank) for rank in ranks])
     return features, tuning.metric.statistics(texts, tuning.segments[number].references)

@@ -11,6 +11,7 @@ from fstcomb.kernels import edit_rate
 from fstcomb.methods.network.search import SCORES, TER_CONSENSUS, ConsensusSearch
 from fstcomb.methods.paraphrase.backbones import tables_of
 from fstcomb.methods.paraphrase.table import Table
+from fstcomb.model.options import Options
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import INPUT, SOURCE
 from fstcomb.wfst.lattice import Lattice, shortest_labels, to_table
@@ -31,13 +32,17 @@ class _Union(Network):
 
 class ParaphraseSearch(ConsensusSearch):
     has_bins = False
-    own_weights = ((TER_CONSENSUS, 0.3 * _DENOMINATOR),)
+
+    @staticmethod
+    def own_weights(options: Options) -> dict[str, float]:
+        """TER favours a short candidate, so beside chrF it only settles near ties."""
+        return {TER_CONSENSUS: (0.3 if options.splicing == "free" else 0.05) * _DENOMINATOR}
 
     @cached_property
     def tables(self) -> dict[int, Table]:
         """By the backbone's row."""
         promising = np.argsort(-self.whole_scores(), kind="stable")[:_MOST_BACKBONES].tolist()
-        rows = sorted({*promising, *self.favoured})
+        rows = sorted({*promising, *self.favoured}.intersection(self.pool.whole_rows))
         return tables_of(self.pool, rows, self.row_weights.tolist(), self.model.options)
 
     @cached_property
@@ -58,8 +63,13 @@ class ParaphraseSearch(ConsensusSearch):
         votes = np.zeros(len(arcs))
         return _Union(self.pool, backbones, bins, arcs, votes, np.array(ends, np.int32))
 
+    def arc_costs(self, network: Network) -> Floats:
+        return np.zeros(len(network.arcs))
+
     def composed(self) -> Lattice:
-        """Return the agreement automaton alone, since each backbone is composed with it in turn."""
+        """Return seams ∘ agreement alone, since each backbone is composed with it in turn."""
+        if self.witnessed:
+            return super().composed()
         return self.agreement(self.network.table(self.network.shares))
 
     def realised(self, scorer: Lattice) -> dict[int, Sentences]:
@@ -73,7 +83,7 @@ class ParaphraseSearch(ConsensusSearch):
         """Return the backbones and a shortlist of their realisations, with their features."""
         self._backbone_of = {tuple(self.pool.sequences[row]): row for row in self.tables}
         found, backbones = Sentences.of([]), []
-        for row, sentences in self.realised(lattice).items():
+        for row, sentences in ({} if lattice.is_empty else self.realised(lattice)).items():
             found = found.followed_by(sentences)
             backbones += [row] * len(sentences.lengths)
         for index in np.argsort(-(self.features(found) @ self._weights), kind="stable").tolist():
@@ -83,6 +93,8 @@ class ParaphraseSearch(ConsensusSearch):
             self._backbone_of.setdefault(labels, backbones[index])
         sentences = Sentences.of(list(self._backbone_of))
         features = self.features(sentences)
+        if self.witnessed:
+            features[: len(self.tables)] = self.whole_features[list(self.tables)]
         features[:, SCORES.index(TER_CONSENSUS)] = self.consensus(sentences)
         return sentences, features
 

@@ -51,9 +51,9 @@ def adapt(segments: Segments, model: Model) -> Model:
     return replace(model, system_weights=weights, context=here.context)
 
 
-def _parts(hypotheses: Sequence[Tokenized], options: Options) -> list[Sequence[Tokenized]]:
+def _cut(hypotheses: Sequence[Tokenized], model: Model, _: bool) -> list[Sequence[Tokenized]]:
     """A mark and the capital after it have to be voted in one part."""
-    return cut(hypotheses, between_words=not options.rover)
+    return cut(hypotheses, between_words=not model.options.rover)
 
 
 def _train(tuning: "TuningSet", options: Options) -> list[Model]:
@@ -62,4 +62,13 @@ def _train(tuning: "TuningSet", options: Options) -> list[Model]:
     return train(tuning, estimate(tuning.segments, options))
 
 
-VOTE = Method(vote_search, estimate, _train, adapt, metric="wer", normalizes=True, parts=_parts)
+VOTE = Method(
+    vote_search,
+    estimate,
+    _train,
+    adapt,
+    _cut,
+    takes_new_systems=True,
+    metric="wer",
+    normalizes=True,
+)

@@ -1,0 +1,171 @@
+"""Cut a segment where most systems end a sentence, so that each sentence is chosen by itself."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from fstcomb.hypotheses.cuts import (
+    LONGEST_DIGRESSION,
+    LONGEST_UNCUT,
+    Anchors,
+    anchors_to,
+    best_gaps,
+    carried,
+    excerpt,
+)
+from fstcomb.hypotheses.pool import Standing, Tokenized, shares
+from fstcomb.hypotheses.sentence_ends import sentence_ends
+from fstcomb.text.sentences import Floats
+from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE
+
+Parts = list[Sequence[Tokenized]]
+_Sides = tuple[set[str], set[str]]
+
+_MOST = 0.5001
+_LEADER = 0.3  # A system with this share, and twice the mean, is too good to be left out.
+_MOVED_TOKENS, _RARE = 4, 3
+
+
+def cut_sentences(
+    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], unanimous: bool = False
+) -> Parts:
+    """Return each sentence's hypotheses. One that merges or moves a sentence is a fragment there.
+
+    If ``unanimous``, only the ends that all share are cut, and so there are no fragments.
+    """
+    ends = [sentence_ends(hypothesis.tokens) for hypothesis in hypotheses]
+    if not any(ends):
+        return [hypotheses]
+    weights = shares(hypotheses, system_weights)
+    sizes = [(len(own), len(h.tokens.keys)) for own, h in zip(ends, hypotheses, strict=True)]
+    usual = _median(sizes, weights)
+    if not ends[usual]:
+        return [hypotheses]
+    pivot = hypotheses[usual].tokens.keys
+    anchors = anchors_to(pivot, hypotheses)
+    matches = [
+        _same_ends(pivot, ends[usual], hypothesis.tokens.keys, own_ends, own_anchors)
+        for hypothesis, own_ends, own_anchors in zip(hypotheses, ends, anchors, strict=True)
+    ]
+    gaps = _agreed(ends[usual], matches, weights, unanimous)
+    return _parts(hypotheses, pivot, gaps, matches, anchors)
+
+
+def cut_long_sentence(
+    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], unanimous: bool = False
+) -> Parts:
+    """Cut a sentence that is too long to align, between two words that most wrote together."""
+    if max(len(hypothesis.tokens.keys) for hypothesis in hypotheses) <= LONGEST_UNCUT:
+        return [hypotheses]
+    weights = shares(hypotheses, system_weights)
+    pivot = hypotheses[_median([(len(h.tokens.keys),) for h in hypotheses], weights)].tokens.keys
+    if len(pivot) <= LONGEST_UNCUT:
+        return [hypotheses]
+    anchors = anchors_to(pivot, hypotheses)
+    matches = [
+        {} if hypothesis.standing == Standing.FRAGMENT else own
+        for hypothesis, own in zip(hypotheses, anchors, strict=True)
+    ]
+    gaps = _agreed(best_gaps(pivot, anchors), matches, weights, unanimous)
+    return _parts(hypotheses, pivot, gaps, matches, anchors)
+
+
+def _median(sizes: Sequence[tuple[int, ...]], weights: Floats) -> int:
+    rising = sorted(range(len(sizes)), key=sizes.__getitem__)
+    return rising[int(weights[rising].cumsum().searchsorted(0.5))]
+
+
+def _same_ends(
+    pivot: list[str], pivot_ends: list[int], keys: list[str], ends: list[int], anchors: Anchors
+) -> Anchors:
+    """Pair the sentence ends that have the same text before them, and the same after."""
+    if keys == pivot:
+        return {end: end for end in pivot_ends if end in ends}
+    ours, theirs = [0, *anchors, len(pivot)], [0, *anchors.values(), len(keys)]
+    pivot_bounds, bounds = [0, *pivot_ends, len(pivot)], [0, *ends, len(keys)]
+    rivals, counts = [], Counter(pivot)
+    for number, end in enumerate(pivot_ends, 1):
+        # The end lies on an anchor or between two, and so must its partner.
+        left, right = bisect_right(ours, end) - 1, bisect_left(ours, end)
+        guess = theirs[left] + end - ours[left]
+        first, last = bisect_left(ends, theirs[left]), bisect_right(ends, theirs[right])
+        near = bisect_left(ends, guess)
+        for other in range(max(first, near - 2), min(last, near + 2)):
+            surplus_before = ends[other] - guess
+            surplus_after = theirs[right] - ends[other] - ours[right] + end
+            moved = max(min(surplus_before, -surplus_after), min(-surplus_before, surplus_after))
+            sides = _sides(pivot, pivot_bounds, number), _sides(keys, bounds, other + 1)
+            if moved < _MOVED_TOKENS and not _crosses(*sides, counts):
+                rivals.append((abs(surplus_before) + abs(surplus_after), end, ends[other]))
+    best = {end: own for _, end, own in sorted(rivals, reverse=True)}
+    best_of_own = {own: end for _, end, own in sorted(rivals, reverse=True)}
+    matches, last = {}, 0
+    quoted, pivot_quoted = _open_quotes(keys, bounds), _open_quotes(pivot, pivot_bounds)
+    for end in pivot_ends:
+        is_mutual = best.get(end, 0) > last and best_of_own[best[end]] == end
+        if is_mutual and quoted[best[end]] == pivot_quoted[end]:
+            last = matches[end] = best[end]
+    return matches
+
+
+def _open_quotes(keys: list[str], bounds: list[int]) -> dict[int, int]:
+    sentences = (keys[start:end] for start, end in pairwise(bounds))
+    depths = accumulate(own.count(OPEN_QUOTE) - own.count(CLOSE_QUOTE) for own in sentences)
+    return dict(zip(bounds[1:], depths, strict=True))
+
+
+def _sides(keys: list[str], bounds: list[int], number: int) -> _Sides:
+    """Return the words that are only in the sentence before a bound, and only in that after it."""
+    start, middle, end = bounds[number - 1 : number + 2]
+    before, after = set(keys[start:middle]), set(keys[middle:end])
+    return before - after, after - before
+
+
+def _crosses(ours: _Sides, theirs: _Sides, counts: Counter[str]) -> bool:
+    """Tell whether two hypotheses have telling words on opposite sides of a bound."""
+    crossing = ours[0] & theirs[1] | ours[1] & theirs[0]
+    telling = (key for key in crossing if len(key) > 3 or not key.isascii() or key.isdecimal())
+    count = sum(counts[key] <= _RARE for key in telling)
+    return count > 1 or (count == 1 and len(ours[0] & theirs[0]) + len(ours[1] & theirs[1]) < 8)
+
+
+def _agreed(gaps: list[int], matches: list[Anchors], weights: Floats, unanimous: bool) -> list[int]:
+    """Keep the gaps that leave most hypotheses whole in every part."""
+    needed = unanimous | (weights >= max(_LEADER, 2 / len(weights)))
+    agreed, started = [], np.ones(len(weights), bool)
+    for gap in gaps:
+        has_it = np.array([gap in own for own in matches])
+        if weights @ (started & has_it) > _MOST and has_it[needed].all():
+            agreed.append(gap)
+            started = has_it
+    return agreed
+
+
+def _parts(
+    hypotheses: Sequence[Tokenized],
+    pivot: list[str],
+    gaps: list[int],
+    matches: list[Anchors],
+    anchors: list[Anchors],
+) -> Parts:
+    if not gaps:
+        return [hypotheses]
+    parts: list[list[Tokenized]] = [[] for _ in range(len(gaps) + 1)]
+    for hypothesis, own, own_anchors in zip(hypotheses, matches, anchors, strict=True):
+        keys = hypothesis.tokens.keys
+        sure = [0, *map(own.get, gaps), len(keys)]
+        bounds = [bound or 0 for bound in sure]
+        if None in sure:
+            guesses = carried(gaps, pivot, keys, own_anchors)
+            for at in range(len(gaps), 0, -1):
+                bounds[at] = sure[at] or min(guesses[at - 1], bounds[at + 1])
+            bounds = np.maximum.accumulate(bounds).tolist()
+        for part, (start, end), edges in zip(parts, pairwise(bounds), pairwise(sure), strict=True):
+            if None not in edges:
+                part.append(excerpt(hypothesis, start, end))
+            elif 0 < end - start <= LONGEST_DIGRESSION:
+                part.append(excerpt(hypothesis, start, end)._replace(standing=Standing.FRAGMENT))
+    return list(parts)
