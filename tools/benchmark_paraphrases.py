@@ -74,7 +74,7 @@ def measure(task: str, lm: str, runs: Sequence[str]) -> dict[str, float]:
         # The filter plays no part in choosing the weights, so one model serves with and without.
         key = run.removeprefix("no ").removeprefix("filter")
         model = models[key] = models.get(key) or tuned_model(tuning, options, None, 1)
-        model = replace(model, options=replace(options, grammar=run.startswith("filter")))
+        model = replace(model, options=options.updated({"grammar": run.startswith("filter")}))
         start = time.process_time()
         combined = [outcome.result.text for outcome in map(Combiner(model), testing)]
         seconds[run] = time.process_time() - start

@@ -41,6 +41,8 @@ class Search(ABC):
     """Whether the well-formedness constraints apply."""
     spells_numbers = False
     """Whether a number in words may stand for the same number in digits."""
+    keeps_words = True
+    """Whether a splice may only have words that some system wrote."""
     splices = True
     """Whether words of several systems may share a part. If not, spelling is not voted either."""
     keeps_bytes = False

@@ -7,7 +7,9 @@ from itertools import groupby
 
 from fstcomb.build.bins import NETWORK, WORD, Network
 from fstcomb.build.search import Search
-from fstcomb.formats.models.text_network import Bins
+from fstcomb.build.segment import PreparedSegment
+from fstcomb.errors import InputError
+from fstcomb.formats.models.text_network import Bins, Parts
 from fstcomb.hypotheses.spelling import START, Witness
 from fstcomb.text.symbols import EPSILON, spelled_symbol
 from fstcomb.text.tokens import Tokens, split_piece
@@ -76,7 +78,17 @@ def spelled_network(search: Search, network: Network, is_first: bool) -> ArcTabl
     return ArcTable.of(arcs, dict.fromkeys(ends, 0.0))
 
 
-def text_bins(search: Search, is_first: bool) -> list[Bins]:
+def text_networks(segment: PreparedSegment) -> Parts:
+    searches = segment.searches
+    if not all(search.has_bins for search in searches):
+        raise InputError("paraphrase lattices have no bins\nChoose another format with --to.")
+    if segment.line:
+        votes = sum(each.share for search in searches[:1] for each in search.pool.hypotheses)
+        return [[[[(arc.input, votes)] for arc in spelled_line(segment.line).labelled()]]]
+    return [_text_bins(search, not part) for part, search in enumerate(searches)]
+
+
+def _text_bins(search: Search, is_first: bool) -> list[Bins]:
     """Return every bin unpruned, each word spelled as it is after the likeliest word before it."""
     pool, pruned = search.pool, search.network
     network = Network.of(pool, pruned.orders, pruned.placements, search.row_weights)

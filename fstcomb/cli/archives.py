@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import COUNT, output_option, subcommand
 from fstcomb.errors import InputError
+from fstcomb.run.automata import selected, write_automata
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import read_archive
 from fstcomb.wfst.cascade import compose_archives

@@ -1,19 +1,9 @@
 """The output options of the commands that write automata."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
-from typing import TypeVar
-
 import click
 
 from fstcomb.cli.flags import Decorator, output_option, together
-from fstcomb.errors import InputError
-from fstcomb.formats.models.att import write_att
-from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, segment_key, write_archive
-from fstcomb.wfst.lattice import Lattice
 
-Value = TypeVar("Value")
 _FORMATS = {"far": "an OpenFst archive", "fst": "one FST", "att": "a folder of AT&T text"}
 
 
@@ -27,57 +17,3 @@ def automata_output(**more_formats: str) -> Decorator:
         click.option("--to", type=click.Choice(list(formats)), help=f"{listing}.  {usual}"),
         click.option("--segment", metavar="ID", help="Write only this line number or id."),
     )
-
-
-def chosen_format(output: str, to: str | None) -> str:
-    return to or Path(output).suffix.removeprefix(".")
-
-
-def write_automata(
-    entries: Iterable[Entry], output: str, to: str | None, segment: str | None
-) -> None:
-    to = chosen_format(output, to)
-    entries = selected(entries, segment)
-    if to == "att":
-        write_att(entries, output)
-        return
-    if output == "-" and sys.stdout.isatty():
-        raise click.UsageError("an archive is binary: give -o FILE, a pipe, or --to att")
-    write_archive(output, _only_one(entries) if to == "fst" else entries)
-
-
-def write_line_automata(
-    build: Callable[[Value], Lattice],
-    lines: Iterable[Value],
-    output: str,
-    to: str | None,
-    segment: str | None,
-) -> None:
-    """Write an automaton for each line, or build only the one that ``--segment`` names."""
-    keyed = ((segment_key(number), line) for number, line in enumerate(lines, 1))
-    write_automata(((key, build(line)) for key, line in selected(keyed, segment)), output, to, None)
-
-
-def selected(
-    entries: Iterable[tuple[SegmentId, Value]], segment: str | None
-) -> Iterator[tuple[SegmentId, Value]]:
-    """Yield the entry that ``--segment`` names, or all of them without it."""
-    if segment is None:
-        yield from entries
-        return
-    count = 0
-    for count, (key, value) in enumerate(entries, 1):  # noqa: B007 (the error gives the count)
-        if key == SINGLE or segment in (key, key.key):
-            yield key, value
-            return
-    raise InputError(
-        f"there is no segment {segment} among the {count} given\n"
-        "Give --segment a line number from 1, or an id where the input has ids."
-    )
-
-
-def _only_one(entries: Iterator[Entry]) -> list[Entry]:
-    first = next(entries, None)
-    if first is None or next(entries, None):
-        raise InputError("an FST file holds exactly one segment\nChoose it with --segment.")
-    return [(SINGLE, first[1])]

@@ -1,13 +1,13 @@
 """``fstcomb build``."""
 
+from fstcomb.build import HOMES
 from fstcomb.cli.shell import CommandGroup
 
 command = CommandGroup(
     "build",
     help="Build automata, one for each segment, for compose and best.",
     prefix="build_",
-    homes=dict.fromkeys(("unk", "lm"), "language")
-    | dict.fromkeys(("reordering", "phrases"), "translator"),
+    homes=HOMES,
     summaries={
         "network": "The confusion networks of several systems' outputs.",
         "agreement": "The automata that reward n-grams on which systems agree.",

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from fstcomb import build
-from fstcomb.cli.automata import automata_output, selected, write_automata
+from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import subcommand
 from fstcomb.lm.model import LanguageModel
+from fstcomb.run.automata import selected, write_automata
 from fstcomb.wfst.archive import read_archive
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from fstcomb import build
-from fstcomb.cli.automata import automata_output, write_line_automata
+from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import encoding_option, subcommand
 from fstcomb.cli.glass_box import model_option, trace_option
 from fstcomb.cli.parser_option import parser_option
+from fstcomb.run.automata import write_line_automata
 from fstcomb.run.translator import Translator
 from fstcomb.text.files import read_lines
 

@@ -2,16 +2,13 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from fstcomb.align.aligner import ALIGNERS
 from fstcomb.cli import flags
-from fstcomb.cli.parser_option import parser_option
-from fstcomb.model.options import METHODS, PRESETS, ROVER_METHODS, SPLICES, Options
+from fstcomb.model.declarations import Option, declared
 
 Command = Callable[..., None]
 
@@ -26,55 +23,23 @@ def _costs(
         raise click.BadParameter("write NAME=NUMBER, as in shift=2") from None
 
 
-_language = flags.grouped(flags.LANGUAGE, type=flags.INPUT_PATH, metavar="FILE")
-_alignment = flags.grouped(flags.ALIGNMENT)
-_voting = flags.grouped(flags.VOTING, type=click.FloatRange(0, 1))
-_METHOD_OPTIONS = flags.together(
-    click.option(
-        "--method",
-        type=click.Choice(METHODS),
-        help="network splices translations, select picks whole ones, vote is for transcripts, "
-        "paraphrase swaps whole phrases.  [default: network]",
-    ),
-    click.option(
-        "--splice",
-        type=click.Choice(SPLICES),
-        help="safe mixes whole sentences, and words where systems witness the splice; sentences "
-        "never splices within one; free gains BLEU but can break sentences.  [default: safe]",
-    ),
-    click.option(
-        "--preset", type=click.Choice(PRESETS), help="A published pipeline, in place of a method."
-    ),
-    _language("--lm", help="A language model: ARPA, or a KenLM binary."),
-    _language("--mixed-lm", help="For select: a model from `train lm --mixed`; needs --parser."),
-    flags.option(
-        "--lowercase", group=flags.OUTPUT, is_flag=True, help="Write and score in lower case."
-    ),
-    parser_option,
-    flags.option(
-        "--grammar/--no-grammar",
-        group=flags.LANGUAGE,
-        default=None,
-        help="Drop candidates with faults of English grammar.  "
-        "[default: on for paraphrase with an English model of spaCy]",
-    ),
-    _alignment("--aligner", type=click.Choice(ALIGNERS), help="[default: terp; monotone for vote]"),
-    _alignment(
-        "--cost",
-        "costs",
-        metavar="NAME=N",
-        multiple=True,
-        callback=_costs,
-        help="An alignment cost: deletion=0.5, insertion=0.6, substitution=1, stem=0.2, "
-        "synonym=0.2 or shift=1.5.",
-    ),
-    _alignment("--lang", metavar="CODE", help="The outputs' language, to align words by stem."),
-    _alignment("--wordnet", type=flags.INPUT_PATH, metavar="DIR", help="WordNet, for synonyms."),
-    _voting("--rover", type=click.Choice(ROVER_METHODS), help="Vote by ROVER's rule, as its -m."),
-    _voting("--alpha", help="The weight of votes against confidences."),
-    _voting("--null-confidence", help="The confidence of no word."),
-    flags.jobs_option,
-)
+_KINDS: dict[object, dict[str, Any]] = {
+    "path": {"type": flags.INPUT_PATH},
+    "flag": {"is_flag": True},
+    "switch": {"default": None},
+    "share": {"type": click.FloatRange(0, 1)},
+    "settings": {"multiple": True, "callback": _costs},
+}
+
+
+def _flag(option: Option) -> flags.Decorator:
+    name, help, group, kind, metavar, _ = option
+    flag = option.flag + f"/--no-{name}" * (kind == "switch")
+    rest = {"type": click.Choice(kind)} if isinstance(kind, tuple) else _KINDS.get(kind, {})
+    return flags.option(flag, name, group=group, help=help, metavar=metavar, **rest)
+
+
+_METHOD_OPTIONS = flags.together(*map(_flag, declared().values()), flags.jobs_option)
 _rules = flags.grouped(flags.CONSTRAINTS, type=flags.INPUT_PATH, metavar="FILE", multiple=True)
 _TERMS = click.Path(readable=False, allow_dash=True, path_type=Path)  # A string would be a term.
 _DECODING_OPTIONS = flags.together(
@@ -98,8 +63,7 @@ def method_options(command: Command, more: tuple[str, ...] = ()) -> Command:
 
     @functools.wraps(command)
     def with_options(**rest: Any) -> None:
-        names = (*(field.name for field in fields(Options)), *more)
-        command(given={name: rest.pop(name) for name in names}, **rest)
+        command(given={name: rest.pop(name) for name in (*declared(), *more)}, **rest)
 
     return _METHOD_OPTIONS(with_options)
 

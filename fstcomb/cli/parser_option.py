@@ -1,10 +1,6 @@
 """The ``--parser`` option of every command that parses."""
 
-from fstcomb.cli.flags import LANGUAGE, option
+from fstcomb.cli.flags import option
+from fstcomb.model.declarations import PARSER
 
-parser_option = option(
-    "--parser",
-    group=LANGUAGE,
-    metavar="NAME",
-    help="Parse with spacy:MODEL, link-grammar or udpipe:MODEL, or look trees up in trees:PATH.",
-)
+parser_option = option(PARSER.flag, group=PARSER.group, metavar=PARSER.metavar, help=PARSER.help)

@@ -65,7 +65,7 @@ def best_joinings(scores: Sequence[Sequence[float]], count: int) -> list[list[in
 
 
 def _choices(search: Search, ranking: Ranking) -> Iterator[Choice]:
-    if not search.model.options.filters:
+    if not search.model.options.grammar:
         return _distinct(search, ranking)
     from fstcomb.combining.grammar_filter import soundest  # Slow to import.
 

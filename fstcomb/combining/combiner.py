@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from fstcomb.build.acceptors.constraints import Constraints, SegmentRules
-from fstcomb.build.automata import Automata, fixed_hypothesis, searches_of
+from fstcomb.build.acceptors.constraints import Constraints
+from fstcomb.build.combination import agreement, bordered_seams, network
 from fstcomb.build.search import Search
+from fstcomb.build.segment import PreparedSegment
 from fstcomb.combining.choice import Choice, best_joinings, choose
 from fstcomb.combining.outcome import Outcome
 from fstcomb.combining.provenance import (
@@ -17,20 +19,22 @@ from fstcomb.combining.provenance import (
     Output,
     segment_features,
 )
-from fstcomb.hypotheses.pool import Tokenized, gather
+from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.speakers import with_speakers
 from fstcomb.hypotheses.spelling import START
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
 from fstcomb.text.results import Candidate, Result
 from fstcomb.text.segments import Segment
+from fstcomb.text.symbols import CUT, EPSILON, render
 from fstcomb.tuning.perceptron import logistic
+from fstcomb.wfst.arcs import chain
+from fstcomb.wfst.lattice import from_table, to_table
 
 
 class Decoded(NamedTuple):
     text: str
     outputs: list[Output]
-    rules: SegmentRules
     candidates: tuple[Candidate, ...] = ()
 
 
@@ -44,14 +48,15 @@ class Combiner:
     candidates: int = 0
 
     def __call__(self, segment: Segment) -> Outcome:
-        hypotheses, set_aside = gather(segment, self.model.options.lowercase)
-        fixed = fixed_hypothesis(hypotheses, self.model)
+        prepared = PreparedSegment(segment, self.model, self.constraints)
+        hypotheses, set_aside, fixed = prepared.hypotheses, prepared.set_aside, prepared.fixed
         wants_more = self.with_words or self.candidates or self.constraints.binds(segment.source)
         if not hypotheses or (fixed and not wants_more):
             return Outcome(
                 Result(id=segment.id, text=fixed.text if fixed else "", set_aside=set_aside)
             )
-        text, outputs, rules, candidates = self.decode(segment, hypotheses)
+        text, outputs, candidates = self.decode(prepared)
+        rules = prepared.rules
         warnings = rules.warnings + [
             f"nothing that the systems offer satisfies {rule.name}"
             for output, own in zip(outputs, rules.by_part, strict=True)
@@ -75,16 +80,15 @@ class Combiner:
         )
         return Outcome(result, rules.offered, _aligned(outputs) if self.with_hypotheses else ())
 
-    def decode(self, segment: Segment, hypotheses: Sequence[Tokenized]) -> Decoded:
-        searches = searches_of(segment, hypotheses, self.model, self.constraints)
-        rules = self.constraints.rules(searches, segment.source)
-        if fixed := fixed_hypothesis(hypotheses, self.model, searches, rules):
+    def decode(self, prepared: PreparedSegment) -> Decoded:
+        searches, rules = prepared.searches, prepared.rules
+        if fixed := prepared.fixed:
             system = fixed.system if fixed.system == self.model.passthrough else None
-            outputs = [_own_words(search, system) for search in searches]
-            return Decoded(fixed.text, outputs, rules, self._only(fixed.text))
+            outputs = [Output(search, *search.pool.written_by(system)) for search in searches]
+            return Decoded(fixed.text, outputs, self._only(fixed.text))
         if not self.rerank:
-            outputs = Automata(searches, rules).shortest_outputs()
-            return Decoded(_text(outputs), outputs, rules, self._only(_text(outputs)))
+            outputs = _shortest_path(prepared)
+            return Decoded(_text(outputs), outputs, self._only(_text(outputs)))
         pairs = zip(searches, rules.by_part, strict=True)
         choices = [choose(search, own, self.candidates or 1) for search, own in pairs]
         joinings = best_joinings([[c.score for c in own] for own in choices], self.candidates or 1)
@@ -97,7 +101,7 @@ class Combiner:
         candidates = [
             Candidate(text=t, score=round(s, 4)) for t, s in zip(texts, scores, strict=True)
         ]
-        return Decoded(texts[0], spelled[0], rules, tuple(candidates[: self.candidates]))
+        return Decoded(texts[0], spelled[0], tuple(candidates[: self.candidates]))
 
     def _only(self, text: str) -> tuple[Candidate, ...]:
         return (Candidate(text=text, score=0.0),)[: self.candidates]
@@ -137,13 +141,21 @@ def _writer(search: Search, choice: Choice) -> Tokenized:
     return writers[max(votes, key=votes.__getitem__)]
 
 
-def _own_words(search: Search, system: str | None) -> Output:
-    """None is any system, since they all agree."""
-    pool = search.pool
-    for hypothesis, row in zip(pool.hypotheses, pool.rows, strict=True):
-        if system in (None, hypothesis.system):
-            return Output(search, pool.sequences[row], hypothesis.tokens.pieces)
-    return Output(search, [], [])
+def _shortest_path(segment: PreparedSegment) -> list[Output]:
+    """Decode network ∘ agreement ∘ UNK ∘ LM, just as the commands do."""
+    composed = segment.searches[0].with_lm(network(segment) @ agreement(segment), exactly=True)
+    composed = from_table(to_table(composed))  # Arcs in a file's order, so that ties fall alike.
+    symbols, keys = composed.best("input").symbols, composed.best("output").symbols
+    pieces = (render(["x"] * bool(at) + [s])[bool(at) :] for at, s in enumerate(symbols))
+    if segment.border == EPSILON:
+        keys = (from_table(chain(keys)) @ bordered_seams(segment)).best("output").symbols
+    parts: list[list[str]] = [[]]
+    for key in keys:
+        parts.append([]) if key == CUT else parts[-1].append(key)
+    return [
+        Output(search, [search.pool.labels[key] for key in own], list(islice(pieces, len(own))))
+        for search, own in zip(segment.searches, parts, strict=True)
+    ]
 
 
 def _aligned(outputs: Sequence[Output]) -> list[AlignedHypothesis]:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fstcomb.build.acceptors.constraints import Constraints
+from fstcomb.build.segment import PreparedSegment
 from fstcomb.combining.combiner import Combiner
 from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES, segment_features
 from fstcomb.fitting.pieces import found_nearby
-from fstcomb.hypotheses.pool import gather
 from fstcomb.hypotheses.spelling import style_marks
 from fstcomb.model.model import Model
 from fstcomb.text.segments import Segment
@@ -29,10 +30,10 @@ class Trial(NamedTuple):
 
 
 def tried(model: Model, segment: Segment) -> Trial:
-    hypotheses, _ = gather(segment, model.options.lowercase)
-    if not hypotheses:
+    prepared = PreparedSegment(segment, model, Constraints())
+    if not prepared.hypotheses:
         return Trial("", np.empty((0, len(WORD_FEATURES))), [], 0.0)
-    text, outputs, *_ = Combiner(model).decode(segment, hypotheses)
+    text, outputs, *_ = Combiner(model).decode(prepared)
     outputs = [output for output in outputs if output.labels]
     keys = [key for output in outputs for key in output.keys]
     chrf = Chrf(model.options.lowercase)

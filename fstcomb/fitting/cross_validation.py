@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fstcomb.build.method import method_of
 from fstcomb.errors import InputError, warn
 from fstcomb.fitting.calibration import Trial, calibrated, preferred_style, tried
 from fstcomb.fitting.pieces import pieces
@@ -15,7 +16,6 @@ from fstcomb.hypotheses.weighting import evenly_spaced
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Evaluation, Model
 from fstcomb.model.options import Options
-from fstcomb.model.registry import method_of
 from fstcomb.parallel import ordered_map
 from fstcomb.text.segments import Segment, Segments
 from fstcomb.tuning.metrics import metric

@@ -106,6 +106,13 @@ class Pool:
     ) -> NDArray[np.float64]:
         return np.bincount(self.rows, hypothesis_values).astype(np.float64, copy=False)
 
+    def written_by(self, system: str | None) -> tuple[list[int], list[str]]:
+        """Return the labels and pieces of a system's first hypothesis. None is any system."""
+        for hypothesis, row in zip(self.hypotheses, self.rows, strict=True):
+            if system in (None, hypothesis.system):
+                return self.sequences[row], hypothesis.tokens.pieces
+        return [], []
+
     def numbered(self, sentences: Iterable[Sequence[str]]) -> Sentences:
         """Label other sentences' keys. Those that no hypothesis wrote all get one spare label."""
         spare = len(self.symbols)

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Pool, Tokenized, gather
@@ -38,11 +39,14 @@ def sample(segments: Segments, count: int, lowercase: bool) -> list[Sequence[Tok
     return [part for hypotheses in gathered if hypotheses for part in cut(hypotheses)[:each]]
 
 
-def row_similarities(pool: Pool) -> Floats:
-    """Return the F-measure of n-grams between each two rows."""
-    common = Items(*pool.sentences).overlaps(np.arange(len(pool.keys), dtype=np.int32))
-    sizes = common.diagonal()
-    return 2.0 * common / (sizes + sizes[:, None])
+def row_similarities(
+    pool: Pool, rows: NDArray[np.int32] | None = None, index: Items | None = None
+) -> Floats:
+    """Return the F-measure of n-grams between each of some rows, by default all, and every row."""
+    index = index or Items(*pool.sentences)
+    rows = np.arange(len(pool.keys), dtype=np.int32) if rows is None else rows
+    sizes = np.diff(index.held()[1])
+    return np.asarray(2 * index.overlaps(rows) / (sizes + sizes[rows, None]))
 
 
 def pairwise_agreement(sampled: Sequence[Sequence[Tokenized]]) -> Agreement:

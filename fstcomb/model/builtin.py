@@ -14,5 +14,4 @@ def builtin_model(method: str) -> Model:
 
 
 def confidence_coefficients(model: Model) -> Mapping[str, Mapping[str, float]]:
-    nearest = "vote" if model.options.method == "vote" else "network"
-    return model.confidence or builtin_model(nearest).confidence
+    return model.confidence or builtin_model(model.options.declaration.builtin).confidence

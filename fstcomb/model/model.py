@@ -1,12 +1,19 @@
-"""Everything that decides a combination, whether tuned or estimated."""
+"""Everything that decides a combination, whether tuned or estimated, and its file."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from fstcomb.formats.models.versioned import checked_numbers, versioned, write_versioned
+from fstcomb.model.declarations import declared
 from fstcomb.model.options import Options
 from fstcomb.tuning.perceptron import Features, Perceptron
+
+FORMAT, VERSION = "fstcomb model", 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +94,7 @@ class Model:
 
         >>> fstcomb.tune([["a", "b"], ["a", "c"]], [["a", "b"]]).save("model.json")
         """
-        from fstcomb.model.file import write_model
-
-        write_model(self, path)
+        write_versioned(path, FORMAT, VERSION, model_content(self, path))
 
     @staticmethod
     def load(path: str | Path) -> "Model":
@@ -108,6 +113,77 @@ class Model:
         >>> sorted(Model.load("model.json").system_weights)
         ['system1', 'system2']
         """
-        from fstcomb.model.file import read_model
+        with versioned(path, FORMAT, VERSION, "tune") as content:
+            return model_of(content, path)
 
-        return read_model(path)
+
+def model_content(model: Model, path: str | Path) -> dict[str, Any]:
+    # Paths are relative to the model, so that a folder with both can be moved.
+    chosen = {"method": model.options.method, "splice": model.options.splice} | model.options.given
+    folder = Path(path).absolute().parent
+    return {
+        "options": _with_paths(chosen, lambda file: os.path.relpath(file, folder)),
+        "passthrough": model.passthrough,
+        "evaluation": model.evaluation and asdict(model.evaluation),
+        "system_weights": model.system_weights,
+        "quality": model.quality,
+        "weights": model.weights,
+        "style": model.style,
+        "confidence": model.confidence,
+        "posterior": model.posterior and _posterior_content(model.posterior),
+    }
+
+
+def model_of(content: dict[str, Any], path: str | Path) -> Model:
+    folder = Path(path).absolute().parent
+    given = {"splice": "free"} | content["options"]  # Version 1 had no other.
+    if content["passthrough"] not in (None, *content["system_weights"]):
+        raise ValueError("the system to pass through is none of its systems")
+    evaluation = content["evaluation"]
+    return Model(
+        options=Options(**_with_paths(given, lambda file: os.path.normpath(folder / file))),
+        system_weights=checked_numbers(content["system_weights"], least=0),
+        quality=checked_numbers(content.get("quality", {})),
+        weights=checked_numbers(content["weights"]),
+        posterior=content["posterior"] and _posterior(content["posterior"]),
+        confidence={
+            name: checked_numbers(values) for name, values in content["confidence"].items()
+        },
+        style=checked_numbers(content["style"], least=0),
+        passthrough=content["passthrough"],
+        evaluation=evaluation
+        and Evaluation(**evaluation | {"interval": tuple(evaluation["interval"])}),
+    )
+
+
+def _with_paths(options: dict[str, Any], move: Callable[[str], str]) -> dict[str, Any]:
+    paths = [name for name, option in declared().items() if option.kind == "path"]
+    return options | {name: move(options[name]) for name in paths if options.get(name)}
+
+
+def _posterior_content(posterior: Posterior) -> dict[str, Any]:
+    def rounded(values: Features) -> Any:
+        return values.astype(float).round(4).tolist()
+
+    return {
+        "inputs": dict(zip(posterior.features, rounded(posterior.perceptron.inputs), strict=True)),
+        "outputs": rounded(posterior.perceptron.outputs),
+        "systems": {system: rounded(inputs) for system, inputs in posterior.systems.items()},
+        "phrases": posterior.phrases,
+    }
+
+
+def _posterior(content: dict[str, Any]) -> Posterior:
+    inputs = _array(list(content["inputs"].values()))
+    systems = {system: _array(values) for system, values in content["systems"].items()}
+    perceptron = Perceptron(inputs, _array(content["outputs"]))
+    return Posterior(
+        tuple(content["inputs"]), perceptron, systems, checked_numbers(content["phrases"])
+    )
+
+
+def _array(values: Any) -> Features:
+    array = np.array(values, np.float32)
+    if not np.isfinite(array).all():
+        raise ValueError("a weight of its posterior is not a number")
+    return array

@@ -1,102 +1,75 @@
 """The choices that a model is tuned with, and remembers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fstcomb.align.aligner import Aligner, Costs
 from fstcomb.errors import InputError
+from fstcomb.model.declarations import METHODS, PARSER, PRESETS, SHARED, declaration_of, declared
 
 if TYPE_CHECKING:
     from fstcomb.lm.mixed import MixedModel
     from fstcomb.lm.model import LanguageModel
     from fstcomb.syntax.parsers import Parser
 
-METHODS = ("network", "select", "vote", "paraphrase")
-PRESETS = ("jhu",)
-ROVER_METHODS = ("meth1", "avgconf", "maxconf")
-SPLICES = ("safe", "sentences", "free")
-FILE_OPTIONS = ("wordnet", "lm", "mixed_lm")
 
-
-@dataclass(frozen=True, kw_only=True)
 class Options:
-    """None leaves a choice to the method."""
+    """Has an attribute for each declared option: as it was given, the method's default, or None."""
 
-    method: str = "network"
-    preset: str | None = None
-    splice: str | None = None
-    aligner: str | None = None
-    costs: Mapping[str, float] = field(default_factory=dict)
-    lang: str | None = None
-    wordnet: str | None = None
-    lm: str | None = None
-    mixed_lm: str | None = None
-    lowercase: bool = False
-    parser: str | None = None
-    grammar: bool | None = None
-    rover: str | None = None
-    alpha: float | None = None
-    null_confidence: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, known in (
-            ("method", METHODS),
-            ("preset", PRESETS),
-            ("rover", ROVER_METHODS),
-            ("splice", SPLICES),
-        ):
-            if (value := getattr(self, name)) not in known and (value or name == "method"):
-                raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(known)}.")
-        if self.preset and self.method != "network":
+    def __init__(self, **given: Any) -> None:
+        self.given = _checked(given)
+        self.name: str = self.given.get("preset") or self.given.get("method", METHODS[0])
+        self.declaration = own = declaration_of(self.name)
+        vars(self).update(dict.fromkeys(declared()), method=METHODS[0], lowercase=False, costs={})
+        vars(self).update({**own.defaults, **self.given})
+        vars(self).update({key: rule(self) for key, rule in vars(self).items() if callable(rule)})
+        if self.preset and self.method != METHODS[0]:
             raise InputError(f"the preset {self.preset} is a method in itself\nLeave --method out.")
-        if self.grammar and (self.preset or self.method == "vote"):
-            raise InputError(
-                f"{self.preset or self.method} has no candidates to filter\nLeave --grammar out."
-            )
-        if self.splice not in (None, "free") and (self.preset or self.method == "vote"):
-            raise InputError(f"{self.preset or self.method} splices freely\nLeave --splice out.")
-        if self.mixed_lm and self.method != "select":
-            raise InputError("--mixed-lm scores whole hypotheses\nAdd --method select.")
-        parses = self.grammar is not None or self.mixed_lm or self.method == "paraphrase"
-        if self.parser and not parses:
+        for option in map(declared().__getitem__, self.given.keys() - {"method"}):
+            is_usual = self.given[option.name] is False or self.given[
+                option.name
+            ] == own.defaults.get(option.name)
+            if option not in SHARED + own.options and not is_usual:
+                owners = [m for m in METHODS + PRESETS if option in declaration_of(m).options]
+                raise InputError(
+                    f"{self.name} has no use for {option.flag}\n"
+                    f"Leave {option.flag} out, or add --method {' or '.join(owners)}."
+                )
+        if (
+            self.parser
+            and PARSER not in own.options
+            and not {"grammar", "mixed_lm"} & set(self.given)
+        ):
             raise InputError(
                 "nothing here uses --parser\nAdd --grammar, --mixed-lm, or --method paraphrase."
             )
-        for name in ("rover", "alpha", "null_confidence"):
-            if (value := getattr(self, name)) is not None and self.method != "vote":
-                raise InputError(f"{_flag(name)} is for voting\nAdd --method vote.")
-            if name != "rover" and value is not None and not 0 <= value <= 1:
-                raise InputError(f"{_flag(name)} is {value}\nGive a number from 0 to 1.")
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def __repr__(self) -> str:
+        return f"Options({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "given" not in state:  # Release 0.1 pickled only the values, and always spliced freely.
+            state = vars(
+                Options(
+                    splice="free", **{key: state.get(key) for key in state if key in declared()}
+                )
+            )
+        vars(self).update(state)
 
     def updated(self, given: Mapping[str, Any]) -> "Options":
-        """Return these options, with those that a user gave. None and unset flags do not count."""
-        known = [option.name for option in fields(self)]
-        if unknown := sorted(set(given) - set(known)):
-            raise TypeError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
-        changes: dict[str, Any] = {
-            name: str(Path(value).absolute()) if name in FILE_OPTIONS else value
-            for name, value in given.items()
-            if value is not None and (value is not False or name == "grammar") and value != {}
-        }
-        return replace(self, **changes)
-
-    @property
-    def splicing(self) -> str:
-        return self.splice or ("free" if self.preset or self.method == "vote" else "safe")
-
-    @property
-    def splices_freely(self) -> bool:
-        return (
-            self.splice == "free" and self.method in ("network", "paraphrase") and not self.preset
-        )
+        """Return these options, with those that a user gave."""
+        return Options(**self.given | _checked(given))
 
     @property
     def files(self) -> list[str]:
         """The files and folders that these options name."""
-        files = [path for name in FILE_OPTIONS if (path := getattr(self, name))]
+        files = [path for name, path in self.given.items() if declared()[name].kind == "path"]
         if self.parser:
             from fstcomb.syntax.parsers import parser_files
 
@@ -109,24 +82,16 @@ class Options:
 
     @cached_property
     def alignment(self) -> Aligner:
-        kind = self.aligner or ("monotone" if self.method == "vote" else "terp")
-        return Aligner(kind, Costs.of(self.costs), self.lang, self.wordnet)
-
-    @cached_property
-    def filters(self) -> bool:
-        """Whether grammar is checked. Paraphrases are, if the parser is sure to be English."""
-        if self.grammar is not None:
-            return self.grammar
-        return self.method == "paraphrase" and (self.parser or "").startswith("spacy:en_")
+        return Aligner(self.aligner or "terp", Costs.of(self.costs), self.lang, self.wordnet)
 
     @cached_property
     def parsing(self) -> "Parser | None":
-        if not (self.parser or self.filters or self.mixed_lm):
+        if not (self.parser or self.grammar or self.mixed_lm):
             return None
         from fstcomb.syntax.parsers import Parser, english_parser
 
         parser = Parser(self.parser) if self.parser else english_parser()
-        if self.filters:
+        if self.grammar:
             from fstcomb.syntax.checker import english_checker
 
             english_checker()
@@ -134,7 +99,7 @@ class Options:
 
     @cached_property
     def language_model(self) -> "LanguageModel | None":
-        return None if self.lm is None else _language_model(self.lm, "lm")
+        return None if self.lm is None else _language_model(self.lm, "--lm")
 
     @cached_property
     def mixed_model(self) -> "MixedModel | None":
@@ -143,14 +108,31 @@ class Options:
         from fstcomb.lm.mixed import MixedModel
 
         assert self.parsing
-        model = MixedModel(_language_model(self.mixed_lm, "mixed_lm"), self.parsing)
+        model = MixedModel(_language_model(self.mixed_lm, "--mixed-lm"), self.parsing)
         model.check(self.mixed_lm)
         return model
 
 
-def _language_model(path: str, option: str) -> "LanguageModel":
+def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    """None and unset flags do not count as given."""
+    kept = {}
+    for name, value in given.items():
+        if name not in declared():
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(declared())}")
+        kind = declared()[name].kind
+        if value is None or value == {} or (value is False and kind != "switch"):
+            continue
+        if isinstance(kind, tuple) and value not in kind:
+            raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(kind)}.")
+        if kind == "share" and not 0 <= value <= 1:
+            raise InputError(f"{declared()[name].flag} is {value}\nGive a number from 0 to 1.")
+        kept[name] = str(Path(value).absolute()) if kind == "path" else value
+    return kept
+
+
+def _language_model(path: str, flag: str) -> "LanguageModel":
     if not Path(path).exists():
-        raise InputError(f"the language model {path} does not exist\nName it with {_flag(option)}.")
+        raise InputError(f"the language model {path} does not exist\nName it with {flag}.")
     return _loaded(path, Path(path).stat().st_mtime_ns)
 
 
@@ -159,7 +141,3 @@ def _loaded(path: str, _modified: int) -> "LanguageModel":
     from fstcomb.lm.model import LanguageModel
 
     return LanguageModel.load(path)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -33,7 +33,7 @@ def overview(
     compared = [system for system in ranked if system in busiest]
     has_references = any(segment.references for segment in corpus)
     return {
-        "method": model.options.preset or model.options.method,
+        "method": model.options.name,
         "isTuned": model.evaluation is not None,
         "passthrough": model.passthrough if model.passthrough in weights else None,
         "systems": [

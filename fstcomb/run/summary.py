@@ -35,7 +35,10 @@ class Summary:
         self.system_weights = shares_of_systems(run.corpus.systems, model.system_weights)
         self.set_aside: Counter[str] = Counter()
         self._passthrough = model.passthrough
-        self._splices_freely = model.evaluation and model.options.splices_freely
+        self._splices_freely = model.evaluation and (
+            model.options.splice,
+            model.options.declaration.defaults["splice"],
+        ) == ("free", "safe")
         self._offered = dict.fromkeys(required.written.values(), 0)
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = defaultdict(list)
@@ -77,8 +80,8 @@ class Summary:
             yield f"The model passes {best} through, since combining did not beat it."
         elif self._splices_freely:
             yield (
-                "Splicing is free, which can break sentences. The model keeps the --splice that it "
-                "was tuned for, unless you give --splice safe."
+                "This run has --splice free, which aims at BLEU and can break sentences. A model "
+                "keeps what it was tuned for, unless you give --splice safe."
             )
         ranked = sorted(weights, key=lambda system: -weights[system])
         shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]

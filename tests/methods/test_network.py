@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb import Lattice
+from fstcomb import Lattice, build
 from fstcomb.build.acceptors.constraints import Constraints
-from fstcomb.build.automata import Automata
+from fstcomb.build.segment import PreparedSegment
 from fstcomb.combining.preparation import prepared
 from fstcomb.hypotheses.pool import gather
 from fstcomb.methods.network.search import SCORES, ConsensusSearch
@@ -57,7 +57,7 @@ def novel_bigrams(words, segment):
 @given(segments, aligners)
 def test_every_input_is_a_path_up_to_its_shifts(segment, aligner):
     search = search_of(segment, aligner)
-    exported = Automata.of(segment, search.model, Constraints()).network()
+    exported = build.network(PreparedSegment(segment, search.model, Constraints()))
     for row, keys in enumerate(search.pool.keys):
         placements = search.network.placements[:, search.pool.sentences.span(row)].tolist()
         shifted = [

@@ -10,7 +10,7 @@ import fstcomb
 from fstcomb.formats.memory import segments_of
 from fstcomb.formats.models.phrase_table import parse_phrase_pair
 from fstcomb.hypotheses.pool import gather
-from fstcomb.methods.paraphrase.method import PARAPHRASE
+from fstcomb.methods.paraphrase.method import METHOD as PARAPHRASE
 from fstcomb.methods.paraphrase.pairs import Phrase, pairs_by_source, projections
 from fstcomb.model.options import Options
 from fstcomb.syntax.parsers import english_parser

@@ -238,10 +238,10 @@ def test_a_stored_model_splices_freely_unless_told_otherwise(run, tmp_path):
     for file, text in zip(files, VERB, strict=False):
         file.write_text(text + "\n", "utf-8")
     kept = run("combine", *files, "--model", model)
-    assert "Splicing is free" in kept.stderr
+    assert "has --splice free" in kept.stderr
     assert fstcomb.Model.load(model).options.splice == "free"
     safe = run("combine", *files, "--model", model, "--splice", "safe")
-    assert "Splicing is free" not in safe.stderr
+    assert "has --splice free" not in safe.stderr
     assert safe.stdout.strip() in VERB
 
 

@@ -88,7 +88,7 @@ class Constraints:
         found = SegmentRules([], warnings=warnings)
         for search, frame, words in zip_longest(searches, frames, word_rules(searches)):
             rules = self._local_rules(search, len(searches) > 1, frame)
-            if not search.model.options.rover:
+            if search.keeps_words:
                 rules.for_all += words.for_all
                 rules.for_splices += words.for_splices
             found.by_part.append(rules)
@@ -115,7 +115,7 @@ class Constraints:
             rules = Rules([], *form_rules(pool, is_part, faithful, search.spells_numbers))
         if frames:
             rules.users.append(frames)
-        elif self.form and not search.model.options.rover:
+        elif self.form and search.keeps_words:
             rules.for_splices += branch_rules(pool)
         for term in self.forbidden.within(pool.labels) if self.forbidden else ():
             name = f"the ban on {self.forbidden.written[term]!r}"

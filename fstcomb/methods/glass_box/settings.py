@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from fstcomb.formats.models.versioned import checked_numbers, versioned, write_versioned
 from fstcomb.methods.glass_box import STAGES
 from fstcomb.methods.network.evidence import FEATURES
-from fstcomb.model.file import checked_numbers, model_content, model_of, versioned, write_versioned
-from fstcomb.model.model import Model
+from fstcomb.model.model import Model, model_content, model_of
 
 FORMAT, VERSION = "fstcomb re-decoding model", 1
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from fstcomb.combining.preparation import check_systems, prepared
+from fstcomb.build.method import check_systems
+from fstcomb.combining.preparation import prepared
 from fstcomb.errors import warn
 from fstcomb.formats.models.scfg import read_rules
 from fstcomb.formats.paths import system_names
@@ -89,7 +90,7 @@ class TracedInput(NamedTuple):
         return str(Path(self.model.folder, LM_FILE))
 
     def with_lm(self, selection: Options) -> Options:
-        return replace(selection, lm=selection.lm or self.lm_path)
+        return selection.updated({"lm": selection.lm or self.lm_path})
 
 
 def _whole_table(path: str) -> StoredCounts:

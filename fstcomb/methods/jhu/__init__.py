@@ -1,1 +1,5 @@
 """The pipeline of Xu, Cao and Karakos (2011, §3), as published."""
+
+from fstcomb.model.declarations import Declaration
+
+DECLARATION = Declaration("is the paper's pipeline", "jhu", defaults={"splice": "free"})

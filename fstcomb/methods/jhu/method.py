@@ -8,6 +8,7 @@ from itertools import groupby, product
 import numpy as np
 
 from fstcomb.build.bins import WORD, Network
+from fstcomb.build.method import Method
 from fstcomb.fitting.tuning_set import TuningSet
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.spelling import quick_speller
@@ -15,7 +16,6 @@ from fstcomb.hypotheses.weighting import agreement_weights, normalised, pairwise
 from fstcomb.methods.jhu.search import JhuSearch, unscaled_costs, within_beam
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
-from fstcomb.model.registry import Method
 from fstcomb.parallel import ordered_map
 from fstcomb.text.segments import Segments
 from fstcomb.text.sentences import Floats
@@ -148,4 +148,6 @@ def _winners(decode: Callable[[float, float], Labels]) -> list[Labels]:
     return [found[point] for point in sorted(found)]
 
 
-JHU = Method(JhuSearch, estimate, train, metric="bleu", may_pass_through=False, ignores_case=True)
+METHOD = Method(
+    JhuSearch, estimate, train, metric="bleu", may_pass_through=False, ignores_case=True
+)

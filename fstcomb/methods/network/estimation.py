@@ -47,7 +47,7 @@ _WORD_COST_OF_GAIN = 0.45
 
 def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]) -> Model:
     sampled = sample(segments, _SAMPLE, options.lowercase)
-    is_free = options.splicing == "free"
+    is_free = options.splice == "free"
     weights = agreement_weights(pairwise_agreement(sampled), _TWIN_POWER[is_free])
     model = Model(
         options=options,
@@ -60,7 +60,7 @@ def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]
 
 def adapt(segments: Segments, model: Model, search: type[ConsensusSearch]) -> Model:
     """A model that is used at another kind of splice keeps only what it knows of the systems."""
-    if (CHRF in model.weights) == (model.options.splicing != "free"):
+    if (CHRF in model.weights) == (model.options.splice != "free"):
         return model
     return weighed(model, sample(segments, _SAMPLE, model.options.lowercase), search)
 
@@ -70,7 +70,7 @@ def weighed(
 ) -> Model:
     """Weigh the features without references. What most systems agree on then stands."""
     options, own = model.options, search.own_weights(model.options)
-    if options.splicing == "free":
+    if options.splice == "free":
         quick = ConsensusSearch if own else search  # Paraphrases are as long as other splices.
         model = balanced(replace(model, weights={}), sampled, quick)
         return replace(model, weights={**model.weights, "majority": _MAJORITY, **own})
@@ -90,7 +90,7 @@ def balanced(
 ) -> Model:
     """Weigh the features so that a score follows BLEU + chrF, at the systems' own length."""
     wanted = model.options
-    model = replace(model, options=replace(wanted, splice="free"))
+    model = replace(model, options=wanted.updated({"splice": "free"}))
     searches = [
         search(hypotheses, model) for hypotheses in sampled[:: len(sampled) // _DECODED_SAMPLE + 1]
     ]

@@ -1,7 +1,6 @@
 """The n-grams that a segment's hypotheses hold, and how likely a reference is to hold each."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,6 @@ from numpy.typing import NDArray
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.kernels.agreement import Items
 from fstcomb.model.model import Posterior
-from fstcomb.text.sentences import Sentences
 from fstcomb.tuning.perceptron import Features, logistic
 
 ORDER = 4
@@ -30,17 +28,6 @@ class Ngrams:
         self.pool = pool
         self.index = Items(*pool.sentences)
         self.orders, self.repeats, self.prefixes, _, self.words, self.firsts = self.index.table().T
-
-    @cached_property
-    def held(self) -> Sentences:
-        """Each row's items."""
-        return Sentences(*self.index.held())
-
-    def similarities(self, rows: NDArray[np.int32]) -> NDArray[np.float64]:
-        """Return the F-measure of items between each of these rows and every row."""
-        sizes = self.held.lengths
-        measures: NDArray[np.float64] = 2 * self.index.overlaps(rows) / (sizes + sizes[rows, None])
-        return measures
 
     def features(self, hypothesis_weights: NDArray[np.float64]) -> Features:
         pool = self.pool

@@ -1,13 +1,14 @@
-"""``--method network`` and ``--method select``."""
+"""``--method network``."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from fstcomb.build.method import Method
 from fstcomb.methods.network.estimation import adapt, estimate
-from fstcomb.methods.network.search import ConsensusSearch, SelectSearch
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
-from fstcomb.model.registry import Method
 
 if TYPE_CHECKING:
     from fstcomb.fitting.tuning_set import TuningSet
@@ -20,8 +21,10 @@ def _train(tuning: "TuningSet", options: Options, search: type[ConsensusSearch])
 
 
 def by_consensus(search: type[ConsensusSearch]) -> Method:
-    steps = (partial(step, search=search) for step in (estimate, _train, adapt))
-    return Method(search, *steps, search.cut)  # type: ignore[arg-type]
+    def bound(step: Callable[..., Any]) -> Callable[..., Any]:
+        return partial(step, search=search)
+
+    return Method(search, bound(estimate), bound(_train), bound(adapt), search.cut)
 
 
-NETWORK, SELECT = by_consensus(ConsensusSearch), by_consensus(SelectSearch)
+METHOD = by_consensus(ConsensusSearch)

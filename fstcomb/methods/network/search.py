@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fstcomb.align.aligner import Networks
 from fstcomb.build.bins import NETWORK, Network
@@ -16,6 +17,7 @@ from fstcomb.hypotheses.cuts import LONGEST_DIGRESSION, cut
 from fstcomb.hypotheses.paragraph_style import in_one_style
 from fstcomb.hypotheses.pool import Standing, Tokenized
 from fstcomb.hypotheses.sentence_cuts import Parts, cut_long_sentence, cut_sentences
+from fstcomb.hypotheses.weighting import row_similarities
 from fstcomb.methods.network.chrf import CHRF, LETTER_COST, MEASURES, Chrf, letters_within
 from fstcomb.methods.network.evidence import FEATURES, ORDER, Ngrams
 from fstcomb.model.model import Model
@@ -73,7 +75,7 @@ class ConsensusSearch(Search):
 
     @staticmethod
     def cut(hypotheses: Sequence[Tokenized], model: Model, unanimous: bool = False) -> Parts:
-        splice, weights = model.options.splicing, model.system_weights
+        splice, weights = model.options.splice, model.system_weights
         if splice == "free":
             return cut(hypotheses)
         parts = cut_sentences(hypotheses, weights, unanimous)
@@ -83,8 +85,8 @@ class ConsensusSearch(Search):
 
     def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
         super().__init__(hypotheses, model)
-        self._is_free = self.splices and model.options.splicing == "free"
-        self.splices &= model.options.splicing != "sentences"
+        self._is_free = self.splices and model.options.splice == "free"
+        self.splices &= model.options.splice != "sentences"
         self._weights = weight_vector(model.weights)
 
     def reweighted(self, model: Model) -> Self:
@@ -127,7 +129,7 @@ class ConsensusSearch(Search):
         values = _ORDERS.take(self.ngrams.orders, axis=0)
         values[:, :-1] *= self.probabilities[:, None]
         values[:, ORDER:-1] *= self.pool.word_lengths.take(self.ngrams.words)[:, None]
-        return values
+        return np.asarray(values)
 
     @cached_property
     def _chrf(self) -> Chrf:
@@ -201,7 +203,7 @@ class ConsensusSearch(Search):
         else:
             backbones = _SAFE_BACKBONES
             aligned = promising[self._witnesses[promising]][:_MOST_WITNESSES].astype(np.int32)
-        nearness = self.ngrams.similarities(aligned[:backbones])[:, aligned]
+        nearness = row_similarities(pool, aligned[:backbones], self.ngrams.index)[:, aligned]
         np.fill_diagonal(nearness, 2)  # Another order of the same n-grams would tie with itself.
         orders = np.ascontiguousarray(aligned[np.argsort(-nearness, axis=1, kind="stable")])
         networks = Networks.of_sentences(pool.sentences, pool.copies)
@@ -209,7 +211,7 @@ class ConsensusSearch(Search):
         return Network.of(pool, orders, placements, self.row_weights, _PRUNING * self._is_free)
 
     @cached_property
-    def _witnesses(self) -> Floats:
+    def _witnesses(self) -> NDArray[np.bool_]:
         """Mark the rows that lend their words to splices."""
         fits = self.pool.standings < Standing.CLASHING
         return np.asarray(fits & (self.pool.sentences.lengths <= LONGEST_DIGRESSION))
@@ -329,29 +331,3 @@ class ConsensusSearch(Search):
         assert model
         ids = model.word_ids([*self.pool.symbols, "<unk>"])
         return np.asarray(ids[:-1] == ids[-1], np.float64)
-
-
-class SelectSearch(ConsensusSearch):
-    """The same scores, over a network whose only paths are the hypotheses."""
-
-    splices, keeps_bytes = False, True
-
-    @staticmethod
-    def cut(hypotheses: Sequence[Tokenized], model: Model, unanimous: bool = False) -> Parts:
-        return [hypotheses]
-
-    def features(self, sentences: Sentences) -> Floats:
-        table = super().features(sentences)
-        if self.model.options.mixed_lm:
-            costs = [self._mixed_costs[tuple(labels)] for labels in sentences.sequences()]
-            table[:, SCORES.index(MIXED_LM)] -= costs
-        return table
-
-    @cached_property
-    def _mixed_costs(self) -> dict[tuple[int, ...], float]:
-        """Tag each row as its first writer spelled it, since case tells names from nouns."""
-        pool, model = self.pool, self.model.options.mixed_model
-        assert model
-        written = [pool.hypotheses[pool.rows.index(row)].tokens for row in range(len(pool.keys))]
-        costs = model.lm.costs(model.streams(written)).tolist()
-        return dict(zip(map(tuple, pool.sequences), costs, strict=True))

@@ -36,12 +36,12 @@ _MERT = Mert(restarts=1, pull=2.0, smoothing=0.05, nonnegative=_REWARDS)
 
 def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) -> list[Model]:
     models, masks = models_by_fold(tuning, options), tuning.training_masks
-    if options.splicing != "free":
+    if options.splice != "free":
         models = [
             replace(m, quality=tuning.leads(mask)) for m, mask in zip(models, masks, strict=True)
         ]
     start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
-    safe = {} if options.splicing == "free" else _SAFE
+    safe = {} if options.splice == "free" else _SAFE
     start = replace(start, weights={**start.weights, **safe, **search.own_weights(options)})
 
     def decoded(mask: Mask, like: Model) -> KBestLists:
@@ -68,7 +68,7 @@ def _optimised(
     mask: Mask,
     free: Sequence[str],
 ) -> Model:
-    if model.options.splicing != "free":
+    if model.options.splice != "free":
         free = [name for name in free if name != TER_CONSENSUS]
     fixed = [number for number, name in enumerate(SCORES) if name not in free]
     # Few segments are weak evidence against the starting weights.
@@ -91,9 +91,11 @@ def _candidates(
     parts = list(map(_spelled_candidates, searches))
     # The k-th candidates of all parts differ widely, and the best joinings narrowly.
     joinings = [[rank % len(part) for part in parts] for rank in range(max(map(len, parts)))]
-    if len(parts) > 1 and model.options.splicing != "free":
+    if len(parts) > 1 and model.options.splice != "free":
         vector = weight_vector(model.weights)
-        joinings += best_joinings([[row @ vector for _, row in part] for part in parts], _JOININGS)
+        joinings += best_joinings(
+            [[float(row @ vector) for _, row in part] for part in parts], _JOININGS
+        )
     ranks = [list(map(list.__getitem__, parts, joining)) for joining in joinings]
     texts = ["".join(text for text, _ in rank) for rank in ranks]
     features = np.array([sum(row for _, row in rank) for rank in ranks])

@@ -22,7 +22,7 @@ from fstcomb.methods.paraphrase.pairs import (
     pairs_by_source,
     projections,
 )
-from fstcomb.methods.paraphrase.table import Entry, Table
+from fstcomb.methods.paraphrase.table import Paraphrase, ParaphraseTable
 from fstcomb.model.options import Options
 from fstcomb.syntax.parsers import Parser
 from fstcomb.syntax.trees import constituents, letters
@@ -38,7 +38,7 @@ class _Syntax(NamedTuple):
 
 def tables_of(
     pool: Pool, rows: Sequence[int], weights: Sequence[float], options: Options
-) -> dict[int, Table]:
+) -> dict[int, ParaphraseTable]:
     """Return a table for each of these rows, with paraphrases from the rest of them."""
     hypotheses = {row: pool.hypotheses[pool.rows.index(row)] for row in rows}
     syntax = dict.fromkeys(rows, _Syntax())
@@ -47,7 +47,7 @@ def tables_of(
             options.parsing, tuple(hypothesis.origin.text for hypothesis in hypotheses.values())
         )
         syntax = dict(zip(rows, map(_syntax, hypotheses.values(), lines), strict=True))
-    entries: dict[int, dict[tuple[int, ...], Entry]] = defaultdict(dict)
+    entries: dict[int, dict[tuple[int, ...], Paraphrase]] = defaultdict(dict)
     writers: dict[tuple[int, ...], set[int]] = defaultdict(set)
     for first, second, pairs in _pairs(pool, hypotheses, syntax, options):
         for one, two in pairs:
@@ -55,7 +55,7 @@ def tables_of(
                 labels = pool.sequences[writer][other.start : other.end]
                 if labels != pool.sequences[row][own.start : own.end]:
                     key = (row, own.start, own.end, *labels)
-                    entries[row].setdefault(key, Entry(own, labels, other.node))
+                    entries[row].setdefault(key, Paraphrase(own, labels, other.node))
                     writers[key].add(writer)
     tables = {}
     for row in rows:
@@ -63,7 +63,7 @@ def tables_of(
             entry._replace(share=sum(weights[writer] for writer in writers[key]))
             for key, entry in entries[row].items()
         ]
-        tables[row] = Table(pool.sequences[row], pool.symbols, shared, *syntax[row])
+        tables[row] = ParaphraseTable(pool.sequences[row], pool.symbols, shared, *syntax[row])
     return tables
 
 

@@ -10,7 +10,7 @@ from fstcomb.formats.annotations.penn import Tree
 from fstcomb.kernels import edit_rate
 from fstcomb.methods.network.search import SCORES, TER_CONSENSUS, ConsensusSearch
 from fstcomb.methods.paraphrase.backbones import tables_of
-from fstcomb.methods.paraphrase.table import Table
+from fstcomb.methods.paraphrase.table import ParaphraseTable
 from fstcomb.model.options import Options
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import INPUT, SOURCE
@@ -36,10 +36,10 @@ class ParaphraseSearch(ConsensusSearch):
     @staticmethod
     def own_weights(options: Options) -> dict[str, float]:
         """TER favours a short candidate, so beside chrF it only settles near ties."""
-        return {TER_CONSENSUS: (0.3 if options.splicing == "free" else 0.05) * _DENOMINATOR}
+        return {TER_CONSENSUS: (0.3 if options.splice == "free" else 0.05) * _DENOMINATOR}
 
     @cached_property
-    def tables(self) -> dict[int, Table]:
+    def tables(self) -> dict[int, ParaphraseTable]:
         """By the backbone's row."""
         promising = np.argsort(-self.whole_scores(), kind="stable")[:_MOST_BACKBONES].tolist()
         rows = sorted({*promising, *self.favoured}.intersection(self.pool.whole_rows))

@@ -21,7 +21,7 @@ _Path = tuple[int, int, Sequence[int], Sequence[int], float]
 """Two states, and the input labels, output labels and cost of a path between them."""
 
 
-class Entry(NamedTuple):
+class Paraphrase(NamedTuple):
     """What may stand in the place of one of the backbone's phrases."""
 
     phrase: Phrase
@@ -31,19 +31,19 @@ class Entry(NamedTuple):
     """The weight of the systems that wrote it there."""
 
 
-class Table:
+class ParaphraseTable:
     def __init__(
         self,
         backbone: Sequence[int],
         symbols: Sequence[str],
-        paraphrases: Sequence[Entry],
+        paraphrases: Sequence[Paraphrase],
         tree: Tree | None = None,
         phrases: Sequence[Phrase] = (),
     ) -> None:
         self._backbone, self._symbols, self._paraphrases = backbone, symbols, paraphrases
         self._tree, self._phrases = tree, phrases
         # A phrase stays as it is if each of its words does, so no longer identity needs a path.
-        kept = [Entry(Phrase(at, at + 1), [label]) for at, label in enumerate(backbone)]
+        kept = [Paraphrase(Phrase(at, at + 1), [label]) for at, label in enumerate(backbone)]
         self._entries = [*kept, *paraphrases]
 
     def annotated(self, first: int = 1) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from fstcomb.build.method import Method
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Pool, Tokenized
 from fstcomb.hypotheses.weighting import normalised, sample
@@ -15,7 +16,6 @@ from fstcomb.methods.vote.survey import Context, blended, reliabilities, usage
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
-from fstcomb.model.registry import Method
 from fstcomb.text.segments import Segments
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _train(tuning: "TuningSet", options: Options) -> list[Model]:
     return train(tuning, estimate(tuning.segments, options))
 
 
-VOTE = Method(
+METHOD = Method(
     vote_search,
     estimate,
     _train,

@@ -27,7 +27,7 @@ _UNKNOWN_TIMING = (np.nan, np.nan, np.nan)
 class WordVote(Search):
     def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
         super().__init__(hypotheses, model)
-        self.keeps_form = not model.options.rover
+        self.keeps_form = self.keeps_words = not model.options.rover
 
     def _pooled(self, hypotheses: Sequence[Tokenized]) -> Pool:
         return Pool(hypotheses, merge=not any(hypothesis.timings for hypothesis in hypotheses))
