@@ -13,6 +13,7 @@ from fstcomb.hypotheses.weighting import sample
 from fstcomb.methods.network.estimation import SAFE, balanced
 from fstcomb.methods.network.posterior import models_by_fold
 from fstcomb.methods.network.search import (
+    MATCHES,
     MIXED_LM,
     SCORES,
     TER_CONSENSUS,
@@ -68,11 +69,11 @@ def _optimised(
     mask: Mask,
     free: Sequence[str],
 ) -> Model:
-    if model.options.splice != "free":
-        free = [name for name in free if name != TER_CONSENSUS]
     fixed = [number for number, name in enumerate(SCORES) if name not in free]
     # Few segments are weak evidence against the starting weights.
     mert = replace(_MERT, fixed=fixed, pull=_MERT.pull * max(500 / mask.sum(), 1))
+    if model.options.splice != "free":  # Whatever the references say, a match is no fault.
+        mert = replace(mert, nonnegative=[*_REWARDS, *map(SCORES.index, (*MATCHES, TER_CONSENSUS))])
     best = mert.optimize(lists, tuning.objective(mask), weight_vector(start.weights)).weights
     tuned = {
         name: round(w, 4)

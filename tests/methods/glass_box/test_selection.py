@@ -71,7 +71,7 @@ def test_a_real_tagger_tells_which_sentence_is_sound_and_tuning_keeps_it(run, wr
     text = write("text", *(f"The {noun} sleeps in the garden." for noun in nouns))
     run("train", "lm", text, "--mixed", "--keep", 3, *parser, "-o", "m.arpa")
     good, bad = "The dog eats in the kitchen.", "The eats dog the in kitchen."
-    files = write("a.txt", *[bad, good] * 4), write("b.txt", *[good, bad] * 4)
+    files = write("a.txt", *[bad] * 4, *[good] * 4), write("b.txt", *[good] * 4, *[bad] * 4)
     options = "--method", "select", "--mixed-lm", "m.arpa", *parser
     assert run("combine", *files, *options).stdout == f"{good}\n" * 8
     run("tune", *files, "--ref", write("ref", *[good] * 8), *options, "-o", "m.json")
@@ -81,7 +81,7 @@ def test_a_real_tagger_tells_which_sentence_is_sound_and_tuning_keeps_it(run, wr
 def test_a_word_model_given_as_the_mixed_one_is_noticed(run, write, options):
     words = "combine", write("a", "The hen"), write("b", "The dog barks"), "--mixed-lm", "word.lm"
     assert "lacks" in run(*words, "--method", "select", "--parser", options["parser"]).stderr
-    assert "Add --method select" in run(*words, status=1).stderr
+    assert "add --method select" in run(*words, status=1).stderr
 
 
 def test_the_default_method_imports_none_of_it():
