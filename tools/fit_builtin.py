@@ -117,8 +117,21 @@ def vote_posterior() -> Posterior:
     joined, mark = Ballots.joined(labelled), vote_features.FEATURES.index("mark")
     # The crowd's references have no brackets or symbols, which must not teach that they are wrong.
     joined.features[:, mark] = start.inputs[mark] = 0
-    fit = start.fitted(*joined, steps=12_000, pull=30)
+    fit = start.fitted(*without_stutters(joined), steps=12_000, pull=30)
     return Posterior(vote_features.FEATURES, fit)
+
+
+def without_stutters(ballots: Ballots) -> Ballots:
+    """Count "the the" as wrong where a minority wrote it, although the calls' references have it.
+
+    Readers do not want it, and other engines repeat words that nobody said. Tuning can learn it.
+    """
+    column = dict(zip(vote_features.FEATURES, ballots.features.T, strict=True))
+    is_stutter = (column["writers repeat"] > 0.5) & (column["plain share"] < 0.45)
+    groups, labels = ballots.groups, ballots.labels.copy()
+    for group in groups[((is_stutter & (labels > 0))[groups] & (groups >= 0)).any(axis=1)]:
+        labels[group[group >= 0]] = column["null"][group[group >= 0]]
+    return ballots._replace(labels=labels)
 
 
 def store(method: str, posterior: Posterior, confidence: dict[str, dict[str, float]]) -> None:

@@ -46,7 +46,14 @@ def agreed_stretches(engines: Sequence[list[Spoken]]) -> list[list[list[Spoken]]
         heard = zip(engines, places, links, punctuated, strict=True)
         ends = {ends_sentence(w[at - 1].text) for w, at, own, p in heard if p and gap in own}
         is_plain = not is_near_number(word.text for word in pivot[gap - _CONTEXT : gap + _CONTEXT])
-        if ends == {True} or (True not in ends and is_plain and gap - last >= _LONG):
+        # A sentence that starts in lower case needs its full stop in sight, to get its capital.
+        firsts = (
+            w[at].text
+            for w, at, p in zip(engines, places, punctuated, strict=True)
+            if p and at < len(w)
+        )
+        is_end = ends == {True} and not any(first[:1].islower() for first in firsts)
+        if is_end or (True not in ends and is_plain and gap - last >= _LONG):
             cuts.append(places)
             last = gap
     return [

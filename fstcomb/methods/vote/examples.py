@@ -18,7 +18,7 @@ from fstcomb.methods.vote.words import WordVote
 from fstcomb.model.model import Model
 from fstcomb.text.tokens import Tokens, is_placeholder
 from fstcomb.tuning.metrics import Wer
-from fstcomb.tuning.perceptron import Features
+from fstcomb.tuning.perceptron import Features, Perceptron
 
 _MOST_RIVALS = 5
 _REFERENCE = "\0"
@@ -39,6 +39,12 @@ class Ballots(NamedTuple):
             np.where(own < 0, -1, own + start) for own, start in zip(groups, starts, strict=False)
         ]
         return cls(np.concatenate(features), np.concatenate(labels), np.concatenate(moved))
+
+    def loss(self, perceptron: Perceptron) -> float:
+        """Return the cross-entropy that fitting minimises."""
+        logits, is_arc = np.minimum(perceptron.logits(self.features), 30), self.groups >= 0
+        totals = np.log1p((np.exp(logits)[self.groups] * is_arc).sum(axis=1))
+        return float(totals.sum() - ((logits * self.labels)[self.groups] * is_arc).sum())
 
 
 class Example(NamedTuple):

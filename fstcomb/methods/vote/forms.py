@@ -15,7 +15,7 @@ from fstcomb.text.tokens import Tokens, is_placeholder, is_unspaced
 # Brackets and the marks that are read aloud are voted as words.
 _MARK = regex.compile(r"[\p{P}--[\p{Ps}\p{Pe}%‰&#@/\\*_§]]+", regex.VERSION1)
 _DOTTED = regex.compile(r"\p{L}(?:\.\p{L})+")
-_SIGNS = frozenset(".-−")
+_SIGNS = frozenset({".", "..", "-", "−"})
 _MOST_LETTERS = 8
 
 
@@ -65,7 +65,7 @@ def common_form(tokens: Tokens, language: Language) -> CommonForm:
     for at in signs[: len(signs) - (keys[-1] in _SIGNS)]:
         piece, after = tokens.pieces[at], tokens.pieces[at + 1]
         if after[0].isdigit() and (at == 0 or piece[0].isspace()):  # As in "-5" and ".5".
-            parts[at] = ("point" if keys[at] == "." else "minus",)
+            parts[at] = ("point" if keys[at][0] == "." else "minus",)
     atoms = list(chain.from_iterable(parts))
     if len(atoms) == len(keys):
         starts, ends = list(range(len(keys))), list(range(1, len(keys) + 1))
@@ -73,7 +73,7 @@ def common_form(tokens: Tokens, language: Language) -> CommonForm:
         starts = [at for at, own in enumerate(parts) for _ in own]
         ends = [start + 1 for start in starts]
     for at in signs:
-        if at and keys[at] == "." and is_abbreviation(keys[at - 1], language):
+        if at and keys[at][0] == "." and is_abbreviation(keys[at - 1], language):
             ends = [end + (end == at) for end in ends]
     for first, last, words in reversed(list(language.changes(atoms))):
         starts[first:last] = [starts[first]] * len(words)

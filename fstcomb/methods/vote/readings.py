@@ -119,7 +119,7 @@ class Readings(NamedTuple):
         are_initials = len(said) > 1 and all(len(word) == 1 for word in said)
         if are_initials or (is_figure and any(map(str.isdigit, "".join(keys)))):
             liking += _DIGITS * sum(self.on_case[row] for row in rows)
-        return liking
+        return liking / 100 if ".." in keys else liking  # As in "the U.S.."
 
     def _voted(self, spans: Sequence[Span]) -> dict[Keys, Option]:
         if all(start == end for _, start, end in spans):

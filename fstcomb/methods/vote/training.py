@@ -19,7 +19,7 @@ from fstcomb.text.sentences import Floats
 from fstcomb.tuning.perceptron import Perceptron
 
 _PRIOR_ERRORS = 5.0
-_STEPS, _PULL, _RATE = 800, 100, 0.005
+_STEPS, _PULL, _RATE = 800, 200, 0.005
 
 
 def train(tuning: TuningSet, estimated: Model) -> list[Model]:
@@ -54,17 +54,23 @@ def _fitted(tuning: TuningSet, estimated: Model) -> list[Model]:
     learnt = (
         Ballots.joined(b for i in np.flatnonzero(mask) for b in labelled[i]) for mask in masks
     )
+    # The built-in perceptron trains further, with new inputs for who wrote a word.
+    prior = estimated.posterior.perceptron
+    start = Perceptron(np.pad(prior.inputs, ((0, len(systems)), (0, 0))), prior.outputs)
+    fits = [start.fitted(*own, steps=_STEPS, pull=_PULL, rate=_RATE) for own in learnt]
+    held_out = [
+        (fits[fold], b) for own, fold in zip(labelled, tuning.folds, strict=True) for b in own
+    ]
+    if sum(b.loss(fit) - b.loss(start) for fit, b in held_out) >= 0:
+        return models
     return [
-        replace(model, posterior=_posterior(estimated.posterior, ballots, systems))
-        for model, ballots in zip(models, learnt, strict=True)
+        replace(model, posterior=_posterior(estimated.posterior, fit, systems))
+        for model, fit in zip(models, fits, strict=True)
     ]
 
 
-def _posterior(prior: Posterior, ballots: Ballots, systems: Sequence[str]) -> Posterior:
-    """Train the built-in perceptron further, with new inputs for who wrote a word."""
-    inputs, size = np.pad(prior.perceptron.inputs, ((0, len(systems)), (0, 0))), len(prior.features)
-    start = Perceptron(inputs, prior.perceptron.outputs)
-    fit = start.fitted(*ballots, steps=_STEPS, pull=_PULL, rate=_RATE)
+def _posterior(prior: Posterior, fit: Perceptron, systems: Sequence[str]) -> Posterior:
+    size = len(prior.features)
     own = dict(zip(systems, fit.inputs[size:], strict=True))
     return Posterior(prior.features, Perceptron(fit.inputs[:size], fit.outputs), own)
 
