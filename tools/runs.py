@@ -19,6 +19,8 @@ CACHE = Path(os.environ.get("FSTCOMB_RESULTS", Path(tempfile.gettempdir(), "fstc
 JOBS = ("--jobs", os.environ["FSTCOMB_JOBS"]) if "FSTCOMB_JOBS" in os.environ else ()
 WMT11 = [task for task in TASKS if task.startswith("wmt11")]
 ALL_SOURCES = "wmt11-xx-en"
+FIVE = "wmt24-en-de-five"
+ENGINES = ("Claude-3.5", "GPT-4", "Gemini-1.5-Pro", "ONLINE-B", "ONLINE-W")
 
 
 class Scores(NamedTuple):
@@ -32,10 +34,12 @@ class Scores(NamedTuple):
 
 def split_of(task: str, part: str) -> Split:
     """The four WMT11 tasks share their references."""
-    return Split(WMT11[0] if task == ALL_SOURCES else task, part)
+    return Split(WMT11[0] if task == ALL_SOURCES else task.removesuffix("-five"), part)
 
 
 def system_files(task: str, part: str) -> list[Path]:
+    if task == FIVE:
+        return [path for path in split_of(task, part).system_files if path.stem in ENGINES]
     sources = WMT11 if task == ALL_SOURCES else [task]
     return [path for source in sources for path in Split(source, part).system_files]
 
@@ -76,13 +80,13 @@ def tuned(task: str, name: str, *options: str, every: int = 1) -> Path:
 
 
 def selected_by_chrf(task: str) -> Path:
-    """Minimum Bayes risk selection, by fastchrf's aggregate chrF."""
+    """Minimum Bayes risk selection, by fastchrf's pairwise chrF."""
     output = CACHE / "mbr" / f"{task}.txt"
     if not output.exists():
-        from fastchrf import aggregate_chrf
+        from fastchrf import pairwise_chrf
 
-        segments = list(map(list, zip(*Split(task, "test").systems().values(), strict=True)))
-        utilities = aggregate_chrf(segments, segments)
+        segments = list(map(list, zip(*map(read_lines, system_files(task, "test")), strict=True)))
+        utilities = (np.mean(pairwise_chrf([own], [own])[0], axis=1) for own in segments)
         output.parent.mkdir(parents=True, exist_ok=True)
         lines = (own[int(np.argmax(u))] + "\n" for own, u in zip(segments, utilities, strict=True))
         output.write_text("".join(lines), "utf-8")

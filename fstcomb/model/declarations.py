@@ -55,7 +55,9 @@ SHARED = (
     Option("lm", "A language model: ARPA, or a KenLM binary.", LANGUAGE, "path", "FILE", True),
     Option("lowercase", "Write and score in lower case.", "Output", "flag"),
     PARSER,
-    Option("aligner", "[default: terp; monotone for vote]", ALIGNMENT, ALIGNERS),
+    Option(
+        "aligner", "[default: terp; monotone for vote and for safe splices]", ALIGNMENT, ALIGNERS
+    ),
     Option("costs", f"An alignment cost: {_COSTS}.", ALIGNMENT, "settings", "NAME=N"),
     Option("lang", "The outputs' language, for stems and spoken forms.", ALIGNMENT, "text", "CODE"),
     Option("wordnet", "WordNet, for synonyms.", ALIGNMENT, "path", "DIR"),

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.align.aligner import Networks
+from fstcomb.align.aligner import Aligner, Networks
 from fstcomb.build.bins import NETWORK, Network
 from fstcomb.build.search import Ranking, Search
 from fstcomb.build.witnesses import with_sentences, witnessed_splices
@@ -51,7 +52,7 @@ SCORES = (
 """A candidate's features. Its score is their sum, each times the model's weight of that name."""
 
 BACKBONES, MOST_ALIGNED = 4, 12
-_SAFE_BACKBONES, _MOST_WITNESSES = 2, 32
+_MOST_WITNESSES = 32
 _OTHER_STYLE = np.array([0, 0.2, 0.5, 1e4])
 """By ``Standing``, the chrF that a sentence has to gain to depart from its paragraph's style."""
 # A weak arc seldom wins, and weak NULL arcs would make the composition quadratic in length.
@@ -63,6 +64,11 @@ _ORDERS = np.eye(ORDER + 1, ORDER, -1)[:, [0, 1, 2, 3, 0, 1, 0]]
 
 def weight_vector(weights: Mapping[str, float]) -> Floats:
     return np.array([weights.get(name, 0.0) for name in SCORES])
+
+
+@lru_cache(8)
+def _monotone(aligner: Aligner) -> Aligner:
+    return replace(aligner, kind="monotone")
 
 
 class ConsensusSearch(Search):
@@ -193,21 +199,22 @@ class ConsensusSearch(Search):
     @cached_property
     def aligned(self) -> Network:
         """Align the most promising hypotheses to each backbone in turn, nearest first."""
-        pool = self.pool
-        promising = np.argsort(-self.whole_scores(), kind="stable")
+        pool, aligner = self.pool, self.model.options.alignment
+        promising = np.argsort(-self.whole_scores(), kind="stable").astype(np.int32)
         if self._is_free:
             rows = promising.tolist()
             rows = list(dict.fromkeys([*rows[: BACKBONES - 1], *self.favoured, *rows]))
             backbones = max(BACKBONES, BACKBONES - 1 + len(self.favoured))
             aligned = np.array(rows[: max(MOST_ALIGNED, backbones)], np.int32)
+            nearness = row_similarities(pool, aligned[:backbones], self.ngrams.index)[:, aligned]
+            np.fill_diagonal(nearness, 2)  # Another order of its n-grams would tie with a backbone.
+            orders = np.ascontiguousarray(aligned[np.argsort(-nearness, axis=1, kind="stable")])
         else:
-            backbones = _SAFE_BACKBONES
-            aligned = promising[self._witnesses[promising]][:_MOST_WITNESSES].astype(np.int32)
-        nearness = row_similarities(pool, aligned[:backbones], self.ngrams.index)[:, aligned]
-        np.fill_diagonal(nearness, 2)  # Another order of the same n-grams would tie with itself.
-        orders = np.ascontiguousarray(aligned[np.argsort(-nearness, axis=1, kind="stable")])
+            # A witnessed splice is near its inputs, so more backbones and shifts find no others.
+            orders = promising[self._witnesses[promising]][None, :_MOST_WITNESSES]
+            aligner = aligner if self.model.options.aligner else _monotone(aligner)
         networks = Networks.of_sentences(pool.sentences, pool.copies)
-        placements = self.model.options.alignment.merge(networks, orders, pool.symbols).placements
+        placements = aligner.merge(networks, orders, pool.symbols).placements
         return Network.of(pool, orders, placements, self.row_weights, _PRUNING * self._is_free)
 
     @cached_property
