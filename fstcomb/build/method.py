@@ -26,6 +26,8 @@ class Method(NamedTuple):
     """Adds what a tuned model needs from the corpus at hand."""
     cut: Callable[[Sequence[Tokenized], Model, bool], Parts] = lambda given, *_: cut(given)
     """Cuts a segment into parts. If the flag is set, any hypothesis has to stay fit for output."""
+    respells: Callable[[Sequence[Tokenized], Model], bool] = lambda *_: False
+    """Whether to search even though these hypotheses are all the same."""
     takes_new_systems: bool = False
     metric: str = "bleu+chrf"
     may_pass_through: bool = True

@@ -64,6 +64,11 @@ class Search(ABC):
     @abstractmethod
     def network(self) -> Network: ...
 
+    @property
+    def aligned(self) -> Network:
+        """The network whose bins line the tokens up."""
+        return self.network
+
     @abstractmethod
     def arc_costs(self, network: Network) -> Floats: ...
 

@@ -59,7 +59,8 @@ class PreparedSegment:
     def fixed(self) -> Tokenized | None:
         """The hypothesis to output as it is: the one that all wrote, or that passes through."""
         hypotheses, system = self.hypotheses, self.model.passthrough
-        if hypotheses and all(each.tokens is hypotheses[0].tokens for each in hypotheses):
+        agree = hypotheses and all(each.tokens is hypotheses[0].tokens for each in hypotheses)
+        if agree and not method_of(self.model.options).respells(hypotheses, self.model):
             return hypotheses[0]
         fixed = next((each for each in hypotheses if each.system == system), None)
         if fixed and self.constraints.binds(self.segment.source):

@@ -90,7 +90,7 @@ def text_networks(segment: PreparedSegment) -> Parts:
 
 def _text_bins(search: Search, is_first: bool) -> list[Bins]:
     """Return every bin unpruned, each word spelled as it is after the likeliest word before it."""
-    pool, pruned = search.pool, search.network
+    pool, pruned = search.pool, search.aligned
     network = Network.of(pool, pruned.orders, pruned.placements, search.row_weights)
     piece, arcs = arc_speller(search, network), network.arcs.tolist()
     counts = (network.shares * sum(hypothesis.share for hypothesis in pool.hypotheses)).tolist()

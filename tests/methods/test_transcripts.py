@@ -171,6 +171,59 @@ def test_i_has_its_capital_when_only_lower_case_systems_heard_it():
     assert vote(*lines, lang="en") == "Then I left."
 
 
+def test_what_only_an_upper_case_engine_heard_is_not_shouted():
+    systems = {
+        "cased": ["We met Omar and I left.", ""],
+        "upper": ["WE MET OMAR AND I LEFT", "AND I SAW OMAR AGAIN"],
+    }
+    assert fstcomb.combine(systems, method="vote")[1].text == "and I saw Omar again"
+
+
+def test_a_doubled_full_stop_loses():
+    lines = ["We flew to the U.K.. It rained.", "We flew to the U.K. It rained."]
+    assert vote(*lines, "we flew to the uk it rained", lang="en") == lines[1]
+
+
+def test_a_stutter_that_one_engine_wrote_is_dropped():
+    lines = ["The the roof is done.", "The roof is done.", "THE ROOF IS DONE"]
+    assert vote(*lines, lang="en") == lines[1]
+
+
+def test_a_sentence_gets_its_capital_where_a_recording_is_cut(run, tmp_path):
+    words = [f"{a}{b}" for a in "bcdfghjk" for b in ("ab", "ed", "ik", "om", "ut")]
+    text = f"{' '.join(words).capitalize()}. {' '.join(reversed(words))}."
+    for name, own in {"a": text, "b": text.replace("bed", "bad")}.items():
+        (tmp_path / f"{name}.srt").write_text(f"1\n00:00:00,000 --> 00:00:30,000\n{own}\n")
+    assert "kut. Kut kom" in run("combine", tmp_path, "--method", "vote", "--to", "text").stdout
+
+
+def test_the_exported_network_has_the_output_as_its_best_path():
+    said = [
+        "So, um, it cost $5 in the U.S.",
+        "so it cost five dollars in the us",
+        "SO IT LOST FIVE",
+    ]
+    best = fstcomb.build.network(said, method="vote", lang="en").best().text
+    assert best == vote(*said, lang="en")
+    assert best.startswith("So, it cost $5")
+
+
+def test_odd_tokens_never_break_the_vote():
+    odd = (
+        "the I uh Um. , . ? ... .. - -5 .5 $ 5% five a and point 3:30 1.2.3 U.S. we're ' ( ] <unk>"
+    )
+    chance, tokens = random.Random(0), [*odd.split(), "猫", "¿Qué", "ß", "٣", "#", "<eps>", "\\"]
+    for _ in range(200):
+        base = chance.choices(tokens, k=chance.randint(1, 7))
+        lines = [
+            " ".join(chance.choice([token, token, token, chance.choice(tokens)]) for token in base)
+            for _ in range(3)
+        ]
+        options = {"lang": chance.choice([None, "en", "fr"]), "rerank": chance.random() < 0.7}
+        written = {key for line in lines for key in tokenize(line).keys}
+        assert written >= set(tokenize(vote(*lines, **options)).keys) != set(), lines
+
+
 def test_a_filler_stays_only_if_most_wrote_it():
     hesitant, fluent = "Well, um, we won.", "Well, we won."
     assert (

@@ -1,5 +1,6 @@
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -118,6 +119,13 @@ def test_a_tuned_vote_trusts_the_careful_worker_and_takes_in_a_new_one():
     unseen, truths = made_up_crowd(60, seed=1)
     unseen["newcomer"] = unseen.pop("tired")
     assert errors(fstcomb.combine(unseen, model=model), truths) <= 12
+
+
+def test_a_model_of_version_2_knows_who_wrote_a_word():
+    model = fstcomb.Model.load(Path(__file__).parents[1] / "samples" / "vote-2.json")
+    assert set(model.posterior.systems) == {"careful", "hasty", "tired"}
+    systems, truths = made_up_crowd(60, seed=1)
+    assert errors(fstcomb.combine(systems, model=model), truths) <= 12
 
 
 def test_a_spelling_that_is_common_elsewhere_wins_a_tie():

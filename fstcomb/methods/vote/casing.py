@@ -31,7 +31,8 @@ class CaseSpeller(Speller):
         self._lines = [hypothesis.tokens for hypothesis in pool.hypotheses]
         self._say: list[float] = (say / (say.sum() or 1)).tolist()
         self._usual, self._language = habits.cases, language
-        self._all_shout = all(map(shouts, self._lines))
+        self._all_shout = habits.all_shout and all(map(shouts, self._lines))
+        self._is_cased = habits.writes_capitals or any(self._say)
 
     def spell(
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
@@ -39,7 +40,7 @@ class CaseSpeller(Speller):
         space, word = split_piece(super().spell(previous, key, aligned))
         if word.lower() == word.upper() or self._all_shout or is_placeholder(word):
             return space + word
-        if not any(self._say):
+        if not self._is_cased:
             return space + word.lower()
         follows_word = previous == "," or not (previous == START or is_mark(previous))
         if follows_word and self._is_lower(key):

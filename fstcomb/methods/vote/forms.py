@@ -72,9 +72,10 @@ def common_form(tokens: Tokens, language: Language) -> CommonForm:
     else:
         starts = [at for at, own in enumerate(parts) for _ in own]
         ends = [start + 1 for start in starts]
-    for at in signs:
-        if at and keys[at][0] == "." and is_abbreviation(keys[at - 1], language):
-            ends = [end + (end == at) for end in ends]
+    owned = -1  # The last dot that is part of an abbreviation.
+    for at in (at for at in signs if at and keys[at][0] == "."):
+        if owned == at - 1 or is_abbreviation(keys[at - 1], language):
+            ends, owned = [end + (end == at) for end in ends], at
     for first, last, words in reversed(list(language.changes(atoms))):
         starts[first:last] = [starts[first]] * len(words)
         ends[first:last] = [ends[last - 1]] * len(words)

@@ -17,6 +17,7 @@ from fstcomb.text.tokens import OPEN_QUOTE, Tokens
 BEFORE_CAPITAL = SENTENCE_ENDS | {OPEN_QUOTE, "¿", "¡"}
 _TAG = regex.compile(r"<\w+>|\[\w+\]")
 _CAPITALS = regex.compile(r"\p{Lu}+")
+_LOWER = regex.compile(r"\p{Ll}")
 _PRIOR_TOKENS = 20
 _LEAST = 1e-3  # Where nobody punctuates, quotes are still voted.
 _ENOUGH = 0.5
@@ -28,6 +29,16 @@ class Habits(NamedTuple):
     """Each system's marks and capitals for each token, over the corpus."""
     cases: Mapping[str, Mapping[str, int]]
     """How often the systems that write capitals spell each key in each way, inside a sentence."""
+    writes_capitals: bool
+    """Whether any system mixes upper and lower case."""
+    all_shout: bool
+    """Whether all of them write nothing but upper case."""
+
+    def outshines(self, hypotheses: Sequence[Tokenized]) -> bool:
+        """Tell whether the corpus has a better way with case than these hypotheses' systems."""
+        if any(self.rates.get(hypothesis.system, (0, 0))[1] for hypothesis in hypotheses):
+            return False
+        return self.writes_capitals or (not self.all_shout and shouts(hypotheses[0].tokens))
 
     def diligence(self, hypotheses: Sequence[Tokenized]) -> tuple[Floats, Floats]:
         """Return how much of its vote each hypothesis has on punctuation, and on case.
@@ -46,7 +57,9 @@ class Habits(NamedTuple):
 def habits(hypotheses: Iterable[Tokenized]) -> Habits:
     counts = defaultdict(list)
     spellings: Counter[tuple[str, str]] = Counter()
+    all_shout = True
     for hypothesis in hypotheses:
+        all_shout = all_shout and (shouts(hypothesis.tokens) or not _LOWER.search(hypothesis.text))
         keys, pieces = hypothesis.tokens.keys, hypothesis.tokens.pieces
         counts[hypothesis.system].append(own := _counts(hypothesis.tokens))
         if own[1]:
@@ -57,7 +70,7 @@ def habits(hypotheses: Iterable[Tokenized]) -> Habits:
         cases[key][piece.lstrip()] += count
     totals = {system: np.sum(own, axis=0).tolist() for system, own in counts.items()}
     rates = {s: (marks / size, capitals / size) for s, (marks, capitals, size) in totals.items()}
-    return Habits(rates, dict(cases))
+    return Habits(rates, dict(cases), any(rate for _, rate in rates.values()), all_shout)
 
 
 def shouts(tokens: Tokens) -> bool:

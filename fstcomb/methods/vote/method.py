@@ -56,6 +56,11 @@ def _cut(hypotheses: Sequence[Tokenized], model: Model, _: bool) -> list[Sequenc
     return cut(hypotheses, between_words=not model.options.rover)
 
 
+def _respells(hypotheses: Sequence[Tokenized], model: Model) -> bool:
+    """What only an engine without capitals heard has to look like the rest."""
+    return not model.options.rover and model.context.habits.outshines(hypotheses)
+
+
 def _train(tuning: "TuningSet", options: Options) -> list[Model]:
     from fstcomb.methods.vote.training import train  # Combining has no use for metrics.
 
@@ -68,6 +73,7 @@ METHOD = Method(
     _train,
     adapt,
     _cut,
+    _respells,
     takes_new_systems=True,
     metric="wer",
     normalizes=True,

@@ -28,6 +28,7 @@ def vote_search(hypotheses: Sequence[Tokenized], model: Model) -> Search:
     forms = common_forms(hypotheses, spoken_as)
     text = " ".join(hypothesis.text for hypothesis in hypotheses)
     is_plain = text.islower() and not spoken_as.is_numeric(text) and not spoken_as.number_words
+    is_plain = is_plain and not model.context.habits.writes_capitals
     if is_plain and all(f.words == m.tokens.keys for f, m in zip(forms, hypotheses, strict=True)):
         return WordVote(hypotheses, model)  # The words are all that there is to vote on.
     return TranscriptVote(hypotheses, forms, model)
@@ -75,6 +76,12 @@ class TranscriptVote(Search):
     @property
     def network(self) -> Network:
         return self._costed[0]
+
+    @property
+    def aligned(self) -> Network:
+        """The tokens as they were written, since a stretch has no bins inside it."""
+        tokens = WordVote(self.pool.hypotheses, self.model, merge=False).network
+        return tokens._replace(pool=self.pool)
 
     def arc_costs(self, network: Network) -> Floats:
         costs = np.zeros(len(network.arcs))  # Whole hypotheses may follow the network's arcs.

@@ -25,12 +25,14 @@ _UNKNOWN_TIMING = (np.nan, np.nan, np.nan)
 
 
 class WordVote(Search):
-    def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
+    def __init__(self, hypotheses: Sequence[Tokenized], model: Model, merge: bool = True) -> None:
+        """Unless they have times, hypotheses with the same words ``merge`` into one row."""
+        self._merge = merge and not any(hypothesis.timings for hypothesis in hypotheses)
         super().__init__(hypotheses, model)
         self.keeps_form = self.keeps_words = not model.options.rover
 
     def _pooled(self, hypotheses: Sequence[Tokenized]) -> Pool:
-        return Pool(hypotheses, merge=not any(hypothesis.timings for hypothesis in hypotheses))
+        return Pool(hypotheses, self._merge)
 
     @cached_property
     def _timings(self) -> Floats | None:
