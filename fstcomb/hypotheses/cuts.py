@@ -3,9 +3,11 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
@@ -48,38 +50,52 @@ def excerpt(hypothesis: Tokenized, start: int, end: int) -> Tokenized:
 
 
 def anchors_to(pivot: list[str], hypotheses: Sequence[Tokenized]) -> list[Anchors]:
-    pivot_gaps = _gaps_by_bigram(pivot)
-    return [_anchors(pivot_gaps, hypothesis.tokens.keys) for hypothesis in hypotheses]
-
-
-def _gaps_by_bigram(keys: list[str]) -> dict[tuple[str, str], list[int]]:
-    gaps = defaultdict(list)
-    for gap, bigram in enumerate(pairwise(keys), 1):
-        gaps[bigram].append(gap)
-    return gaps
-
-
-def _anchors(pivot_gaps: dict[tuple[str, str], list[int]], keys: list[str]) -> Anchors:
-    """Pair the bigrams that both wrote equally often, and keep the longest chain in order."""
-    pairs = sorted(
-        pair
-        for bigram, gaps in _gaps_by_bigram(keys).items()
-        if len(pivot_gaps.get(bigram, ())) == len(gaps)
-        for pair in zip(pivot_gaps[bigram], gaps, strict=True)
+    numbers: dict[str, int] = defaultdict(count().__next__)
+    ours, *theirs = (
+        _bigrams(np.fromiter(map(numbers.__getitem__, keys), np.int64, len(keys)))
+        for keys in (pivot, *(hypothesis.tokens.keys for hypothesis in hypotheses))
     )
-    ends: list[int] = []  # By length, the pair that ends the lowest rising chain.
-    end_gaps: list[int] = []
+    return [_anchors(ours, own) for own in theirs]
+
+
+class _Bigrams(NamedTuple):
+    codes: NDArray[np.int64]
+    counts: NDArray[np.intp]
+    gaps: NDArray[np.intp]
+    """Where they stand: in the order of the codes, and then of the text."""
+
+
+def _bigrams(words: NDArray[np.int64]) -> _Bigrams:
+    codes = words[:-1] << 32 | words[1:]
+    return _Bigrams(*np.unique(codes, return_counts=True), np.argsort(codes, kind="stable") + 1)
+
+
+def _anchors(pivot: _Bigrams, own: _Bigrams) -> Anchors:
+    """Pair the bigrams that both wrote equally often, and keep the longest chain in order."""
+    _, here, there = np.intersect1d(pivot.codes, own.codes, True, return_indices=True)
+    is_equal = pivot.counts[here] == own.counts[there]
+    sides = []
+    for bigrams, shared in ((pivot, here), (own, there)):
+        is_paired = np.zeros(len(bigrams.codes), bool)
+        is_paired[shared[is_equal]] = True
+        sides.append(bigrams.gaps[is_paired.repeat(bigrams.counts)])
+    pivot_gaps, gaps = (side[sides[0].argsort()].tolist() for side in sides)
+    ends, end_gaps = [-1], [-1]  # By length, the pair that ends the lowest rising chain.
     before = []
-    for number, (_, gap) in enumerate(pairs):
-        length = bisect_left(end_gaps, gap)
-        before.append(ends[length - 1] if length else -1)
-        ends[length : length + 1] = [number]
-        end_gaps[length : length + 1] = [gap]
-    chain, number = [], ends[-1] if ends else -1
+    for number, gap in enumerate(gaps):
+        if gap > end_gaps[-1]:
+            before.append(ends[-1])
+            ends.append(number)
+            end_gaps.append(gap)
+        else:
+            length = bisect_left(end_gaps, gap)
+            before.append(ends[length - 1])
+            ends[length], end_gaps[length] = number, gap
+    chain, number = [], ends[-1]
     while number >= 0:
-        chain.append(pairs[number])
+        chain.append(number)
         number = before[number]
-    return dict(reversed(chain))
+    return {pivot_gaps[number]: gaps[number] for number in reversed(chain)}
 
 
 def best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool = False) -> list[int]:

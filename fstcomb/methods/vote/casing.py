@@ -30,21 +30,22 @@ class CaseSpeller(Speller):
         super().__init__(pool, weights, style)
         self._lines = [hypothesis.tokens for hypothesis in pool.hypotheses]
         self._say: list[float] = (say / (say.sum() or 1)).tolist()
-        self._usual, self._language = habits.cases, language
+        self._usual, self._names, self._language = habits.cases, habits.names, language
         self._all_shout = habits.all_shout and all(map(shouts, self._lines))
         self._is_cased = habits.writes_capitals or any(self._say)
 
     def spell(
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
-        space, word = split_piece(super().spell(previous, key, aligned))
+        piece = super().spell(previous, key, aligned)
+        follows_word = previous == "," or not (previous == START or is_mark(previous))
+        if follows_word and piece.islower() and self._is_lower(key):
+            return piece  # As most are.
+        space, word = split_piece(piece)
         if word.lower() == word.upper() or self._all_shout or is_placeholder(word):
             return space + word
         if not self._is_cased:
             return space + word.lower()
-        follows_word = previous == "," or not (previous == START or is_mark(previous))
-        if follows_word and self._is_lower(key):
-            return space + word
         witnesses = [w for w in aligned() or self._places(key) if self._say[w[0]]]
         form = self._inner_form(key, witnesses)
         word = word.lower() if form[1:].islower() or not form else form
@@ -56,9 +57,8 @@ class CaseSpeller(Speller):
         return space + (word[0].title() + word[1:] if is_capital else word)
 
     def _is_lower(self, key: str) -> bool:
-        usual = self._usual.get(key, {})
-        forms = [*self.forms(key), max(usual, key=usual.__getitem__, default=key)]
-        return all(map(str.islower, forms)) and key not in self._language.capitalised
+        is_name = key in self._names or key in self._language.capitalised
+        return not is_name and "".join(self.forms(key)).islower()
 
     def _places(self, key: str) -> list[Witness]:
         return [
@@ -105,6 +105,4 @@ class CaseSpeller(Speller):
     def _tells_start(self, witness: Witness) -> bool:
         """A name has a capital wherever it stands, and a number never has."""
         key = self._lines[witness[0]].keys[witness[1]]
-        usual = self._usual.get(key, {})
-        is_name = not max(usual, key=usual.__getitem__, default=key).islower()
-        return key[0].isalpha() and not is_name
+        return key[0].isalpha() and key not in self._names

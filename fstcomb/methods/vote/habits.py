@@ -29,6 +29,8 @@ class Habits(NamedTuple):
     """Each system's marks and capitals for each token, over the corpus."""
     cases: Mapping[str, Mapping[str, int]]
     """How often the systems that write capitals spell each key in each way, inside a sentence."""
+    names: frozenset[str]
+    """The keys that are mostly not in lower case there."""
     writes_capitals: bool
     """Whether any system mixes upper and lower case."""
     all_shout: bool
@@ -65,17 +67,21 @@ def habits(hypotheses: Iterable[Tokenized]) -> Habits:
         if own[1]:
             inside = [key not in BEFORE_CAPITAL for key in keys]
             spellings.update(compress(zip(keys[1:], pieces[1:], strict=True), inside))
-    cases: dict[str, Counter[str]] = defaultdict(Counter)
+    cases: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for (key, piece), count in spellings.items():
         cases[key][piece.lstrip()] += count
     totals = {system: np.sum(own, axis=0).tolist() for system, own in counts.items()}
     rates = {s: (marks / size, capitals / size) for s, (marks, capitals, size) in totals.items()}
-    return Habits(rates, dict(cases), any(rate for _, rate in rates.values()), all_shout)
+    names = frozenset(
+        key for key, own in cases.items() if not max(own, key=own.__getitem__).islower()
+    )
+    return Habits(rates, dict(cases), names, any(rate for _, rate in rates.values()), all_shout)
 
 
 def shouts(tokens: Tokens) -> bool:
     """Tell whether it is in upper case, but for such tags as <unk>."""
-    return _TAG.sub("", "".join(tokens.pieces)).isupper()
+    text = "".join(tokens.pieces)
+    return (_TAG.sub("", text) if "<" in text or "[" in text else text).isupper()
 
 
 def _counts(tokens: Tokens) -> tuple[int, int, int]:

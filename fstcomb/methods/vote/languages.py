@@ -1,5 +1,6 @@
 """What a language's written and spoken forms have in common, by rules or from text2num."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -29,7 +30,7 @@ _JOINERS = regex.compile(r"(?<=\w)[\-‑](?=\w)|(?<=\b\p{L})\.(?=\p{L}\b)")
 _ATOM = regex.compile(r"[0-9]+(?:[.,:][0-9]+)*|'?[^0-9']+|'")
 _THOUSANDS = regex.compile(r"(?<=\d)(?:[.,]|\\u\{20\})(?=\d{3}(?!\d))")
 _NUMERIC = regex.compile(r"[\p{N}\p{Sc}%‰°]")
-_LONGEST_RUN = 40
+_RUN = re.compile("r{0,3}C[rC]{0,40}")
 
 
 class Language:
@@ -72,7 +73,7 @@ class _Ruled(Language):
     def changes(self, atoms: Sequence[str]) -> Iterator[Change]:
         roles = "".join(map(self._role, atoms))
         # Most words cannot change, so only the runs that can are composed with the rules.
-        for run in regex.finditer(rf"r{{0,3}}C[rC]{{0,{_LONGEST_RUN}}}", roles):
+        for run in _RUN.finditer(roles):
             first = run.start()
             for start, end, words in self._rewritten(tuple(atoms[first : run.end()])):
                 yield first + start, first + end, words
