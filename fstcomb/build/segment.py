@@ -28,7 +28,7 @@ class PreparedSegment:
 
     def __init__(self, segment: Segment, model: Model, constraints: Constraints) -> None:
         self.segment, self.model, self.constraints = segment, model, constraints
-        self.hypotheses, self.set_aside = gather(segment, model.options.lowercase)
+        self.hypotheses, self.screened = gather(segment, *model.options.gathering)
 
     @property
     def searches(self) -> list[Search]:

@@ -24,7 +24,7 @@ from fstcomb.hypotheses.speakers import with_speakers
 from fstcomb.hypotheses.spelling import START
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
-from fstcomb.text.results import Candidate, Result
+from fstcomb.text.results import CUT_OFF, Candidate, Result
 from fstcomb.text.segments import Segment
 from fstcomb.text.symbols import CUT, EPSILON, render
 from fstcomb.tuning.perceptron import logistic
@@ -49,12 +49,12 @@ class Combiner:
 
     def __call__(self, segment: Segment) -> Outcome:
         prepared = PreparedSegment(segment, self.model, self.constraints)
-        hypotheses, set_aside, fixed = prepared.hypotheses, prepared.set_aside, prepared.fixed
+        hypotheses, screened, fixed = prepared.hypotheses, tuple(prepared.screened), prepared.fixed
+        set_aside = tuple({system: None for system, why in screened if why not in CUT_OFF})
         wants_more = self.with_words or self.candidates or self.constraints.binds(segment.source)
         if not hypotheses or (fixed and not wants_more):
-            return Outcome(
-                Result(id=segment.id, text=fixed.text if fixed else "", set_aside=set_aside)
-            )
+            text = fixed.text if fixed else ""
+            return Outcome(Result(id=segment.id, text=text, set_aside=set_aside, screened=screened))
         text, outputs, candidates = self.decode(prepared)
         rules = prepared.rules
         warnings = rules.warnings + [
@@ -77,6 +77,7 @@ class Combiner:
             candidates=candidates,
             set_aside=set_aside,
             warnings=tuple(warnings),
+            screened=screened,
         )
         return Outcome(result, rules.offered, _aligned(outputs) if self.with_hypotheses else ())
 

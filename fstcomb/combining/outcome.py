@@ -35,7 +35,11 @@ def _to_json(record: Any) -> dict[str, Any]:
 
 
 def _from_json(kind: type, stored: dict[str, Any]) -> Any:
-    given = {name: tuple(v) if isinstance(v, list) else v for name, v in stored.items()}
+    given = {name: _frozen(value) for name, value in stored.items()}
     for name in _RECORDS.keys() & given:
         given[name] = tuple(_from_json(_RECORDS[name], item) for item in given[name])
     return kind(**given)
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -41,7 +41,7 @@ def tuned_model(
     references = (line for segment in usable for line in segment.references)
     ignores_case = options.lowercase or method.ignores_case
     measure = metric(metric_name, ignores_case, None, references, normalize)
-    tuning = TuningSet(usable, measure, options.lowercase, jobs)
+    tuning = TuningSet(usable, measure, options.lowercase, jobs, bool(options.screen), options.lang)
     with threadpool_limits(1):
         models = method.train(tuning, options)
         style = _style(tuning, models[-1])

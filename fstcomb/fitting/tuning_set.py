@@ -25,10 +25,16 @@ _MARGIN, _SHORTFALL_COST = 0.3, 2.0
 
 class TuningSet:
     def __init__(
-        self, segments: Sequence[Segment], metric: Metric, lowercase: bool, jobs: int | None
+        self,
+        segments: Sequence[Segment],
+        metric: Metric,
+        lowercase: bool,
+        jobs: int | None,
+        screen: bool = False,
+        lang: str | None = None,
     ) -> None:
         self.segments, self.metric, self.jobs = segments, metric, jobs
-        self.hypotheses = [gather(segment, lowercase)[0] for segment in segments]
+        self.hypotheses = [gather(segment, lowercase, screen, lang)[0] for segment in segments]
         self.references = [list(map(tokenize, segment.references)) for segment in segments]
         # In blocks, so that most of a document is held out together.
         block = min(_BLOCK, max(len(segments) // (2 * _FOLDS), 1))

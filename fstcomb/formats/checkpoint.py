@@ -20,6 +20,7 @@ FORMAT, VERSION, SUFFIX = "fstcomb checkpoint", 1, ".resume"
 _BATCH_SECONDS = 0.5
 # A header may leave out a switch that is as usual.
 _USUAL = {"--rerank": True, "--well-formed": True, "--lowercase": False, "--tree": False}
+_USUAL |= {"--screen": True}
 
 
 class Run(NamedTuple):

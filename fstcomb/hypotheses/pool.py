@@ -11,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
+from fstcomb.hypotheses.screening import strays
+from fstcomb.hypotheses.screening_cuts import answers
+from fstcomb.text.results import NO_ANSWER, RUNAWAY
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Sentences
 from fstcomb.text.symbols import EPSILON
@@ -22,6 +25,8 @@ _MOST_CHARACTERS = 50 * MOST_TOKENS  # Refused without tokenising.
 
 TokenTiming = tuple[float, float, float]
 """Start, end and confidence, each NaN where it is not known."""
+Screened = list[tuple[str, str]]
+"""A system and a reason, for each hypothesis that is set aside and each part that is cut off."""
 
 
 class Standing(IntEnum):
@@ -43,7 +48,7 @@ class Tokenized(NamedTuple):
     tokens: Tokens
     timings: Sequence[TokenTiming] = ()
     origin: Hypothesis = Hypothesis("", "")
-    """As the system gave it, neither lowercased nor cut."""
+    """As the system gave it, less what screening cut off, and neither lowercased nor in parts."""
     standing: Standing = Standing.FITS
 
     @property
@@ -137,14 +142,20 @@ def shares_of_systems(systems: Iterable[str], weights: Mapping[str, float]) -> d
     )
 
 
-def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Tokenized], tuple[str, ...]]:
-    """Return the hypotheses of a segment, and the systems whose runaway output was set aside."""
+def gather(
+    segment: Segment, lowercase: bool = False, screen: bool = False, lang: str | None = None
+) -> tuple[list[Tokenized], Screened]:
+    """Return the hypotheses of a segment that take part, and what was left out."""
     written = [hypothesis for hypothesis in segment.hypotheses if not is_blank(hypothesis.text)]
     if len(written) > MOST_HYPOTHESES:
         raise InputError(
             f"segment {segment.id} has {len(written):,} hypotheses, and the limit is "
             f"{MOST_HYPOTHESES:,}\nKeep fewer samples, or shorter n-best lists."
         )
+    screened: Screened = []
+    # What a recogniser timed was said.
+    if screen := screen and not any(hypothesis.timings for hypothesis in written):
+        written = _trimmed(written, segment.source, screened)
     tokens_of: dict[str, Tokens] = {}
     hypotheses = []
     for origin in written:
@@ -156,12 +167,28 @@ def gather(segment: Segment, lowercase: bool = False) -> tuple[list[Tokenized], 
         tokens = tokens_of[text]
         spans = _by_token(tokens, timings) if timings else ()
         hypotheses.append(Tokenized(system, share, tokens, spans, origin))
+    if screen and (reasons := strays([h.text for h in written], tokens_of, segment.source, lang)):
+        screened += [(h.system, reasons[h.text]) for h in written if h.text in reasons]
+        hypotheses = [each for each in hypotheses if each.origin.text not in reasons]
     runaway = _runaways([hypothesis.tokens.keys for hypothesis in hypotheses])
     kept = [hypothesis for number, hypothesis in enumerate(hypotheses) if number not in runaway]
     for hypothesis in kept:
         if len(hypothesis.tokens.keys) > MOST_TOKENS:
             raise _too_long(segment, hypothesis.system)
-    return kept, tuple(dict.fromkeys(hypotheses[number].system for number in sorted(runaway)))
+    return kept, screened + [(hypotheses[number].system, RUNAWAY) for number in sorted(runaway)]
+
+
+def _trimmed(written: list[Hypothesis], source: str | None, screened: Screened) -> list[Hypothesis]:
+    texts = [hypothesis.text for hypothesis in written]
+    if max(map(len, texts), default=0) > _MOST_CHARACTERS or not (found := answers(texts, source)):
+        return written
+    kept = []
+    for hypothesis, answer in zip(written, found, strict=True):
+        has_none = is_blank(answer.text)
+        reasons = [NO_ANSWER] if has_none else dict.fromkeys(answer.reasons)
+        screened += [(hypothesis.system, reason) for reason in reasons]
+        kept += [] if has_none else [answer.of(hypothesis)]
+    return kept
 
 
 @lru_cache(100_000)

@@ -32,10 +32,14 @@ def evenly_spaced(segments: Segments, count: int) -> Iterator[Segment]:
     return islice(segments, 0, None, max(-(-len(segments) // count), 1))
 
 
-def sample(segments: Segments, count: int, lowercase: bool) -> list[Sequence[Tokenized]]:
+def sample(
+    segments: Segments, count: int, lowercase: bool, screen: bool = False, lang: str | None = None
+) -> list[Sequence[Tokenized]]:
     """Return the hypotheses of at most ``count`` segments or parts, from all over the corpus."""
     each = max(count // max(len(segments), 1), 1)
-    gathered = (gather(segment, lowercase)[0] for segment in evenly_spaced(segments, count))
+    gathered = (
+        gather(segment, lowercase, screen, lang)[0] for segment in evenly_spaced(segments, count)
+    )
     return [part for hypotheses in gathered if hypotheses for part in cut(hypotheses)[:each]]
 
 

@@ -76,6 +76,11 @@ class Options:
             files += parser_files(self.parser)
         return files
 
+    @property
+    def gathering(self) -> tuple[bool, bool, str | None]:
+        """The arguments that ``gather`` takes after the segment."""
+        return self.lowercase, bool(self.screen), self.lang
+
     def load(self) -> None:
         """Read the files now: a wrong one fails before any work, and workers share the rest."""
         _ = self.alignment, self.language_model, self.parsing, self.mixed_model

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fstcomb.combining.outcome import Outcome
 from fstcomb.combining.provenance import AlignedHypothesis
 from fstcomb.errors import listed
-from fstcomb.text.results import Result, Word
+from fstcomb.text.results import CUT_OFF, Result, Word
 from fstcomb.text.segments import Segment
 
 
@@ -53,7 +53,11 @@ def _tokens(hypothesis: AlignedHypothesis, output: Sequence[str]) -> Iterator[ob
 
 def _notes(segment: Segment, result: Result) -> Iterator[str]:
     yield from result.warnings
-    if result.set_aside:
+    for reason in dict.fromkeys(why for _, why in result.screened):
+        systems = dict.fromkeys(system for system, why in result.screened if why == reason)
+        done = "cut off" if reason in CUT_OFF else "set aside"
+        yield f"{done} as {reason}: {listed(list(systems))}"
+    if result.set_aside and not result.screened:  # From a checkpoint of release 0.1.
         yield f"set aside as runaway output: {listed(result.set_aside)}"
     wrote = {hypothesis.system for hypothesis in segment.hypotheses if hypothesis.text.strip()}
     if silent := [each.system for each in segment.hypotheses if each.system not in wrote]:

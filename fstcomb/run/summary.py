@@ -7,7 +7,7 @@ from fstcomb.combining.outcome import Outcome
 from fstcomb.errors import listed, warn
 from fstcomb.hypotheses.pool import shares_of_systems
 from fstcomb.run.assembly import Assembly
-from fstcomb.text.results import Result
+from fstcomb.text.results import CUT_OFF, RUNAWAY, Result
 
 _EXAMPLES, _MOST_WARNINGS, _MOST_LISTED = 5, 20, 40
 
@@ -19,7 +19,8 @@ class Summary:
         segments: How many were combined.
         new: How many outputs are no one system's.
         system_weights: Each system's share of the votes, by name.
-        set_aside: By system, in how many segments its runaway output was ignored.
+        set_aside: By system, in how many segments it had a hypothesis ignored.
+        screened: By reason, how many hypotheses were set aside or had a part cut off.
 
     >>> _ = pathlib.Path("pair.csv").write_text("ann,bob\\nthe cat,the cat\\n")
     >>> print(fstcomb.combine_files("pair.csv", "out.txt", header=True))
@@ -34,6 +35,8 @@ class Summary:
         self.segments = self.new = 0
         self.system_weights = shares_of_systems(run.corpus.systems, model.system_weights)
         self.set_aside: Counter[str] = Counter()
+        self.screened: Counter[str] = Counter()
+        self._screened: dict[str, Counter[str]] = defaultdict(Counter)
         self._passthrough = model.passthrough
         self._splices_freely = model.evaluation and (
             model.options.splice,
@@ -48,6 +51,10 @@ class Summary:
         self.segments += 1
         self.new += result.is_new
         self.set_aside.update(result.set_aside)
+        # A checkpoint of release 0.1 has no reasons, and there was only one.
+        for system, reason in result.screened or [(each, RUNAWAY) for each in result.set_aside]:
+            self.screened[reason] += 1
+            self._screened[reason][system] += 1
         for term in outcome.offered:
             self._offered[term] += 1
         for message in result.warnings:
@@ -90,8 +97,13 @@ class Summary:
         yield from (f"  {system:{width}}  {weights[system]:6.3f}" for system in shown)
         if len(shown) < len(ranked):
             yield f"  and {len(ranked) - len(shown):,} more, down to {weights[ranked[-1]]:.2g}"
-        for system, count in self.set_aside.most_common(_MOST_LISTED):
-            yield f"set aside as runaway output: {system}, in {count:,} of the segments"
+        for reason, count in self.screened.most_common():
+            systems = self._screened[reason].most_common()
+            whose = listed([f"{system} {own:,}" for system, own in systems], _EXAMPLES)
+            done = "cut off" if reason in CUT_OFF else "set aside"
+            yield f"{done} as {reason}: {count:,} ({whose})"
+        if self.screened.keys() - {RUNAWAY}:
+            yield "--json says where, and --no-screen keeps the text as it is."
         for term, n in list(self._offered.items())[:_MOST_LISTED]:
             if 0 < n < total:
                 yield f"required {term!r} in {n:,} of the segments; no system offers it in the rest"

@@ -1,7 +1,13 @@
 """What every method produces, and every writer consumes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+REASONING, PREAMBLE, NOTE = "reasoning", "preamble", "note"
+CUT_OFF = (REASONING, PREAMBLE, NOTE)
+"""What screening cuts off a hypothesis. For any other reason, the whole of it is set aside."""
+REFUSAL, COPY, OTHER_LANGUAGE = "refusal", "copy of the source", "other language"
+UNRELATED, NO_ANSWER, RUNAWAY = "unrelated text", "no answer", "runaway output"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,8 +76,10 @@ class Result:
         confidence: From 0 to 1, for sorting segments to review. It is None for an empty output.
         words: Each ``Word`` of the text.
         candidates: The ``nbest`` best outputs, each with a ``text`` and a ``score``, best first.
-        set_aside: The systems whose runaway output was ignored in this segment.
+        set_aside: The systems that had a hypothesis ignored in this segment.
         warnings: What could not be done here, such as keeping a required term.
+        screened: A system and a reason, such as ``("a", "refusal")``, for each hypothesis that was
+            set aside and each part that was cut off. docs/samples.md lists the reasons.
 
     >>> (result,) = fstcomb.combine([["a cat"], ["the cat"], ["the cat"]], nbest=2)
     >>> result.id, result.is_new, [candidate.text for candidate in result.candidates]
@@ -86,6 +94,11 @@ class Result:
     candidates: tuple[Candidate, ...] = field(default=(), repr=False)
     set_aside: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    screened: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+
+    def __setstate__(self, state: list[Any]) -> None:
+        for at, each in enumerate(fields(self)):  # Release 0.1 pickled fewer.
+            object.__setattr__(self, each.name, state[at] if at < len(state) else each.default)
 
     def __str__(self) -> str:
         return self.text

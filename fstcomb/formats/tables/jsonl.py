@@ -46,7 +46,8 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
         record["words"] = result.words
         if result.candidates:
             record["candidates"] = result.candidates
-        record |= {name: v for name in ("set_aside", "warnings") if (v := getattr(result, name))}
+        notes = ("set_aside", "screened", "warnings")
+        record |= {name: value for name in notes if (value := getattr(result, name))}
         yield (
             _LINE_BREAK.sub(_escaped, json.dumps(record, ensure_ascii=False, default=_fields))
             + "\n"

@@ -15,4 +15,11 @@ GRAMMAR = Option(
     LANGUAGE,
     "switch",
 )
-DECLARATION = Declaration("splices translations", "network", (SPLICE, GRAMMAR), {"splice": "safe"})
+SCREEN = Option(
+    "screen",
+    "Cut off reasoning, preambles and notes, and set aside refusals, copies of the source and "
+    "other languages.  [default: on]",
+    kind="switch",
+)
+_DEFAULTS = {"splice": "safe", "screen": True}
+DECLARATION = Declaration("splices translations", "network", (SPLICE, SCREEN, GRAMMAR), _DEFAULTS)

@@ -46,7 +46,7 @@ _WORD_COST_OF_GAIN = 0.45
 
 
 def estimate(segments: Segments, options: Options, search: type[ConsensusSearch]) -> Model:
-    sampled = sample(segments, _SAMPLE, options.lowercase)
+    sampled = sample(segments, _SAMPLE, *options.gathering)
     is_free = options.splice == "free"
     weights = agreement_weights(pairwise_agreement(sampled), _TWIN_POWER[is_free])
     model = Model(
@@ -62,7 +62,7 @@ def adapt(segments: Segments, model: Model, search: type[ConsensusSearch]) -> Mo
     """A model that is used at another kind of splice keeps only what it knows of the systems."""
     if (CHRF in model.weights) == (model.options.splice != "free"):
         return model
-    return weighed(model, sample(segments, _SAMPLE, model.options.lowercase), search)
+    return weighed(model, sample(segments, _SAMPLE, *model.options.gathering), search)
 
 
 def weighed(

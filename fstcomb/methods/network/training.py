@@ -41,7 +41,7 @@ def train(tuning: TuningSet, options: Options, search: type[ConsensusSearch]) ->
         models = [
             replace(m, quality=tuning.leads(mask)) for m, mask in zip(models, masks, strict=True)
         ]
-    start = balanced(models[-1], sample(tuning.segments, _SCOUTED, options.lowercase), search)
+    start = balanced(models[-1], sample(tuning.segments, _SCOUTED, *options.gathering), search)
     safe = {} if options.splice == "free" else _SAFE
     start = replace(start, weights={**start.weights, **safe, **search.own_weights(options)})
 
