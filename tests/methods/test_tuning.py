@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -191,3 +192,21 @@ def test_the_jhu_preset_tunes_its_grid_and_gains():
     assert model.weights["systems"] >= 3
     assert model.weights["coefficient"] in range(5, 22)
     assert model.evaluation.gain > 5
+
+
+def test_jhus_votes_decay_by_rank_and_a_model_without_decay_has_equal_ones():
+    systems = {"c": ["it is small"], "b": ["it is small"], "a": ["it is tiny"]}
+    order, stored = {"a": 0.5, "b": 0.3, "c": 0.2}, Model.load(SAMPLES / "jhu-1.json")
+    model = replace(stored, system_weights=order, weights={**stored.weights, "coefficient": 21})
+    assert texts(systems, model=model) == ["it is small"]
+    for decay, word in ((0.5, "small"), (1.5, "tiny")):  # 1 against 1.28, and against 0.55
+        decaying = replace(model, weights={**model.weights, "vote decay": decay})
+        assert texts(systems, model=decaying) == [f"it is {word}"]
+
+
+def test_the_jhu_preset_follows_a_system_that_is_far_ahead_of_a_like_minded_rest():
+    systems, references = made_up(100, seed=9, rates=(0.03, 0.4, 0.4, 0.4))
+    systems["C"] = systems["D"] = systems["B"]
+    model = fstcomb.tune(systems, [references], preset="jhu")
+    assert model.weights["vote decay"] > 0
+    assert model.evaluation.gain >= 0

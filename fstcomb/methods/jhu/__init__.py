@@ -1,4 +1,4 @@
-"""The pipeline of Xu, Cao and Karakos (2011, §3), as published."""
+"""The pipeline of Xu, Cao and Karakos (2011, §3), with votes that tuning may make unequal."""
 
 from fstcomb.model.declarations import Declaration
 

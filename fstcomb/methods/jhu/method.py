@@ -13,7 +13,7 @@ from fstcomb.fitting.tuning_set import TuningSet
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.spelling import quick_speller
 from fstcomb.hypotheses.weighting import agreement_weights, normalised, pairwise_agreement, sample
-from fstcomb.methods.jhu.search import JhuSearch, unscaled_costs, within_beam
+from fstcomb.methods.jhu.search import DECAY, JhuSearch, unscaled_costs, within_beam
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
 from fstcomb.parallel import ordered_map
@@ -25,20 +25,22 @@ from fstcomb.wfst.lattice import from_table, shortest_labels, to_table
 
 COEFFICIENTS, PENALTIES = tuple(range(5, 22)), (0.3, 0.5, 0.7, 1.0)
 _LIST_SIZES, _MOST_SYSTEMS = (1, 2, 5, 10, 20, 50, 100), 35
-_AXES = ("n-best size", "systems", "coefficient", "null penalty")
+_DECAYS, _COUNTS_WITH_DECAY = (0.5, 1, 1.5, 2, 3), (3, 6, 12, _MOST_SYSTEMS)
+"""Equal votes cannot follow a system that is far ahead. With decay, the last few matter little."""
+_AXES = ("n-best size", "systems", DECAY, "coefficient", "null penalty")
 
 _MIDDLE, _FINALISTS = (13, 0.5), 3
 
 Labels = tuple[int, ...]
-Shape = tuple[int, int]
-"""An n-best size, and a number of systems."""
+Shape = tuple[int, int, float]
+"""An n-best size, a number of systems, and the decay of their votes."""
 Sweep = Callable[[JhuSearch, Network], list[Labels]]
 
 
 def estimate(segments: Segments, options: Options) -> Model:
     """Without references: every system, in order of agreement, at the middle of the grid."""
     weights = agreement_weights(pairwise_agreement(sample(segments, 256, options.lowercase)))
-    settings = dict(zip(_AXES, (10, _MOST_SYSTEMS, *_MIDDLE), strict=True))
+    settings = dict(zip(_AXES, (10, _MOST_SYSTEMS, 0, *_MIDDLE), strict=True))
     return Model(options=options, system_weights=weights, weights=settings)
 
 
@@ -49,9 +51,10 @@ def train(tuning: TuningSet, options: Options) -> list[Model]:
     longest = max(own.count(system) for own in systems for system in set(own))
     sizes = sorted({min(size, longest) for size in _LIST_SIZES})
     most = min(max(len(set(own)) for own in systems), _MOST_SYSTEMS)
-    counts = list(range(min(2, most), most + 1))
+    voters: list[tuple[int, float]] = [(count, 0) for count in range(min(2, most), most + 1)]
+    voters += product(sorted({min(count, most) for count in _COUNTS_WITH_DECAY}), _DECAYS)
     model = Model(options=options, system_weights=order)
-    shapes = list(product(sizes, counts))
+    shapes = [(size, *each) for size in sizes for each in voters]
     # The whole grid for every shape would take hours, so the shapes first meet at its middle.
     heats = _objectives(tuning, model, shapes, _middle)[-1]
     finalists = sorted(shapes[shape] for shape in np.argsort(-heats, kind="stable")[:_FINALISTS])
@@ -76,18 +79,18 @@ def _statistics(
 ) -> Floats:
     texts: list[str] = []
     for size, group in groupby(shapes, lambda shape: shape[0]):
-        counts = [count for _, count in group]
-        widest = replace(model, weights={"n-best size": size, "systems": counts[-1]})
+        voters = [shape[1:] for shape in group]
+        widest = replace(model, weights={"n-best size": size, "systems": max(voters)[0]})
         searches = (JhuSearch(hypotheses, widest) for hypotheses in cut(tuning.hypotheses[number]))
-        texts += map("".join, zip(*(_texts(s, counts, sweep) for s in searches), strict=True))
+        texts += map("".join, zip(*(_texts(s, voters, sweep) for s in searches), strict=True))
     distinct = {text: row for row, text in enumerate(dict.fromkeys(texts))}
     statistics = tuning.metric.statistics(list(distinct), tuning.segments[number].references)
     return statistics[[distinct[text] for text in texts]]
 
 
-def _texts(search: JhuSearch, counts: list[int], sweep: Sweep) -> list[str]:
+def _texts(search: JhuSearch, voters: list[tuple[int, float]], sweep: Sweep) -> list[str]:
     spell = cache(quick_speller(search.speller, search.pool.symbols))
-    return [spell(labels) for n in counts for labels in sweep(search, search.network_of(n))]
+    return [spell(labels) for each in voters for labels in sweep(search, search.network_of(*each))]
 
 
 def _middle(search: JhuSearch, network: Network) -> list[Labels]:

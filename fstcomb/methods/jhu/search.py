@@ -17,6 +17,8 @@ from fstcomb.text.sentences import Floats
 from fstcomb.wfst.arcs import ArcTable, chain
 from fstcomb.wfst.lattice import Lattice, from_table, projected
 
+DECAY = "vote decay"
+"""The system of rank r has r to the minus this many votes. In the paper it is 0."""
 _BEAM = 8.0
 """An arc this many nats dearer than its bin's best is dropped: an LM seldom makes that up."""
 
@@ -61,18 +63,19 @@ class JhuSearch(Search):
         )
         return np.ascontiguousarray(merged.placements[:, np.concatenate(own_bins)])
 
-    def network_of(self, systems: int) -> Network:
-        """Return the network of the first few systems, each with one vote."""
+    def network_of(self, systems: int, decay: float = 0) -> Network:
+        """Return the network of the first few systems. Without ``decay``, each has one vote."""
         rows = self._bounds[min(systems, len(self._bounds) - 1)]
-        votes = np.array([hypothesis.share for hypothesis in self.pool.hypotheses])
+        ranks = np.arange(1.0, len(self._bounds)).repeat(np.diff(self._bounds))
+        votes = ranks**-decay * [hypothesis.share for hypothesis in self.pool.hypotheses]
         return Network.of(
             self.pool, np.arange(rows, dtype=np.int32).reshape(1, -1), self._placements, votes
         )
 
     @cached_property
     def network(self) -> Network:
-        network = self.network_of(len(self._bounds))
         weights = self.model.weights
+        network = self.network_of(len(self._bounds), weights.get(DECAY, 0))
         return within_beam(network, weights["coefficient"], [weights["null penalty"]])
 
     def arc_costs(self, network: Network) -> Floats:
