@@ -33,6 +33,9 @@ system_parameters = flags.together(
     _columns("--ref-column", "reference_columns", help="A table's references. Repeatable."),
     _column("--source-column", help="A table's source text."),
     _reading(
+        "--samples", type=flags.COUNT, metavar="N", help="A system has N lines for each segment."
+    ),
+    _reading(
         "--speakers-from",
         metavar="SYSTEM",
         help="The engine whose speakers are kept.  [default: the most trusted that has any]",

@@ -31,12 +31,17 @@ _SPANS = (
 )
 _WHISPER = "segments.start segments.text|words.word duration|chunks.timestamp|transcription.offsets"
 _GOOGLE = "results.alternatives|response.results|totalBilledTime|response.totalBilledTime"
+_OPENAI = (
+    "custom_id response.body|custom_id response error.message|custom_id body url"
+    "|object choices.index|object output.type"
+)
 
 FORMATS = {
     "text": Format("plain.read"),
     "tsv": Format("tables.delimited.read_tsv", ".tsv .tab"),
     "csv": Format("tables.delimited.read_csv", ".csv"),
     "jsonl": Format("tables.jsonl.read", ".jsonl .ndjson .json"),
+    "openai": Format("samples.openai.read", keys=_OPENAI, has_records=True),
     "kaldi": Format("transcripts.keyed.read_kaldi"),
     "trn": Format("transcripts.keyed.read_trn", ".trn"),
     "ctm": _timed("ctm.read_ctm", ".ctm"),

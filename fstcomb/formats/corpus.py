@@ -29,6 +29,7 @@ class ReadOptions:
     reference_columns: tuple[str, ...] = ()
     source_column: str | None = None
     speakers_from: str | None = None
+    samples: int | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Match the segments of several files, by id where all have ids and else by position."""
+"""Match the segments of several files, by id, by prompt, or else by position."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,8 @@ from typing import NamedTuple
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Role, Streamed
 from fstcomb.formats.plain import Lines
+from fstcomb.formats.samples.flat import evident_count, grouped
+from fstcomb.formats.samples.prompts import by_prompt, has_prompts
 from fstcomb.formats.shifts import warn_of_shifts
 from fstcomb.text.segments import Hypothesis, Segment, Segments
 
@@ -27,9 +29,10 @@ class Part(NamedTuple):
         return self.corpus.has_ids or self.corpus.format == "nbest" or self.corpus.is_recorded
 
 
-def join(parts: Sequence[Part]) -> Corpus:
+def join(parts: Sequence[Part], samples: int | None = None) -> Corpus:
     """Return the run's corpus. The files of systems come first in ``parts``."""
-    parts = _with_distinct_systems([_in_its_role(part) for part in parts])
+    parts = [_in_its_role(part) for part in _with_samples(parts, samples)]
+    parts = _with_distinct_systems(_by_prompt(parts))
     if any(part.corpus.format == "trn" for part in parts):
         parts = _with_ids_in_one_case(parts)
     leaders = [part for part in parts if part.role == "system" and part.is_keyed]
@@ -43,6 +46,8 @@ def join(parts: Sequence[Part]) -> Corpus:
         warn("files without ids are matched to the long table's ids in order of first appearance")
     elif idless and leaders and leaders[0].corpus.has_ids:
         warn(f"{idless[0]} has no ids, so its lines are matched to {leaders[0].name} in order")
+    elif len(keyed) < len(parts) and leaders and leaders[0].corpus.format == "openai":
+        warn(f"files without ids are matched to {leaders[0].name} in sorted order of custom_id")
     lines = [(part.role, part.corpus.segments) for part in parts]
     plain = [(role, found) for role, found in lines if isinstance(found, Lines)]
     warn_of_shifts([found.file for role, found in plain if role != "source"], count)
@@ -63,6 +68,29 @@ def join(parts: Sequence[Part]) -> Corpus:
         places=places,
         is_long=any(part.corpus.is_long for part in leaders),
     )
+
+
+def _with_samples(parts: Sequence[Part], count: int | None) -> Sequence[Part]:
+    if count is not None:
+        return [
+            p._replace(corpus=grouped(p.corpus, p.name, count)) if p.role == "system" else p
+            for p in parts
+        ]
+    is_alone = len(parts) == 1 and isinstance(parts[0].corpus.segments, Lines)
+    if is_alone and (seen := evident_count(parts[0].corpus)):
+        warn(f"{parts[0].name} is read as one system; if it holds samples, give --samples {seen}")
+    return parts
+
+
+def _by_prompt(parts: list[Part]) -> list[Part]:
+    tables = {p.name: p.corpus for p in parts if p.role == "system" and has_prompts(p.corpus)}
+    source = next((p.corpus for p in parts if p.role == "source" and not p.is_keyed), None)
+    if len(tables) + (source is not None) < 2:
+        return parts
+    tables = by_prompt(tables, source)
+    return [
+        p._replace(corpus=tables.get(p.name, p.corpus)) if p.role == "system" else p for p in parts
+    ]
 
 
 def _in_its_role(part: Part) -> Part:
@@ -177,11 +205,15 @@ def _common_length(parts: Sequence[Part]) -> int:
     if any(len(part.corpus) - part.corpus.blank_at_end > count for part in parts):
         width = max(len(part.name) for part in parts)
         rows = (f"  {part.name:{width}}  {_length(part.corpus)}" for part in parts)
+        multiples = {len(p.corpus) / count for p in parts if p.role == "system" and count}
+        times = multiples.pop() if len(multiples) == 1 else 0.0
         raise InputError(
             "the files differ in length, so their lines cannot be matched up\n"
             + "\n".join(rows)
             + "\nEach file needs one line per segment; "
             "leave a line empty where a system gave nothing."
+            + f"\nFor samples, give --samples {times:.0f}."
+            * (times > 1 and times.is_integer())
         )
     if not count:
         raise InputError(f"{parts[0].name} is empty\nGive each system's output, a segment a line.")

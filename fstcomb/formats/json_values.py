@@ -32,6 +32,22 @@ def json_values(file: TextFile) -> Iterator[tuple[int, Any]]:
         line += text.count("\n", start.start(), position)
 
 
+def json_records(file: TextFile) -> Iterator[tuple[int, Any]]:
+    """Yield what ``json_values`` does, without holding a large file that has a value a line."""
+    return line_values(file) if is_streamable(file) else json_values(file)
+
+
+def line_values(file: TextFile) -> Iterator[tuple[int, Any]]:
+    return ((number, DECODER.decode(line)) for number, line in file.numbered())
+
+
+def is_streamable(file: TextFile) -> bool:
+    try:
+        return file.is_large and sum(1 for _ in line_values(file)) > 1
+    except (json.JSONDecodeError, RecursionError):
+        return False
+
+
 def has_path(value: Any, keys: list[str]) -> bool:
     """Tell whether the keys lead anywhere, going through lists. An empty list may hold anything."""
     if not keys:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from fstcomb.errors import listed, warn
 from fstcomb.formats.corpus import Corpus, Request
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
@@ -34,6 +35,20 @@ def read(file: TextFile, request: Request) -> Corpus:
 
 def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
     return (one_line(result.text) + "\n" for result in results)
+
+
+def noting_breaks(results: Iterable[Result], format: str) -> Iterator[Result]:
+    """Pass the results on, and say at the end if the format has run their lines together."""
+    broken = []
+    for result in results:
+        if "\n" in result.text.strip():
+            broken.append(result.id)
+        yield result
+    if broken:
+        warn(
+            f"{format} has a line for each segment, so the line breaks in segment "
+            f"{listed(broken)} became spaces; --to jsonl and --to csv keep them"
+        )
 
 
 def one_line(text: str) -> str:

@@ -68,7 +68,7 @@ def read_corpus(
         raise InputError(
             f"{parts[0].name} holds only a source or references\nName the systems' outputs too."
         )
-    return join(parts)
+    return join(parts, options.samples)
 
 
 def _parts(inputs: Sequence[_Input], options: ReadOptions, known: frozenset[str]) -> list[Part]:

@@ -13,6 +13,7 @@ from fstcomb.errors import InputError
 from fstcomb.formats.catalogue import imported
 from fstcomb.formats.corpus import Corpus, Passage, Stretch
 from fstcomb.formats.paths import distinct, extension
+from fstcomb.formats.plain import noting_breaks
 from fstcomb.text.output import text_output
 from fstcomb.text.results import Result
 
@@ -51,6 +52,7 @@ OUTPUT_FORMATS = {
 }
 _ONE_RECORDING = {"srt": ".srt", "vtt": ".vtt", "whisper": ".json"}
 _MARKUP = ("sgml", "nist-xml", "wmt-xml")
+_ONE_LINE = ("text", "tsv", "kaldi", "trn", "nbest", "plf", "plf-moses", *_MARKUP)
 _SYNONYMS = {"sgm": "sgml", "ndjson": "jsonl", "json": "jsonl", "tab": "tsv"}
 
 
@@ -88,6 +90,8 @@ def write_results(
 ) -> None:
     """Stream the results, which are in the corpus's order, to a file or to stdout for ``-``."""
     chosen = output_format(corpus, destination, format)
+    if chosen.name in _ONE_LINE:
+        results = noting_breaks(results, chosen.name)
     if chosen.joins_stretches and corpus.is_recorded:
         results = _by_track(corpus, results)
     outputs: Iterable[tuple[str, Iterable[Result]]] = [(destination, results)]

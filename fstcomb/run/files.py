@@ -52,6 +52,7 @@ def read(
         text_columns: A table's hypotheses: one column, or one for each system of a wide table.
         reference_columns: A table's references: one column or several.
         source_column: A table's source text.
+        samples: How many lines in a row are samples of one segment, in each system's file.
         speakers_from: The engine whose speakers are kept, in place of the most trusted.
 
     Returns:

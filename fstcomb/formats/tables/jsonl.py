@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from fstcomb.formats.corpus import Corpus, Request
-from fstcomb.formats.json_values import DECODER, json_values
+from fstcomb.formats.json_values import is_streamable, json_values, line_values
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
 from fstcomb.formats.tables.rows import table_corpus
@@ -22,8 +22,7 @@ _LINE_BREAK = re.compile("[\x85\u2028\u2029]")
 
 
 def read(file: TextFile, request: Request) -> Corpus:
-    has_one_a_line = file.is_large and _has_a_value_on_each_line(file)
-    values = file.repeatable(partial(_lines, file)) if has_one_a_line else _records(file)
+    values = file.repeatable(partial(line_values, file)) if is_streamable(file) else _records(file)
     records = file.repeatable(lambda: ((line, _checked(v, line, file)) for line, v in values))
     holds_lists: dict[str, bool] = {}
     for _, record in records:
@@ -75,17 +74,6 @@ def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
         fix = 'Write each as {"id": "1", "text": "..."}, or as a list of texts.'
         raise file.error(line, "this record is neither an object nor text", fix) from None
     return row
-
-
-def _lines(file: TextFile) -> Iterator[tuple[int, Any]]:
-    return ((number, DECODER.decode(line)) for number, line in file.numbered())
-
-
-def _has_a_value_on_each_line(file: TextFile) -> bool:
-    try:
-        return sum(1 for _ in _lines(file)) > 1
-    except (json.JSONDecodeError, RecursionError):
-        return False
 
 
 def _records(file: TextFile) -> list[tuple[int, Any]]:

@@ -1,0 +1,175 @@
+"""Samples of language models, in made-up files."""
+
+import csv
+import io
+import json
+
+import pytest
+
+from fstcomb import InputError
+
+SOURCES = ["Der Hund schläft tief.", "Morgen kommt viel Schnee.", "Wir kaufen frisches Brot."]
+SAID = [
+    ["the dog sleeps soundly", "the dog sleeps deeply"],
+    ["much snow comes tomorrow", "much snow falls tomorrow"],
+    ["we buy fresh bread", "we get fresh bread"],
+]
+MATCHED = {str(n): said for n, said in enumerate(SAID, 1)}
+
+
+def lines(records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def chat(*texts, ending="stop"):
+    choices = [
+        {"index": n, "message": {"role": "assistant", "content": text}, "finish_reason": ending}
+        for n, text in enumerate(texts)
+    ]
+    return {"id": "chatcmpl-9", "object": "chat.completion", "model": "m", "choices": choices}
+
+
+def result(id, body, status=200):
+    response = {"status_code": status, "body": body}
+    return {"id": "batch_req_9", "custom_id": id, "response": response, "error": None}
+
+
+def table(system, order=(0, 1, 2), template="{}", ids=()):
+    rows = [{"prompt": template.format(SOURCES[n]), "output": SAID[n][system]} for n in order]
+    return lines([{"id": id} | row for id, row in zip(ids, rows, strict=True)] if ids else rows)
+
+
+def test_a_batch_is_put_in_order_of_its_custom_ids(read, texts):
+    corpus = read({"b.jsonl": lines([result("s10", chat(*SAID[1])), result("s9", chat(*SAID[0]))])})
+    assert list(texts(corpus).items()) == [("s9", SAID[0]), ("s10", SAID[1])]
+    assert (corpus.systems, read.warnings) == (("choices.1", "choices.2"), "")
+
+
+def test_batches_of_two_models_and_their_requests_are_matched(read, texts):
+    files = {
+        f"{name}.jsonl": lines(result(f"s{n}", chat(SAID[n][system])) for n in order)
+        for system, (name, order) in enumerate({"big": (1, 0), "small": (0, 1)}.items())
+    }
+    asked = [
+        [{"role": "system", "content": "Translate."}, {"role": "user", "content": s}]
+        for s in SOURCES
+    ]
+    requests = [
+        {"custom_id": f"s{n}", "url": "/v1", "body": {"messages": asked[n]}} for n in (1, 0)
+    ]
+    corpus = read(files, source={"in.jsonl": lines(requests)})
+    assert (corpus.systems, texts(corpus)) == (("big", "small"), {"s0": SAID[0], "s1": SAID[1]})
+    assert [segment.source for segment in corpus] == SOURCES[:2]
+    with pytest.raises(InputError, match="--source"):
+        read(["in.jsonl"])
+
+
+def test_requests_that_went_wrong_abstain(read, texts):
+    refusal = chat(None)
+    refusal["choices"][0]["message"]["refusal"] = "No."
+    records = [
+        {"custom_id": "a", "response": None, "error": {"code": "expired", "message": "Too late."}},
+        result("b", {"error": {"message": "Busy."}}, 429),
+        result("c", chat("the dog sl", ending="length")),
+        result("d", refusal),
+        result("e", {"error": {"message": "Busy."}}, 500),
+        result("e", chat("sent again")),
+    ]
+    assert texts(read({"b.jsonl": lines(records)})) == {
+        **{id: [""] for id in "abcd"},
+        "e": ["sent again"],
+    }
+    for words in ("failed abstain (2, in a, b)", "cut off abstain (1, in c)", "refused abstain"):
+        assert words in read.warnings
+
+
+def test_responses_outside_a_batch_are_matched_in_order(read, texts):
+    assert texts(read({"c.jsonl": lines(chat(*said) for said in SAID)})) == MATCHED
+    assert texts(read({"c.json": json.dumps([chat(*said) for said in SAID], indent=1)})) == MATCHED
+    assert texts(read({"c.json": json.dumps(chat(*SAID[0]), indent=1)})) == {"1": SAID[0]}
+    assert texts(read({"c.jsonl": lines([chat("hi") | {"id": "mine"}])})) == {"mine": ["hi"]}
+
+
+def test_completions_and_the_responses_api(read, texts):
+    message = {"type": "message", "content": [{"type": "output_text", "text": "one"}]}
+    response = {"object": "response", "output": [{"type": "reasoning"}, message]}
+    bodies = [response, response | {"status": "incomplete"}, {"choices": [{"text": " two"}]}]
+    corpus = read({"r.jsonl": lines(map(result, "abc", bodies))})
+    assert texts(corpus) == {"a": ["one"], "b": [""], "c": ["two"]}
+
+
+def test_a_stream_is_refused(read):
+    chunk = {
+        "object": "chat.completion.chunk",
+        "choices": [{"index": 0, "delta": {"content": "a"}}],
+    }
+    with pytest.raises(InputError, match=r"line 1.*\n.*stream"):
+        read({"c.jsonl": lines([chunk, chunk])})
+
+
+@pytest.mark.parametrize("template", ["{}", "[INST] In English: {} [/INST]"])
+def test_rows_are_matched_by_prompt(read, texts, template):
+    assert texts(read({"a.jsonl": table(0), "b.jsonl": table(1, (2, 0, 1), template)})) == MATCHED
+
+
+def test_the_source_gives_the_order(read, texts):
+    files = {"a.jsonl": table(0, (1, 2, 0), "Say: {}"), "b.jsonl": table(1, (2, 0, 1), "Say: {}")}
+    assert texts(read(files, source={"de.txt": "\n".join(SOURCES)})) == MATCHED
+
+
+@pytest.mark.parametrize("ids", ["123", "xyz"])
+def test_prompts_overrule_ids_that_name_no_segment(read, texts, ids):
+    files = {"a.jsonl": table(0, ids="123"), "b.jsonl": table(1, (2, 0, 1), ids=ids)}
+    assert texts(read(files)) == MATCHED
+    assert "matched by prompt" in read.warnings
+
+
+def test_a_missing_prompt_abstains_and_a_repeated_one_stays_apart(read, texts):
+    corpus = read({"a.jsonl": table(0, (0, 1, 0, 2)), "b.jsonl": table(1, (2, 0, 0))})
+    assert list(texts(corpus).values()) == [SAID[0], [SAID[1][0], ""], SAID[0], SAID[2]]
+    assert "b.jsonl lacks 1 of the 4 prompts" in read.warnings
+
+
+def test_other_prompts_are_refused_unless_the_outputs_agree(read, texts):
+    def french(order):
+        prompts = ["Le chien dort.", "Il neigera demain.", "On achète du pain."]
+        return lines({"prompt": prompts[n], "output": SAID[n][1]} for n in order)
+
+    assert texts(read({"de.jsonl": table(0), "fr.jsonl": french((0, 1, 2))})) == MATCHED
+    with pytest.raises(InputError, match="differ at row 1"):
+        read({"de.jsonl": table(0), "fr.jsonl": french((1, 2, 0))})
+
+
+FLAT = {"flat.txt": "".join(text + "\n" for said in SAID for text in said)}
+
+
+def test_several_lines_for_each_source(read, texts):
+    source = {"de.txt": "\n".join(SOURCES)}
+    corpus = read({"flat.txt": FLAT["flat.txt"] + "\n"}, source=source, samples=2)
+    assert (texts(corpus), corpus.systems) == (MATCHED, ("samples.1", "samples.2"))
+    assert [segment.source for segment in corpus] == SOURCES
+    two = read(FLAT | {"more.txt": FLAT["flat.txt"]}, samples=2)
+    assert two.systems[1:3] == ("flat/samples.2", "more/samples.1")
+
+
+def test_the_number_of_samples_is_suggested_and_checked(read):
+    with pytest.raises(InputError, match="--samples 2"):
+        read(FLAT, source={"de.txt": "\n".join(SOURCES)})
+    read(FLAT)
+    assert "--samples 2" in read.warnings
+    read(FLAT, samples=3)
+    assert "runs of 2" in read.warnings
+    with pytest.raises(InputError, match="does not divide"):
+        read(FLAT, samples=4)
+
+
+@pytest.mark.parametrize("splice", ["safe", "free"])
+def test_line_breaks_survive_or_a_warning_says_how(run, tmp_path, splice):
+    page = "# Tea\n\nBoil the **water** first.\n\n- One cup\n  - No milk\n\n```\nbrew  --hot\n```"
+    samples = [page, page.replace("Boil", "Heat"), page.replace("One", "A")]
+    (path := tmp_path / "md.jsonl").write_text(lines([{"samples": samples}]))
+    command = ("combine", path, "--splice", splice)
+    assert "--to jsonl and --to csv keep them" in run(*command).stderr
+    kept = run(*command, "--to", "jsonl")
+    assert (json.loads(kept.stdout)["text"], "warning" in kept.stderr) == (page, False)
+    assert list(csv.reader(io.StringIO(run(*command, "--to", "csv").stdout)))[1] == ["1", page]
