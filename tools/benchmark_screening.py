@@ -1,9 +1,9 @@
 """Count what screening takes from real systems' outputs, and what it costs.
 
-python tools/benchmark_screening.py [tune|test] [--list FILE] [--combine]
+python tools/benchmark_screening.py [tune|test] [--list FILE] [--task TASK]... [--bleu]
 
---list writes every screened hypothesis, to be read. --combine also gives BLEU and CPU time for the
-whole run, with screening and without.
+--list writes every screened hypothesis, to be read. --bleu adds the BLEU of --splice free,
+without screening and with it.
 """
 
 import argparse
@@ -12,13 +12,17 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from public_data import TASKS, Split
 from sacrebleu import corpus_bleu
 
 import fstcomb
+from fstcomb.formats.corpus import Corpus
 from fstcomb.hypotheses.pool import gather
+from fstcomb.run.assembly import assembled
+from fstcomb.text.files import read_lines
 from fstcomb.text.results import CUT_OFF, RUNAWAY
 from fstcomb.text.segments import Segment
 
@@ -33,18 +37,23 @@ def screened(segment: Segment) -> Iterator[dict[str, Any]]:
             yield found | {"left": left.get(system), "reference": segment.references[0]}
 
 
-def compare(split: Split, segments: int) -> str:
-    systems = {name: lines[:segments] for name, lines in split.systems().items()}
-    references = [lines[:segments] for lines in split.references()]
+def free_bleu(split: Split, screen: bool) -> str:
+    with TemporaryDirectory() as folder:
+        output = Path(folder, "out.txt")
+        fstcomb.combine_files(split.system_files, output, splice="free", screen=screen)
+        texts = list(read_lines(output))
     tokenizer = "zh" if split.task.endswith("zh") else "13a"
-    cells = []
-    for screen in (False, True):
-        start = time.process_time()
-        texts = [r.text for r in fstcomb.combine(systems, splice="free", screen=screen)]
-        seconds = time.process_time() - start
-        bleu = corpus_bleu(texts, references, lowercase=split.lowercase, tokenize=tokenizer)
-        cells.append(f"{bleu.score:.2f} in {seconds:.1f} s")
-    return " | ".join(cells)
+    bleu = corpus_bleu(texts, split.references(), lowercase=split.lowercase, tokenize=tokenizer)
+    return f"{bleu.score:.2f}"
+
+
+def combining_time(segments: list[Segment], systems: tuple[str, ...]) -> float:
+    """Return the microseconds that the default method takes for a segment."""
+    run = assembled(Corpus(segments=segments, systems=systems, format="text"), {"screen": False})
+    start = time.process_time()
+    for segment in segments:
+        run.combiner(segment)
+    return 1e6 * (time.process_time() - start) / len(segments)
 
 
 def added_time(segments: list[Segment]) -> float:
@@ -62,10 +71,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", default="test", choices=("tune", "test"))
     parser.add_argument("--list", type=Path)
-    parser.add_argument("--combine", action="store_true")
+    parser.add_argument("--bleu", action="store_true")
+    parser.add_argument("--task", action="append", choices=TASKS)
     arguments, listing = parser.parse_args(), []
-    print("| task | hypotheses | set aside | cut | with the source: set aside | cut | µs added |")
-    for split in (Split(task, arguments.part) for task in TASKS):
+    print("| task | hypotheses | set aside | cut | with the source: set aside | cut | time added |")
+    for split in (Split(task, arguments.part) for task in arguments.task or TASKS):
         files = {"references": split.reference_files, "source": split.folder / "source.txt"}
         sourced = list(fstcomb.read(split.system_files, format="text", **files))
         bare = [segment._replace(source=None) for segment in sourced]
@@ -77,8 +87,10 @@ def main() -> None:
             ]
             cuts = Counter(each["reason"] in CUT_OFF for each in found)
             cells += [str(cuts[False]), str(cuts[True])]
-        cells.append(f"{added_time(bare[:300]):.0f}")
-        cells += [compare(split, len(bare))] if arguments.combine else []
+        timed, systems = bare[:: len(bare) // 150], tuple(h.system for h in bare[0].hypotheses)
+        added = added_time(timed)
+        cells.append(f"{added:.0f} µs, {added / combining_time(timed, systems):.1%}")
+        cells += [free_bleu(split, screen) for screen in (False, True) if arguments.bleu]
         print("|", " | ".join(cells), "|", flush=True)
     if arguments.list:
         lines = (json.dumps(each, ensure_ascii=False) + "\n" for each in listing)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median, median_low
 
 from fstcomb.formats.likeness import overlap
-from fstcomb.hypotheses.screening_cues import Stems, cue, stems, width
+from fstcomb.hypotheses.screening_cues import Stems, cue, declines, stems, width
 from fstcomb.text.results import NOTE, PREAMBLE, REASONING
 from fstcomb.text.segments import Hypothesis
 from fstcomb.text.tokens import tokenize
@@ -215,7 +215,7 @@ def _spans(text: str, source: str, is_long: bool, is_led: bool) -> Iterator[tupl
     ends = [start for start, _ in breaks[:_MOST_BREAKS] + breaks[-_MOST_BREAKS:] if is_long]
     if not breaks:
         starts.append(_colon(text, source))
-    if "(" not in source and "（" not in source and (aside := _aside(text)):
+    if (aside := _aside(text)) and text[aside] not in source.replace("（", "(（"):
         ends.append(aside)
     for start in sorted({0, *starts}):
         yield from (
@@ -236,9 +236,14 @@ def _cut_to_peers(answer: Answer, spans: list[tuple[int, int]], peers: list[str]
         kept = text[start:end]
         if len(kept) < 0.6 * length or _stops(kept) < stops:
             continue
-        own = _stems(kept)
-        if start > 2 * _LONGEST_PREAMBLE or likeness(_stems(text[:start])) > likeness(own) / 2:
+        # Below several lines, one more is a list's last item, unless it stands apart.
+        if "\n" in kept and text[end:].strip("`\n") and not re.match(r"\s*\n\s*\n", text[end:]):
             continue
+        own = _stems(kept)
+        if start > 2 * _LONGEST_PREAMBLE or declines(text[:start]):
+            continue
+        if likeness(_stems(text[: min(start, len(kept))])) > likeness(own) / 2:
+            continue  # The answer came first, and this is an alternative.
         edges = (_stems(edge) - own for edge in (text[:start], text[end:]))
         if any(3 * median(len(edge & other) for other in theirs) > len(edge) for edge in edges):
             continue

@@ -128,6 +128,7 @@ def test_strays_are_set_aside_though_they_agree(stray, count, source, lang, reas
         ("Es regnet.\nBis bald.", ["It rains.\nSee you soon.", "It rains.", "It is raining."]),
         ("Rolling Stones Live", ["Rolling Stones Live"] * 3 + ["Rollende Steine leben"]),
         ("She go to the shop.", ["She go to the shop.", "She goes to the shop."]),
+        (None, ["Buy:\n- rice\n- oil", "Buy:\n- rice\n- oil", "Buy:\n- rice\n- oil\n- leeks"]),
         (None, ["Good luck!", "Good luck!", "Good luck!", "Break a leg!"]),
         ("Write a rhyme.", ["A cat sat down\nIn the old town", "A dog ran by\nUnder the sky"]),
         (None, ["I cannot help with this request."] * 3),
