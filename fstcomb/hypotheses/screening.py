@@ -79,7 +79,8 @@ def _groups(samples: list[Sample]) -> list[list[Sample]]:
         for member in group:
             if linked := [s for s in samples if overlap(s.stems, member.stems) >= _LINKED]:
                 group.extend(linked)
-                samples = [sample for sample in samples if sample not in set(linked)]
+                taken = set(linked)
+                samples = [sample for sample in samples if sample not in taken]
         groups.append(group)
     return sorted(groups, key=lambda group: (-_votes(group), -len(group)))
 

@@ -73,7 +73,7 @@ def test_requests_that_went_wrong_abstain(read, texts):
         result("c", chat("the dog sl", ending="length")),
         result("d", refusal),
         result("e", {"error": {"message": "Busy."}}, 500),
-        result("e", chat("sent again")),
+        result("e", chat("sent again"), 200.0),
     ]
     assert texts(read({"b.jsonl": lines(records)})) == {
         **{id: [""] for id in "abcd"},

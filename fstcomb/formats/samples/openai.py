@@ -38,7 +38,7 @@ def read(file: TextFile, request: Request) -> Corpus:
             else:
                 replies[id] += _replies(record)
             "".join([id, prompts.get(id, ""), *(r.text for r in replies.get(id, ()))]).encode()
-        except (AttributeError, LookupError, TypeError, UnicodeError):
+        except (AttributeError, LookupError, TypeError, ValueError):
             fix = "Save each response whole, and not as a stream; or give --format jsonl."
             raise file.error(line, "this is no finished response of OpenAI's", fix) from None
     if not replies and (request.role != "source" or not prompts):
@@ -83,7 +83,7 @@ def _replies(record: dict[str, Any]) -> list[Reply]:
     body = record
     if "response" in record:
         response = record["response"] or {}
-        is_sound = not record.get("error") and response.get("status_code", "200") == "200"
+        is_sound = not record.get("error") and float(response.get("status_code") or 200) == 200
         body = (response.get("body", response) or {}) if is_sound else {}
     if not body or body.get("error"):
         return [Reply("", _FAILED)]
