@@ -9,6 +9,7 @@ from pathlib import Path
 import Stemmer
 
 from fstcomb.errors import InputError
+from fstcomb.text.languages import language_code
 
 Classes = Callable[[str], Iterable[Hashable]]
 """Gives the classes that a word is in. Words are alike if they share one."""
@@ -35,6 +36,8 @@ def stems(lang: str) -> Classes:
     try:
         stemmer = Stemmer.Stemmer(lang.lower().replace("_", "-").split("-")[0])
     except (KeyError, UnicodeError):
+        if language_code(lang):  # It still names the language in output and glossaries.
+            return lambda word: (word,)
         raise InputError(
             f"there is no stemmer for the language {lang!r}\nLeave --lang out, or give the name "
             f"or two-letter code of one of: {', '.join(Stemmer.algorithms())}."

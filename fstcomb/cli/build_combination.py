@@ -32,6 +32,7 @@ network = _command(
     read. SYSTEM may also be one file of text networks (.cn).""",
     cn="text, with a bin a line",
     plf="Python lattice format",
+    **{"plf-moses": "the same with probabilities, for Moses"},
 )
 agreement = _command(
     "agreement",

@@ -17,17 +17,24 @@ class Format(NamedTuple):
     """Whether it holds recordings and not segments. Its reader then returns ``Tracks``."""
     has_records: bool = False
     """Whether ``keys`` are those of each record in a list or in lines, and not of one document."""
+    is_localised: bool = False
+    """Whether results can be written back into the file."""
 
 
 def _timed(reader: str, *marks: Any, **more: Any) -> Format:
     return Format(f"transcripts.{reader}", *marks, **more)._replace(is_timed=True)
 
 
+def _localised(module: str, *marks: Any) -> Format:
+    return Format(f"localisation.{module}.read", *marks)._replace(is_localised=True)
+
+
 _CLOCK = r"\d+:\d\d:\d\d[,.]\d+"
-# A header with these three, and without a column that would tell segments or systems apart.
+START, END = (rf"(?:{name})(?:[ _]?(?:time|m?s|sec))?" for name in ("start|begin", "end|stop"))
+# A header with these two, and without a column that would tell segments or systems apart.
 _SPANS = (
     r"(?i)(.*\n)*(?=.*[\t,;])(?!.*(id\b|file|audio|rec|utt|sys|model|work|ref|source|src|[.!?] ))"
-    + "".join(rf'(?=(.*[\t,;])?[ "]*{name}[ "]*([\t,;\n]|$))' for name in ("start", "end", "text"))
+    + "".join(rf'(?=(.*[\t,;])?[ "]*{name}[ "]*([\t,;\n]|$))' for name in (START, END))
 )
 _WHISPER = "segments.start segments.text|words.word duration|chunks.timestamp|transcription.offsets"
 _GOOGLE = "results.alternatives|response.results|totalBilledTime|response.totalBilledTime"
@@ -39,7 +46,7 @@ _OPENAI = (
 FORMATS = {
     "text": Format("plain.read"),
     "tsv": Format("tables.delimited.read_tsv", ".tsv .tab"),
-    "csv": Format("tables.delimited.read_csv", ".csv"),
+    "csv": Format("tables.delimited.read_csv", ".csv .xlsx .xlsm .xlsb .xls .ods"),
     "jsonl": Format("tables.jsonl.read", ".jsonl .ndjson .json"),
     "openai": Format("samples.openai.read", keys=_OPENAI, has_records=True),
     "kaldi": Format("transcripts.keyed.read_kaldi"),
@@ -58,10 +65,19 @@ FORMATS = {
     "nemo": _timed("manifests.read_nemo", keys="audio_filepath offset", has_records=True),
     "seglst": _timed("manifests.read_seglst", keys="session_id words", has_records=True),
     "nbest": Format("translations.nbest.read"),
+    "fairseq": Format("translations.fairseq.read"),
+    "marian": Format("translations.decoded_lines.read_marian"),
+    "scored": Format("translations.decoded_lines.read_scored"),
+    "moses": Format("translations.decoded_lines.read_moses"),
     "plf": Format("translations.plf.read", ".plf"),
     "sgml": Format("translations.nist.read_sgml", ".sgm .sgml"),
     "nist-xml": Format("translations.nist.read_xml"),
-    "wmt-xml": Format("translations.wmt.read", ".xml"),
+    "wmt-xml": Format("translations.wmt.read"),
+    "po": _localised("gettext", ".po .pot"),
+    "xliff": _localised("xliff", ".xlf .xliff .sdlxliff .mqxliff .mxliff"),
+    "android": _localised("android"),
+    "json-strings": _localised("json_strings", ".arb"),
+    "cues": _localised("subtitles"),
 }
 
 

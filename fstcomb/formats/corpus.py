@@ -8,6 +8,7 @@ from fstcomb.text.segments import Segment, Segments
 
 if TYPE_CHECKING:
     from fstcomb.formats.transcripts.spoken import Spoken
+    from fstcomb.text.files import TextFile
 
 Role = Literal["system", "reference", "source"]
 Attributes = tuple[tuple[str, str], ...]
@@ -110,6 +111,10 @@ class Corpus:
     """How many of a file's last segments may be no more than spare blank lines."""
     is_long: bool = False
     """Whether it is a long table, where a system need not cover every segment."""
+    originals: Mapping[str, Sequence["TextFile"]] = field(default_factory=dict, repr=False)
+    """By format, the localised files. Results go back into a copy of the first."""
+    language: str = ""
+    """The outputs' language, if the user has named it."""
 
     def __len__(self) -> int:
         return len(self.segments)

@@ -16,8 +16,12 @@ from fstcomb.text.files import TextFile
 
 HEAD_LINES = 30
 _SURE_LINES = 10
+_LICENCE_LINES = 200
 _EXTENSIONS = {end: name for name, format in FORMATS.items() for end in format.extensions.split()}
 _TIME = r"(\d++\.?\d*+|\.\d++)"
+_SCORE = r"(-\d+\.\d+|\d+\.\d{3,}|-?\d+\.?\d*e-\d+|-inf)"
+_LINKS = r" WordScores=[-\d.e ]*+|( [\d.e-]+(,[\d.e-]+)++)++|( \d+-\d+)*+"
+_ROOTS = {"mteval": "nist-xml", "xliff": "xliff", "resources": "android"}
 _LINE_PATTERNS = {
     "nbest": r"\d+ ?\|\|\|.*\|\|\| *-?([\d.]++(e[-+]?\d+)?|inf) *(\|\|\|.*)?$",
     "ctm": rf"(?=.*\d\.\d)\S+\s+(\w|\d+|ch\w+)\s+{_TIME}\s+{_TIME}\s+\S+"
@@ -40,9 +44,9 @@ def evident_format(file: TextFile, head: Sequence[str], *, alone: bool) -> str |
     named = _EXTENSIONS.get(extension(file.path))
     if not head:
         return named if named == "trn" or is_timed(named) else None
-    if markup := _markup(head):
+    if markup := _markup(file, head):
         return markup
-    if marked := _by_opening(head) or _by_keys(file, head):
+    if marked := _by_opening(head) or _by_keys(file, head) or _by_marks(head):
         return marked
     if named:
         return named
@@ -89,6 +93,20 @@ def _by_opening(head: Sequence[str]) -> str | None:
     return next((n for n, f in FORMATS.items() if f.opening and re.match(f.opening, start)), None)
 
 
+def _by_marks(head: Sequence[str]) -> str | None:
+    """Look for what a decoder or gettext writes, wherever in the first lines it stands."""
+    start = "\n".join(line[:300] for line in head)
+    if re.search(r"^[HD]-\d+\t(-?\d|-inf)|^[-\d :,]+\| INFO \| fairseq", start, re.M):
+        return "fairseq"
+    if re.search(r'^msgid +".*"\s*\n(".*\n)*msg(str|id_plural)', start, re.M):
+        return "po"
+    scored = rf"{_SCORE}(\t[^\t]*| \|\|\|(?!.*\|\|\|).*)?|[^\t]*\t-\d+\.\d+\s*"
+    if re.search(r"\t.|\|\|\|", start) and all(re.fullmatch(scored, line) for line in head):
+        return "scored"
+    aligned = rf"((?!\|\|\|).)*+(\|\|\|({_LINKS}) ?)++"
+    return "marian" if all(re.fullmatch(aligned, line) for line in head) else None
+
+
 def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:
     if not re.match(r'\s*(```\w*\s*)?(\[\s*)?\{\s*"', "\n".join(line[:200] for line in head[:4])):
         return None
@@ -105,20 +123,25 @@ def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:
             is_found = all(has_path(value, path.split(".")) for path in paths.split())
             if is_found and (format.has_records or isinstance(value, dict)):
                 return name
+    if isinstance(value, dict) and (len(head) > 1 or extension(file.path) == ".json"):
+        from fstcomb.formats.localisation.json_strings import is_resource
+
+        return "json-strings" if is_resource(value) else None
     return None
 
 
-def _markup(head: Sequence[str]) -> str | None:
+def _markup(file: TextFile, head: Sequence[str]) -> str | None:
     if not head[0].lstrip().startswith("<"):
         return None
-    start = "\n".join(line[:5000] for line in head)
+    start = "\n".join(line[:5000] for line in file.head(_LICENCE_LINES))
     root = re.match(
         r"(?:\s*(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>[]*(?:\[.*?\])?\s*>))*+\s*<(\w+)", start, re.S
     )
     name = root[1].lower() if root else ""
-    if name == "mteval":
-        return "nist-xml"
-    if not re.search(r"<(seg|doc|collection)[\s>]", start, re.I):
+    if name in _ROOTS:
+        return _ROOTS[name]
+    is_named = extension(file.path) == ".xml"
+    if not is_named and not re.search(r"<(seg|doc|collection)[\s>]", start, re.I):
         return None
     if name in ("tstset", "refset", "srcset") or (name == "doc" and "docid" in start.lower()):
         return "sgml"

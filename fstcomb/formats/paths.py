@@ -14,12 +14,25 @@ from fstcomb.text.blocks import file_name
 _NO_SYSTEM = re.compile(
     r"(^|[._-])(ref(erence)?s?[a-d\d]?|gold|src|sources?|readme|licen[cs]e)([._-]|$)", re.I
 )
-MEDIA = (".wav", ".mp3", ".flac", ".ogg", ".opus", ".m4a", ".mp4", ".mkv", ".webm", ".sph")
+MEDIA: tuple[str, ...] = (
+    ".wav",
+    ".mp3",
+    ".flac",
+    ".ogg",
+    ".opus",
+    ".m4a",
+    ".mp4",
+    ".mkv",
+    ".webm",
+    ".sph",
+)
+MEDIA += (".png", ".jpg", ".jpeg", ".tif", ".tiff")
+_ZIPPED = re.compile(r"\.(gz|bz2|xz)$")
 _LITTER = r"^\.|^~\$|~$|\.resume$|^Thumbs.db$|^desktop.ini$"
 
 
 def extension(path: str | Path) -> str:
-    return Path(str(path).lower().removesuffix(".gz")).suffix
+    return Path(_ZIPPED.sub("", str(path).lower())).suffix
 
 
 def recording_name(path: str) -> str:
@@ -28,8 +41,8 @@ def recording_name(path: str) -> str:
     >>> [recording_name(path) for path in ("a/call.2.json.gz", "call.2.wav.srt")]
     ['call.2', 'call.2']
     """
-    name = Path(file_name(path).removesuffix(".gz")).stem
-    name = Path(name).stem if extension(name) in (*MEDIA, ".seglst") else name
+    name = Path(_ZIPPED.sub("", file_name(path))).stem
+    name = Path(name).stem if extension(name) in (*MEDIA, ".seglst", ".pred", ".gt") else name
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
@@ -59,7 +72,7 @@ def system_names(paths: Sequence[str]) -> list[str]:
     >>> system_names(["run/a/out.txt", "run/b/out.txt", "deepl.txt.gz"])
     ['a', 'b', 'deepl']
     """
-    names = [Path(file_name(path).removesuffix(".gz")).stem for path in paths]
+    names = [Path(_ZIPPED.sub("", file_name(path))).stem for path in paths]
     namesakes = defaultdict(list)
     for position, name in enumerate(names):
         namesakes[name].append(position)

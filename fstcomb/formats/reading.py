@@ -1,17 +1,21 @@
 """Read the files of a run as one corpus."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fstcomb.errors import InputError, warn
-from fstcomb.formats.catalogue import FORMATS, imported, is_timed
+from fstcomb.formats.catalogue import FORMATS, imported
+from fstcomb.formats.company import Input, settle_formats
 from fstcomb.formats.corpus import Corpus, ReadOptions, Request, Role
 from fstcomb.formats.detection import HEAD_LINES, evident_format, guess_ids, has_even_tabs
+from fstcomb.formats.evidence import warn_of_silence, warn_of_strangers
+from fstcomb.formats.foreign import refuse_foreign
 from fstcomb.formats.joining import Part, join
+from fstcomb.formats.localisation.originals import originals
 from fstcomb.formats.paths import files_in, system_files, system_names
-from fstcomb.text.files import TextFile
+from fstcomb.formats.tables.workbooks import opened
 
 if TYPE_CHECKING:
     from fstcomb.formats.transcripts.tracks import Transcript
@@ -20,22 +24,9 @@ Folders = Mapping[str, Callable[[str, Role], "Transcript"]]
 """What reads each engine's folder, given its name and role."""
 # What these are when the user names their columns.
 _TABLE_OF = {"whisper-tsv": "tsv"} | {name: "jsonl" for name, f in FORMATS.items() if f.keys}
+_TABLE_OF["json-strings"] = "jsonl"
+_TABLE_OF["scored"] = "tsv"
 _NO_OPTIONS = ReadOptions()
-
-
-@dataclass(eq=False)
-class _Input:
-    path: str
-    file: TextFile | None
-    """None for an engine's folder."""
-    system: str
-    role: Role
-    head: list[str]
-    format: str | None = None
-
-    @property
-    def is_transcript(self) -> bool:
-        return not self.file or is_timed(self.format)
 
 
 def read_corpus(
@@ -58,7 +49,12 @@ def read_corpus(
     folders = _engine_folders(groups, options)
     inputs = _inputs(groups, folders, options)
     _find_formats(inputs, options)
-    if any(item.is_transcript for item in inputs):
+    files = [item for item in inputs if item.file]
+    if len(files) == len(inputs):
+        settle_formats(files, options)
+    if by_line := folders and _line_folders(inputs, options):
+        parts = by_line
+    elif any(item.is_transcript for item in inputs):
         parts = _spoken_parts(inputs, folders, options)
     else:
         _check_speakers(options, ())
@@ -68,15 +64,20 @@ def read_corpus(
         raise InputError(
             f"{parts[0].name} holds only a source or references\nName the systems' outputs too."
         )
-    return join(parts, options.samples)
+    corpus = replace(join(parts, options.samples), originals=originals(files, parts))
+    warn_of_silence(corpus)
+    warn_of_strangers(corpus)
+    return corpus
 
 
-def _parts(inputs: Sequence[_Input], options: ReadOptions, known: frozenset[str]) -> list[Part]:
+def _parts(inputs: Sequence[Input], options: ReadOptions, known: frozenset[str]) -> list[Part]:
     """Files that are sure of their ids go first, and lend them to those that are not."""
-    parts = {}
+    parts: dict[Input, Part] = {}
     for item in sorted(inputs, key=lambda item: item.format is None):
         assert item.file
         item.format = item.format or _format_by_ids(item, known)
+        if item.role == "source" and FORMATS[item.format].is_localised:
+            known |= {s.id for part in parts.values() if part.corpus.has_ids for s in part.corpus}
         request = Request(item.system, item.role, options, known)
         corpus = imported(FORMATS[item.format].reader)(item.file, request)
         parts[item] = Part(item.file.name, item.system, _role(item, corpus), corpus)
@@ -85,17 +86,17 @@ def _parts(inputs: Sequence[_Input], options: ReadOptions, known: frozenset[str]
     return [parts[item] for item in inputs]
 
 
-def _format_by_ids(item: _Input, known: frozenset[str]) -> str:
+def _format_by_ids(item: Input, known: frozenset[str]) -> str:
     guess = guess_ids(item.head, known) if known else None
     return guess.format if guess and guess.ids & known else "text"
 
 
-def _spoken_parts(inputs: Sequence[_Input], folders: Folders, options: ReadOptions) -> list[Part]:
+def _spoken_parts(inputs: Sequence[Input], folders: Folders, options: ReadOptions) -> list[Part]:
     from fstcomb.formats.transcripts.folders import read_untimed
     from fstcomb.formats.transcripts.parts import own_reference, read_transcript, transcript_parts
     from fstcomb.formats.transcripts.tracks import Transcript
 
-    def read(item: _Input) -> Transcript:
+    def read(item: Input) -> Transcript:
         if not item.file:
             return folders[item.path](item.system, item.role)
         request = Request(item.system, item.role, options)
@@ -123,6 +124,12 @@ def _spoken_parts(inputs: Sequence[_Input], folders: Folders, options: ReadOptio
     return transcript_parts(transcripts, others, ids, options.speakers_from) + others
 
 
+def _line_folders(inputs: Sequence[Input], options: ReadOptions) -> list[Part]:
+    from fstcomb.formats.translations.line_folders import line_folders
+
+    return [] if any(item.file for item in inputs) else line_folders(inputs, options)
+
+
 def _check_speakers(options: ReadOptions, engines: Sequence[str]) -> None:
     if options.speakers_from not in (None, *engines):
         raise InputError(
@@ -132,7 +139,7 @@ def _check_speakers(options: ReadOptions, engines: Sequence[str]) -> None:
 
 
 def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> Folders:
-    paths = groups["system"] + groups["reference"]
+    paths = groups["system"] + groups["reference"] + groups["source"]
     if len(paths) < 2 or not any(Path(path).is_dir() for path in paths):
         return {}
     from fstcomb.formats.transcripts.folders import engine_folders
@@ -140,7 +147,7 @@ def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> Fold
     return engine_folders(paths, options)
 
 
-def _inputs(groups: dict[Role, list[str]], folders: Folders, options: ReadOptions) -> list[_Input]:
+def _inputs(groups: dict[Role, list[str]], folders: Folders, options: ReadOptions) -> list[Input]:
     def listed(role: Role, expand: Callable[[list[str]], list[str]]) -> list[str]:
         return [f for path in groups[role] for f in ([path] if path in folders else expand([path]))]
 
@@ -155,12 +162,12 @@ def _inputs(groups: dict[Role, list[str]], folders: Folders, options: ReadOption
         # An extension is added for the name to lose, since a folder such as "v2.1" has none.
         names = system_names([f"{Path(p).resolve()}.d" if p in folders else p for p in group])
         for path, name in zip(group, names, strict=True):
-            file = None if path in folders else TextFile(path, options.encoding)
-            inputs.append(_Input(path, file, name, role, file.head(HEAD_LINES) if file else []))
+            file = None if path in folders else opened(path, options.encoding)
+            inputs.append(Input(path, file, name, role, file.head(HEAD_LINES) if file else []))
     return inputs
 
 
-def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
+def _find_formats(inputs: Sequence[Input], options: ReadOptions) -> None:
     """Set each format that needs no other file's ids to be told."""
     systems = [item for item in inputs if item.role == "system"]
     is_alone = len(inputs) == 1
@@ -173,6 +180,8 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
             item.format = _TABLE_OF.get(item.format or "", item.format)
         if item.format is None and options.format == "text":
             item.format = "text"
+        if item.format is None:
+            refuse_foreign(item.file, item.head)
         described = item.role == "system" and (options.columns or options.header is not None)
         if item.format is None and described and (has_even_tabs(item.head) or len(systems) == 1):
             item.format = "tsv" if any("\t" in line for line in item.head) else "csv"
@@ -193,7 +202,7 @@ def _find_formats(inputs: Sequence[_Input], options: ReadOptions) -> None:
         warn(f"{inputs[0].path} is read as plain text; if it is a table, give --format tsv")
 
 
-def _role(item: _Input, corpus: Corpus) -> Role:
+def _role(item: Input, corpus: Corpus) -> Role:
     """A refset or a srcset is no system, wherever it stands in the command."""
     if item.role != "system" or corpus.systems or not corpus.places:
         return item.role

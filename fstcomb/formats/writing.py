@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fstcomb.errors import InputError
-from fstcomb.formats.catalogue import imported
+from fstcomb.formats.catalogue import FORMATS, imported
 from fstcomb.formats.corpus import Corpus, Passage, Stretch
 from fstcomb.formats.paths import distinct, extension
 from fstcomb.formats.plain import noting_breaks
@@ -45,14 +45,20 @@ OUTPUT_FORMATS = {
         OutputFormat("whisper", "transcripts.whisper.write", needs_words=True, needs_times=True),
         OutputFormat("nbest", "translations.nbest.write", needs_candidates=True),
         OutputFormat("plf", "translations.plf.write", needs_candidates=True),
+        OutputFormat("plf-moses", "translations.plf.write_moses", needs_candidates=True),
         OutputFormat("sgml", "translations.nist.write_sgml"),
         OutputFormat("nist-xml", "translations.nist.write_xml"),
         OutputFormat("wmt-xml", "translations.wmt.write"),
+        OutputFormat("po", "localisation.gettext.write"),
+        OutputFormat("xliff", "localisation.xliff.write"),
+        OutputFormat("android", "localisation.android.write"),
+        OutputFormat("json-strings", "localisation.json_strings.write"),
     )
 }
 _ONE_RECORDING = {"srt": ".srt", "vtt": ".vtt", "whisper": ".json"}
 _MARKUP = ("sgml", "nist-xml", "wmt-xml")
 _ONE_LINE = ("text", "tsv", "kaldi", "trn", "nbest", "plf", "plf-moses", *_MARKUP)
+_SHARED = {"json": ("json-strings",), "xml": ("android", "xliff")}
 _SYNONYMS = {"sgm": "sgml", "ndjson": "jsonl", "json": "jsonl", "tab": "tsv"}
 
 
@@ -62,6 +68,18 @@ def output_format(corpus: Corpus, destination: str, format: str | None = None) -
     if name not in OUTPUT_FORMATS:
         raise InputError(
             f"cannot write the format {name!r}\nChoose from {', '.join(OUTPUT_FORMATS)}."
+        )
+    if name in ("srt", "vtt") and "cues" in corpus.originals:
+        return OutputFormat(name, f"localisation.subtitles.write_{name}")
+    if name in FORMATS and FORMATS[name].is_localised and name not in corpus.originals:
+        raise InputError(
+            f"{name} is written by filling in a file of that kind, and no input is one\n"
+            "Give one as a system or as --source, or choose another format with --to."
+        )
+    if OUTPUT_FORMATS[name].needs_times and corpus.format == "cues":
+        raise InputError(
+            f"{name} needs the words' times, and subtitles with the same cues are matched by cue\n"
+            "To read them as transcripts, give --format srt or --format vtt."
         )
     if OUTPUT_FORMATS[name].needs_times and not _has_times(corpus):
         raise InputError(
@@ -139,6 +157,8 @@ def _implied(corpus: Corpus, destination: str) -> str:
         return corpus.format if corpus.format in _ONE_RECORDING else "whisper"
     if suffix == "json" and corpus.format != "ctm" and _has_times(corpus):
         return "whisper" if len(_tracks(corpus)) == 1 else "jsonl"
+    if localised := _localised(corpus, suffix):
+        return localised
     suffix = _SYNONYMS.get(suffix, suffix)
     if suffix in ("xlsx", "xls", "ods"):
         raise InputError(f"cannot write {destination}\nName a .csv file, which spreadsheets open.")
@@ -155,6 +175,28 @@ def _implied(corpus: Corpus, destination: str) -> str:
         if fits and _has_times(corpus):
             return corpus.format
     return "tsv" if corpus.has_ids else "text"
+
+
+def _localised(corpus: Corpus, suffix: str) -> str | None:
+    """Localised files come back as they came, unless the extension is another format's."""
+    for name, format in FORMATS.items():
+        if format.is_localised and f".{suffix}" in format.extensions.split():
+            return name
+    if fitting := [name for name in _SHARED.get(suffix, ()) if name in corpus.originals]:
+        return fitting[0]
+    is_other = _SYNONYMS.get(suffix, suffix) in (
+        *OUTPUT_FORMATS,
+        "txt",
+        "xml",
+        "xlsx",
+        "xls",
+        "ods",
+    )
+    if is_other or corpus.format not in corpus.originals:
+        return None
+    if corpus.format == "cues":
+        return "vtt" if corpus.originals["cues"][0].head(1)[0].startswith("WEBVTT") else "srt"
+    return corpus.format
 
 
 def _by_track(corpus: Corpus, results: Iterable[Result]) -> Iterator[Result]:

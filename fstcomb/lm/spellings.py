@@ -2,14 +2,11 @@
 
 import unicodedata
 
+from fstcomb.formats.translations import moses
 from fstcomb.text.symbols import GLUE, escape, unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
 
 _CASES = (str.capitalize, str.title, str.upper)
-_MOSES_ESCAPES = str.maketrans(
-    {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "'": "&apos;", '"': "&quot;"}
-    | {"[": "&#91;", "]": "&#93;"}
-)
 _MARKS = {
     OPEN_QUOTE: ('"', "``", "„", "«"),
     CLOSE_QUOTE: ('"', "''", "»"),
@@ -32,7 +29,7 @@ def other_spellings(symbol: str) -> list[str]:
     forms += _MARKS.get(word, ())
     forms += [case(form) for form in dict.fromkeys(forms) for case in _CASES]
     if not word.isalnum():
-        forms += [form.translate(_MOSES_ESCAPES) for form in forms]
+        forms += [moses.escaped(form) for form in forms]
     if len(keys := tokenize(word).keys) == 1:
         forms += keys  # For a lattice that others made, against a model of ours.
     return [form for form in dict.fromkeys(forms) if form]

@@ -27,9 +27,11 @@ def assembled(
 ) -> Assembly:
     """``options`` are keywords of ``combine``, and ``wanted`` says what a result must hold."""
     given = dict(options)
-    constraints = take_constraints(given, encoding)
-    constraints.check_source(corpus)
     model, rerank = given.pop("model", None), given.pop("rerank", True)
     tuned = Model.load(model) if isinstance(model, str | Path) else model
+    constraints = take_constraints(
+        given, encoding, tuned.options.lang if isinstance(tuned, Model) else None
+    )
+    constraints.check_source(corpus)
     ready = prepared(corpus, corpus.systems, tuned, given)
     return Assembly(corpus, Combiner(ready, constraints, rerank, **wanted))

@@ -48,11 +48,10 @@ def build_files(
         raise UsageError("text networks are compiled one file at a time, to FSTs")
     if builder is text_networks:
         write_networks(entries, output)
-    elif builder is tables_in or (builder is network and form == "plf"):
+    elif builder is tables_in or (builder is network and form in ("plf", "plf-moses")):
         values = (value for _, value in entries)
-        lines = (
-            map(format_lattice, values) if form == "plf" else table_lines(values, form == "moses")
-        )
+        lattices = (format_lattice(value, moses=form == "plf-moses") for value in values)
+        lines = lattices if builder is network else table_lines(values, form == "moses")
         with text_output(output) as stream:
             stream.writelines(line + "\n" for line in lines)
     else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -158,6 +158,7 @@ def combine_files(
             candidates=nbest or _USUAL_NBEST * written.needs_candidates,
         )
         model, summary = run.combiner.model, Summary(run)
+        corpus = replace(corpus, language=model.options.lang or "")
         call = Call("combine", inputs, given, model.options.files)
         work, outputs = partial(run.outcomes, crew), [output, *filter(None, [report])]
         outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, call))

@@ -63,6 +63,11 @@ def retokenised(tree: Tree, words: Sequence[str]) -> Tree | None:
     shares: list[list[str]] = [[] for _ in old]
     for word, start in zip(words, accumulate(map(len, new), initial=0), strict=False):
         shares[min(bisect_right(ends, start), len(old) - 1)].append(word)
+    return with_words(tree, shares)
+
+
+def with_words(tree: Tree, shares: Sequence[list[str]]) -> Tree:
+    """Put any number of words in the place of each leaf."""
     return next(_reworded(tree, iter(shares)), tree)
 
 

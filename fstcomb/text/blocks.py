@@ -5,6 +5,7 @@ No descriptor stays open between blocks, so a thousand files can be read side by
 
 import atexit
 import os
+import re
 import shutil
 import stat
 import sys
@@ -40,6 +41,10 @@ def read_blocks(path: str | Path, stamp: Stamp = None) -> Iterator[bytes]:
     first = next(blocks, b"")
     if first.startswith(b"\x1f\x8b"):
         return _unzipped(chain([first], blocks), file_name(path))
+    if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)|\xfd7zXZ", first):
+        return _unpacked(chain([first], blocks), first.startswith(b"BZ"), file_name(path))
+    if first.startswith(b"\x28\xb5\x2f\xfd"):
+        raise InputError(f"{file_name(path)} is compressed by zstd\nUnpack it with `zstd -d`.")
     return chain([first], blocks)
 
 
@@ -97,6 +102,29 @@ def _copy(stream: IO[bytes]) -> IO[bytes]:
     shutil.copyfileobj(stream, copy)
     copy.flush()
     return copy
+
+
+def _unpacked(blocks: Iterator[bytes], is_bzip2: bool, name: str) -> Iterator[bytes]:
+    """Inflate the streams of a bzip2 or xz file."""
+    import bz2
+    import lzma
+
+    start = bz2.BZ2Decompressor if is_bzip2 else lzma.LZMADecompressor
+    inflater = start()
+    try:
+        for block in blocks:
+            while block := block.lstrip(b"\0") if inflater.eof else block:
+                inflater = start() if inflater.eof else inflater
+                while not inflater.eof and (block or not inflater.needs_input):
+                    yield from filter(None, [inflater.decompress(block, BLOCK_SIZE)])
+                    block = b""
+                block = inflater.unused_data
+        whole = inflater.eof
+    except (OSError, lzma.LZMAError):
+        whole = False
+    if not whole:
+        kind = "bzip2" if is_bzip2 else "xz"
+        raise InputError(f"{name} is a damaged or unfinished {kind} file\nCopy or zip it again.")
 
 
 def _unzipped(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:

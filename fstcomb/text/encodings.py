@@ -17,10 +17,11 @@ _MARKS = {
 }
 _NOT_TEXT = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "an Office file or a zip\nSave it as CSV or plain text.",
-    (b"BZh91AY&SY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, and not by gzip\nUnpack it.",
+    (b"\xde\x12\x04\x95", b"\x95\x04\x12\xde"): "a compiled catalogue\nName its .po file.",
     (b"%PDF-",): "a PDF\nSave it as plain text.",
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
+_PO_CHARSET = re.compile(rb'(?m)^"Content-Type: .*charset=(?!CHARSET|(?i:utf|ascii))([\w.-]+)')
 
 
 def find_encoding(path: str | Path, stated: str | None) -> str:
@@ -42,7 +43,7 @@ def find_encoding(path: str | Path, stated: str | None) -> str:
         return stated
     if _decodes(read_blocks(path), "utf-8"):
         return "utf-8"
-    if declared := _DECLARED.match(head):
+    if declared := _DECLARED.match(head) or _PO_CHARSET.search(head):
         stated = stated or _known(declared[1].decode())
     return stated or _code_page(path)
 

@@ -9,6 +9,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, TextIO
 
@@ -54,11 +55,14 @@ def binary_output(destination: str | Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def text_output(destination: str | Path) -> Iterator[TextIO]:
-    """Like ``binary_output``, in UTF-8, and gzipped if the file is named ``.gz``."""
+    """Like ``binary_output``, in UTF-8, and compressed if it is named .gz, .bz2 or .xz."""
     with ExitStack() as stack:
         raw = stack.enter_context(binary_output(destination))
-        zipped = str(destination).endswith(".gz")
-        sink = stack.enter_context(gzip.GzipFile("", "wb", 6, raw, mtime=0)) if zipped else raw
+        sink: Any = raw
+        if (suffix := Path(destination).suffix) == ".gz":
+            sink = stack.enter_context(gzip.GzipFile("", "wb", 6, raw, mtime=0))
+        elif module := {".bz2": "bz2", ".xz": "lzma"}.get(suffix):
+            sink = stack.enter_context(import_module(module).open(raw, "wb"))
         stream = io.TextIOWrapper(sink, "utf-8", newline="")
         stack.callback(stream.detach)
         yield stream

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import regex
 
+from fstcomb.formats.translations.moses import escaped, unescaped
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_unspaced, split_piece, tokenize
 
@@ -23,7 +24,7 @@ _SENTENCE_ENDS = frozenset(".?!")
 def looks_tokenized(lines: Iterable[str]) -> bool:
     """Tell whether punctuation stands apart, and words of unspaced scripts do too."""
     raw = tokenized = 0
-    for line in map(str.strip, islice(lines, _SAMPLE)):
+    for line in (unescaped(line.strip()) for line in islice(lines, _SAMPLE)):
         unsegmented = len(line) > 1 and " " not in line and is_unspaced(line)
         raw += len(_ATTACHED_MARK.findall(line)) + unsegmented
         tokenized += len(_FREE_MARK.findall(line))
@@ -120,7 +121,9 @@ def _known_spelling(word: str, known: Container[str]) -> str | None:
     if word in known:
         return word
     plain = _ASCII_MARKS.get(word) or unicodedata.normalize("NFKC", word).replace("’", "'")
-    return next((form for form in (plain, plain.lower()) if form in known), None)
+    # Moses's escapes are gone from an imported table, and stay in what is learnt from a bitext.
+    forms = (spell(form) for spell in (unescaped, escaped) for form in (plain, plain.lower()))
+    return next((form for form in (plain, plain.lower(), *forms) if form in known), None)
 
 
 def _longest_matches(field: str, known: Container[str]) -> Iterator[str]:

@@ -134,7 +134,7 @@ def export_rules(
             store = parsing.rules(bitext, target, recipe.max_length, Path(scratch), report, jobs)
         else:
             store = RuleStore.extract(bitext, gaps, recipe.max_length, jobs)
-        write_rules(store, output, to)
+        write_rules(store, output, to, verbatim=True)
     if glue:
         write_rules(glue_rules(store.labels), glue, to)
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from unicodedata import is_normalized
+from unicodedata import normalize as normalized
 
 import numpy as np
 
@@ -98,6 +100,7 @@ def score(
     else:
         corpus = corpus_of(outputs, references)
     count = _reference_count(corpus)
+    _warn_of_unicode_forms(corpus)
     tokenize = tokenize or tokenizer_for(line for segment in corpus for line in segment.references)
     names = several(metrics) or USUAL_METRICS
     named = {name: metric(name, lowercase, tokenize, (), normalize) for name in names}
@@ -125,6 +128,27 @@ def _reference_count(corpus: Corpus) -> int | None:
     if 0 in counts:
         warn(f"{counts.count(0):,} of the {len(counts):,} segments have no reference, so no score")
     return max(counts) if len(set(counts) - {0}) == 1 else None
+
+
+def _warn_of_unicode_forms(corpus: Corpus) -> None:
+    """As in sacreBLEU, é does not match e with a combining accent."""
+    for segment in corpus:
+        if all(
+            is_normalized("NFC", t)
+            for t in (*segment.references, *(h.text for h in segment.hypotheses))
+        ):
+            continue
+        wanted = set(" ".join(segment.references).split())
+        composed = {normalized("NFC", word) for word in wanted}
+        for each in segment.hypotheses:
+            for word in each.text.split():
+                if word not in wanted and normalized("NFC", word) in composed:
+                    return warn(
+                        f"{each.system} and the reference differ in Unicode form (NFC and NFD), as "
+                        f"in {word!r} of segment {segment.id}, so equal words count as errors; "
+                        "normalise both, as with `uconv -x nfc`"
+                    )
+    return None
 
 
 def _outputs(corpus: Corpus, metrics: Mapping[str, Metric], jobs: Workers) -> dict[str, Score]:

@@ -9,9 +9,12 @@ def row(number, word, head):
     return f"{number}\t{word}\t_\tX\t_\t_\t{head}\tdep\t_\t_"
 
 
-def test_ranges_empty_nodes_and_comments_are_passed_over():
+def test_ranges_give_the_written_form_and_empty_nodes_are_passed_over():
     lines = ["", "# c", row("1-2", "du", "_"), row(1, "de", 2), row(2, "#", 0), row(2.1, "x", "_")]
-    words = [Dependency("de", "", "X", 1, "dep"), Dependency("#", "", "X", NO_HEAD, "dep")]
+    words = [
+        Dependency("de", "", "X", 1, "dep", "du"),
+        Dependency("#", "", "X", NO_HEAD, "dep", ""),
+    ]
     assert list(read_conllu(lines, "f")) == [(2, words)]
 
 

@@ -127,7 +127,7 @@ def test_manifests_with_other_offsets_are_matched_by_their_words(read):
 def test_a_folder_for_each_engine(read):
     read.save(engines(speech(1), "{}/mon") | engines(speech(2), "{}/tue"))
     read.save({"a/mon.txt": lines(speech(1)), "a/mon.wav": b"RIFF\xff\0"})
-    read.save({"truth/mon.txt": lines(speech(1)), "truth/tue.txt": lines(speech(2))})
+    read.save({"truth/mon.txt": text(speech(1)), "truth/tue.txt": lines(speech(2))})
     assert read(["a", "b", "c"]).systems == ("a", "b", "c")
     assert combined(["a", "b", "c"]) == f"mon\t{text(speech(1))}\ntue\t{text(speech(2))}\n"
     for references in ("truth", "out.txt"):

@@ -158,7 +158,7 @@ def test_json_has_every_field(tmp_path):
         ("csv", True, "-", "tsv"),
         ("csv", True, "out.txt", "tsv"),
         ("kaldi", True, "out.txt", "kaldi"),
-        ("ctm", True, "-", "ctm"),
+        ("ctm", True, "-", "tsv"),  # It has no times here.
         ("sgml", True, "-", "sgml"),
         ("sgml", True, "out.xml", "nist-xml"),
         ("wmt-xml", True, "out.txt", "text"),
@@ -170,7 +170,7 @@ def test_the_default_format(given, has_ids, destination, expected):
 
 
 @pytest.mark.parametrize(
-    ("format", "message"), [("ctm", "needs each word's time"), ("trn", "allows no ' '")]
+    ("format", "message"), [("ctm", "needs the words' times"), ("trn", "allows no ' '")]
 )
 def test_what_a_format_cannot_hold_writes_nothing(tmp_path, format, message):
     with pytest.raises(InputError, match=message):

@@ -50,7 +50,7 @@ def test_entities_are_not_expanded(read, definition):
     [
         ("a.xml", WMT.format("\nR&D"), "line 2: this is not well-formed XML"),
         ("a.xml", WMT.format('x</seg><seg id="1">y'), "segment 'd:1' for a second time"),
-        ("a.xml", "<html/>", "no <seg>"),
+        ("a.xml", "<dataset/>", "no <seg>"),
         ("a.sgm", "<tstset><doc>\n<seg>a\n<seg>b</seg>", "line 2: this <seg> is never closed"),
         ("a.sgm", "<refset><doc><seg>a</seg>", "only a source or references"),
     ],

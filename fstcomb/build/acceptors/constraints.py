@@ -16,7 +16,7 @@ from fstcomb.build.acceptors.placeholders import (
     source_rules,
 )
 from fstcomb.build.acceptors.rules import Occurrences, Phrase, Rule
-from fstcomb.build.acceptors.terms import Glossary, Keys, Terms
+from fstcomb.build.acceptors.terms import Glossary, Keys, Terms, spellings
 from fstcomb.build.acceptors.words import word_rules
 from fstcomb.build.search import Search
 from fstcomb.errors import InputError, warn
@@ -66,6 +66,8 @@ class Constraints:
     forbidden: Terms = field(default_factory=Terms)
     glossary: Glossary = field(default_factory=lambda: Glossary({}))
     acceptors: Sequence[ForeignAcceptor] = ()
+    lang: str | None = None
+    """With it, terms match their inflected forms."""
 
     @property
     def has_users_rules(self) -> bool:
@@ -80,7 +82,8 @@ class Constraints:
             return
         if all(segment.source is None for segment in segments):
             raise InputError("a glossary applies by the source text\nGive it with --source.")
-        if not any(self.glossary.required_by(segment.source or "") for segment in segments):
+        sources = (segment.source or "" for segment in segments)
+        if not any(self.glossary.required_by(s, inflected=bool(self.lang)) for s in sources):
             warn("the source has none of the glossary's terms; its first column should hold them")
 
     def rules(self, searches: Sequence[Search], source: str | None) -> SegmentRules:
@@ -93,14 +96,17 @@ class Constraints:
                 rules.for_splices += words.for_splices
             found.by_part.append(rules)
         possible = (
-            term for search in searches for term in self.required.within(search.pool.labels)
+            term for each in searches for term in self.required.within(each.pool.labels, self.lang)
         )
         for term in dict.fromkeys(possible) if self.required else ():
-            if _require({term: self.required.written[term]}, searches, found.by_part):
+            if _require({term: self.required.written[term]}, searches, found.by_part, self.lang):
                 found.offered.append(self.required.written[term])
-        for targets in self.glossary.required_by(source) if source and self.glossary else ():
-            if not _require(targets, searches, found.by_part):
-                found.warnings.append(f"no system offers the glossary's term {_named(targets)}")
+        if source and self.glossary:
+            # What only looks like a form of a source term counts where a system took it for one.
+            sure = self.glossary.required_by(source)
+            for targets in self.glossary.required_by(source, inflected=bool(self.lang)):
+                if not _require(targets, searches, found.by_part, self.lang) and targets in sure:
+                    found.warnings.append(f"no system offers the glossary's term {_named(targets)}")
         for search, rules in zip(searches, found.by_part, strict=True):
             if self.has_users_rules and _needs_free_splices(search, rules.users):
                 search.splice_freely()
@@ -117,9 +123,9 @@ class Constraints:
             rules.users.append(frames)
         elif self.form and search.keeps_words:
             rules.for_splices += branch_rules(pool)
-        for term in self.forbidden.within(pool.labels) if self.forbidden else ():
+        for term in self.forbidden.within(pool.labels, self.lang) if self.forbidden else ():
             name = f"the ban on {self.forbidden.written[term]!r}"
-            rules.users.append(Occurrences(name, _phrases([term], pool), 0, 0))
+            rules.users.append(Occurrences(name, _phrases([term], pool, self.lang), 0, 0))
         rules.users += (ForeignRule(each, pool.symbols, search.speller) for each in self.acceptors)
         for rule in rules.users:
             _favour(rule, search)
@@ -141,11 +147,13 @@ def _needs_free_splices(search: Search, rules: Sequence[Rule]) -> bool:
     return fail_safely and not fail_freely
 
 
-def _require(targets: dict[Keys, str], searches: Sequence[Search], by_part: list[Rules]) -> bool:
+def _require(
+    targets: dict[Keys, str], searches: Sequence[Search], by_part: list[Rules], lang: str | None
+) -> bool:
     """Require one of the terms in the first part where a system wrote it, if there is one."""
     for search, rules in zip(searches, by_part, strict=True):
         name = f"the required term {_named(targets)}"
-        rule = Occurrences(name, _phrases(targets, search.pool), 1, None)
+        rule = Occurrences(name, _phrases(targets, search.pool, lang), 1, None)
         if rule.phrases and _favour(rule, search):
             rules.users.append(rule)
             return True
@@ -161,8 +169,8 @@ def _favour(rule: Rule, search: Search) -> bool:
     return row is not None
 
 
-def _phrases(terms: Iterable[Keys], pool: Pool) -> set[Phrase]:
-    possible = (term for term in terms if all(key in pool.labels for key in term))
+def _phrases(terms: Iterable[Keys], pool: Pool, lang: str | None) -> set[Phrase]:
+    possible = (keys for term in terms for keys in spellings(term, pool.labels, lang))
     return {tuple(pool.labels[key] for key in term) for term in possible}
 
 

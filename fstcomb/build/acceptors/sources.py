@@ -6,6 +6,7 @@ from typing import Any
 
 from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.acceptors.foreign import ForeignAcceptor
+from fstcomb.build.acceptors.inflections import check_lemmas
 from fstcomb.build.acceptors.terms import Glossary, Terms
 from fstcomb.errors import InputError
 from fstcomb.formats.localisation.term_lists import read_glossary, read_terms
@@ -14,21 +15,30 @@ from fstcomb.wfst.archive import read_archive
 from fstcomb.wfst.lattice import Lattice
 
 
-def take_constraints(options: dict[str, Any], encoding: str | None = None) -> Constraints:
-    """Remove the keywords of ``fstcomb.combine`` that constrain, and return what they say."""
+def take_constraints(
+    options: dict[str, Any], encoding: str | None = None, lang: str | None = None
+) -> Constraints:
+    """Remove the keywords of ``fstcomb.combine`` that constrain, and return what they say.
+
+    ``lang`` is a model's language, for when the options name none.
+    """
+    lang = options.get("lang") or lang
     require, forbid, glossaries, acceptors = (
         several(options.pop(name, None))
         for name in ("require", "forbid", "glossary", "constraints")
     )
     entries: dict[str, Any] = {}
     for each in glossaries:
-        entries |= each if isinstance(each, Mapping) else read_glossary(str(each), encoding)
+        entries |= each if isinstance(each, Mapping) else read_glossary(str(each), encoding, lang)
+    if lang and (require or forbid or entries):
+        check_lemmas()
     return Constraints(
         options.pop("well_formed", True),
         Terms(_terms(require, encoding)),
         Terms(_terms(forbid, encoding)),
         Glossary(entries),
         [_acceptor(number, each) for number, each in enumerate(acceptors, 1)],
+        lang,
     )
 
 

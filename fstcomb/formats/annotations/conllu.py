@@ -1,5 +1,6 @@
 """Dependency trees, and CoNLL-U."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -21,27 +22,33 @@ class Dependency(NamedTuple):
     head: int
     """The head's position, from 0, or ``NO_HEAD`` for the root of a sentence."""
     relation: str
+    written: str | None = None
+    """In a multiword token such as "du", that token for its first word, and empty for the rest."""
 
 
 def read_conllu(lines: Iterable[str], name: str) -> Iterator[tuple[int, list[Dependency]]]:
     """Yield each sentence with the line on which it starts.
 
-    Ranges (``1-2``) and empty nodes (``1.1``) are passed over. CoNLL-X reads too.
+    Empty nodes (``1.1``) are passed over. CoNLL-X reads too.
     """
     words: list[Dependency] = []
+    written: dict[int, str] = {}
     start = 0
     for number, line in enumerate(chain(lines, [""]), 1):
         if not line.strip():
             if words:
                 _check_heads(words, f"{name}, line {start}")
                 yield start, words
-            words, start = [], 0
+            words, written, start = [], {}, 0
             continue
         start = start or number
         if line.startswith("#"):
             continue
         columns = line.split("\t")
         if len(columns) >= 8 and ("-" in columns[0] or "." in columns[0]):
+            if span := re.fullmatch(r"(\d{1,4})-(\d{1,4})", columns[0]):
+                first, last = map(int, span.groups())
+                written |= dict.fromkeys(range(first, last + 1), "") | {first: columns[1]}
             continue
         numbered = len(columns) >= 8 and columns[0] == str(len(words) + 1)
         if not (numbered and columns[1].strip() and columns[6].isdecimal()):
@@ -51,7 +58,8 @@ def read_conllu(lines: Iterable[str], name: str) -> Iterator[tuple[int, list[Dep
                 "seventh. A blank line ends a sentence."
             )
         category, tag, relation = ("" if columns[i] == "_" else columns[i] for i in (3, 4, 7))
-        words.append(Dependency(columns[1], tag, category, int(columns[6]) - 1, relation))
+        head, token = int(columns[6]) - 1, written.get(len(words) + 1)
+        words.append(Dependency(columns[1], tag, category, head, relation, token))
 
 
 def _check_heads(words: Sequence[Dependency], place: str) -> None:

@@ -38,10 +38,16 @@ def read_rules(path: str | Path) -> Iterator[TranslationRule]:
             yield parse(line, f"{path}, line {number}")
 
 
-def write_rules(rules: Iterable[TranslationRule], destination: str | Path, style: str) -> None:
-    """Write rules in one of ``STYLES``. Only cdec's keeps the names of scores."""
+def write_rules(
+    rules: Iterable[TranslationRule], destination: str | Path, style: str, *, verbatim: bool = False
+) -> None:
+    """Write rules in one of ``STYLES``. Only cdec's keeps the names of scores.
+
+    With ``verbatim``, a word that has escapes already is not escaped again.
+    """
+    lines = (STYLES[style](rule) + "\n" for rule in rules)
     with text_output(destination) as stream:
-        stream.writelines(STYLES[style](rule) + "\n" for rule in rules)
+        stream.writelines((line.replace("&amp;", "&") for line in lines) if verbatim else lines)
 
 
 def glue_rules(labels: Iterable[str]) -> Iterator[TranslationRule]:

@@ -13,11 +13,13 @@ from fstcomb.formats.paths import distinct
 from fstcomb.formats.tables.columns import choose_columns
 from fstcomb.formats.tables.table import Cell, Columns, Table, first_text
 from fstcomb.parallel import chunks
+from fstcomb.text.matching import closeness
 from fstcomb.text.segments import Hypothesis, Segment, Segments
 
 Row = list[Cell]
 Rows = Iterable[tuple[int, Row]]
 """Each with the line where it starts. They can be read more than once."""
+_SAME_SOURCE = 0.7
 _BLOCK, _MOST_BLOCKS = 100, 40
 
 
@@ -64,6 +66,7 @@ class _Layout:
             if id in self._groups and not self._is_long:
                 self._refuse_repeat(id, line, rows)
             self._groups.setdefault(id, []).append(row)
+        self._check_sources()
         self._names = _system_names(table, columns, request, len(self._groups))
         self._repeats = len(self._groups) < len(rows)
 
@@ -134,6 +137,16 @@ class _Layout:
                 warn(f"{table.name}: rows without a system, as in line {line}, each get a vote")
                 self._has_warned = True
             yield id, line, row
+
+    def _check_sources(self) -> None:
+        """Rows with one id and unlike sources are no rivals. Prompts may differ by system."""
+        table, column = self._table, self._columns.source
+        if column is None or re.search("prompt|instruction", table.title(column), re.I):
+            return
+        for id, rows in self._groups.items():
+            sources = list(dict.fromkeys(filter(str.strip, (first_text(r[column]) for r in rows))))
+            if any(closeness([sources[0]], [other]) < _SAME_SOURCE for other in sources[1:]):
+                raise table.refusal(f"the rows with the id {id!r} have different sources")
 
     def _refuse_repeat(self, id: str, line: int, rows: Rows) -> None:
         """Rows that share an id are samples, unless they look like a long table without flags."""

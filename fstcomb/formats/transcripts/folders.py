@@ -35,7 +35,9 @@ def engine_folders(
 
     Their names come again elsewhere in the run, and they say different things.
     """
-    folders = {path: _files(path) for path in paths if path != "-" and Path(path).is_dir()}
+    folders = {
+        path: files_by_name(path, "system") for path in paths if path != "-" and Path(path).is_dir()
+    }
     if options.columns:
         return {}
     found, read = set(), cache(partial(_read, options))
@@ -57,7 +59,7 @@ def engine_folders(
 def _read_folder(folder: str, read: _Reader, system: str, role: Role) -> Transcript:
     tracks: Tracks = {}
     formats = []
-    for name, path in _files(folder).items():
+    for name, path in files_by_name(folder, role).items():
         format, found = read(path, role)
         if found is None:
             raise InputError(
@@ -81,11 +83,13 @@ def read_untimed(file: TextFile, format: str) -> Tracks | None:
         return {UNNAMED: [spoken(text, None, None)]} if isinstance(text, str) else None
 
 
-def _files(folder: str) -> dict[str, str]:
-    """Return each recording's file."""
+def files_by_name(folder: str, role: Role) -> dict[str, str]:
+    """Return each recording's file. OCR engines keep a line's .pred.txt beside its .gt.txt."""
 
-    def rank(path: str) -> int:
-        return (*_RICHEST_FIRST, extension(path)).index(extension(path))
+    def rank(path: str) -> tuple[bool, int]:
+        is_truth = path.lower().endswith(".gt.txt")
+        richness = (*_RICHEST_FIRST, extension(path)).index(extension(path))
+        return is_truth != (role == "reference"), richness
 
     files: dict[str, str] = {}
     for path in sorted(files_in([folder]), key=rank):

@@ -68,6 +68,14 @@ class Collector:
 
 
 def parse_xml(file: TextFile) -> Any:
+    """Return the root element, without comments or namespaces."""
+    root = xml_tree(file, whole=False)
+    for node in root.iter():
+        node.tag = node.tag.rpartition("}")[2]
+    return root
+
+
+def xml_tree(file: TextFile, *, whole: bool) -> Any:
     """Return the root element. No entity is expanded, and nothing else is opened or fetched."""
     from lxml import etree
 
@@ -76,8 +84,9 @@ def parse_xml(file: TextFile) -> Any:
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
+        remove_comments=not whole,
+        remove_pis=not whole,
+        strip_cdata=not whole,
     )
     try:
         root = etree.fromstring(file.text().lstrip().encode(), parser)
@@ -88,11 +97,9 @@ def parse_xml(file: TextFile) -> Any:
             f"this is not well-formed XML ({problem})",
             "Mend it there. In text, write & as &amp; and < as &lt;.",
         ) from None
-    for node in root.iter():
-        if not isinstance(node.tag, str):
-            line = getattr(node.getparent(), "sourceline", 1)
-            raise file.error(line, f"the entity {node.text} is not expanded", "Write its text out.")
-        node.tag = node.tag.rpartition("}")[2]
+    for node in root.iter(etree.Entity):
+        line = getattr(node.getparent(), "sourceline", 1)
+        raise file.error(line, f"the entity {node.text} is not expanded", "Write its text out.")
     return root
 
 
@@ -131,9 +138,14 @@ def by_document(
         return place, segment, result
 
     rows = (placed(*pair) for pair in zip(corpus, results, strict=True))
-    for _, group in groupby(rows, lambda row: row[0].document.id):
+    for position, (_, group) in enumerate(groupby(rows, lambda row: row[0].document.id)):
         members = list(group)
-        yield members[0][0].document, members
+        document = members[0][0].document
+        if document.target_language in ("", "any"):
+            document = document._replace(target_language=corpus.language)
+        if not position and not document.target_language:
+            warn("the output does not name its language, which scorers need; give it with --lang")
+        yield document, members
 
 
 def segment_lines(texts: Iterable[tuple[Passage, str]], indent: str = "") -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fstcomb.formats.corpus import OUR_SYSTEM, Corpus, Request
 from fstcomb.formats.plain import one_line
+from fstcomb.formats.translations.moses import MOSES_ESCAPE, unescaped
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Candidate, Result
 from fstcomb.text.segments import Hypothesis, Segment
@@ -49,7 +50,7 @@ def entries(file: TextFile) -> Iterator[Entry]:
             )
         segments[segment] = None
         text, phrases = without_spans(fields[1].strip(" \t"))
-        text = _unescaped(text)
+        text = unescaped(text)
         phrases = phrases or _listed_phrases(text, fields[3:])
         yield Entry(number, segment, text, fields[2], score, phrases)
 
@@ -60,7 +61,7 @@ def without_spans(text: str) -> tuple[str, list[tuple[tuple[int, int], str]]]:
     if len(parts) < 2 or parts[-1]:
         return text, []
     triples = zip(parts[::3], parts[1::3], parts[2::3], strict=False)
-    phrases = [((int(a), int(b) + 1), _unescaped(words.strip())) for words, a, b in triples]
+    phrases = [((int(a), int(b) + 1), unescaped(words.strip())) for words, a, b in triples]
     return "".join(parts[::3]), phrases
 
 
@@ -125,9 +126,5 @@ def _score(field: str) -> float | None:
 
 
 def _escaped(text: str) -> str:
-    """Spell bars as Moses does."""
-    return re.sub("&(?=(?:amp;)*#124;)", "&amp;", text).replace("|", "&#124;")
-
-
-def _unescaped(text: str) -> str:
-    return re.sub("&amp;(?=(?:amp;)*#124;)", "&", text.replace("&#124;", "|"))
+    """Escape as Moses does, but only what would not be read back: bars, and escapes."""
+    return MOSES_ESCAPE.sub(lambda match: "&amp;" + match[0][1:], text).replace("|", "&#124;")

@@ -1,7 +1,7 @@
 """The Python Lattice Format of Moses, cdec and Joshua: nodes of ``(word, score, distance)``.
 
 Moses's scores are probabilities, and the others' are their logarithms. A lattice whose scores all
-lie between 0 and 1 is taken to be of the first kind. We write the second.
+lie between 0 and 1 is taken to be of the first kind. An arc may have several.
 """
 
 import ast
@@ -9,7 +9,10 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fstcomb.errors import InputError
 from fstcomb.formats.corpus import Corpus, Request
@@ -32,6 +35,8 @@ class _Edge(NamedTuple):
     symbol: str
     score: float
     distance: int
+    more: tuple[float, ...] = ()
+    """Any scores after the first."""
 
 
 def read(file: TextFile, request: Request) -> Corpus:
@@ -50,7 +55,7 @@ def read(file: TextFile, request: Request) -> Corpus:
     return Corpus(segments=segments, systems=(request.system,), format="plf", blank_at_end=blank)
 
 
-def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+def write(corpus: Corpus, results: Iterable[Result], *, moses: bool = False) -> Iterator[str]:
     """Write each result as the union of its candidates, which share their common beginnings."""
     for result in results:
         candidates = result.candidates or [Candidate(text=result.text, score=0.0)]
@@ -63,7 +68,10 @@ def write(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
                 state = states.setdefault((state, escape(word)), len(states) + 1)
             finals[state] = min(finals.get(state, math.inf), best - candidate.score)
         arcs = (Arc(source, target, word, word) for (source, word), target in states.items())
-        yield format_lattice(from_table(ArcTable.of(arcs, finals))) + "\n"
+        yield format_lattice(from_table(ArcTable.of(arcs, finals)), moses=moses) + "\n"
+
+
+write_moses = partial(write, moses=True)
 
 
 def parse_lattice(line: str) -> Lattice:
@@ -72,13 +80,13 @@ def parse_lattice(line: str) -> Lattice:
     probabilities = _are_probabilities(nodes)
     arcs = []
     for source, edges in enumerate(nodes):
-        for symbol, score, distance in edges:
+        for symbol, score, distance, more in edges:
             if not 0 < distance <= len(nodes) - source:
                 raise InputError(
                     f"an arc of node {source + 1} goes {distance} on, and so leaves the lattice\n"
                     f"Give it a distance from 1 to {len(nodes) - source}."
                 )
-            cost = -math.log(max(score, 1e-30)) if probabilities else -score
+            cost = -sum(math.log(max(s, 1e-30)) if probabilities else s for s in (score, *more))
             arcs.append(Arc(source, source + distance, symbol, symbol, cost))
     lattice = from_table(ArcTable.of(arcs, {len(nodes): 0.0}))
     if lattice.is_empty:
@@ -86,8 +94,11 @@ def parse_lattice(line: str) -> Lattice:
     return lattice
 
 
-def format_lattice(lattice: Lattice) -> str:
-    """Return the PLF line of a lattice's input side, with each path's cost as it was."""
+def format_lattice(lattice: Lattice, *, moses: bool = False) -> str:
+    """Return the PLF line of a lattice's input side, with each path's cost as it was.
+
+    For Moses, which takes the logarithm of each score, the paths' probabilities add up to 1.
+    """
     table = to_table(without_epsilons(projected(lattice, "input")))
     leaving, finals = table.leaving(), table.final_costs()
     if not finals or any(arc.target <= arc.source for arcs in leaving for arc in arcs):
@@ -104,15 +115,26 @@ def format_lattice(lattice: Lattice) -> str:
                 nodes[node].append(_Edge(symbol, -cost - finals[target], len(nodes) - node))
     if 0 in finals:
         nodes[0].append(_Edge(EPSILON, -finals[0], len(nodes)))
-    if _are_probabilities(nodes):  # By chance, so borrow a score that no probability could be.
+    if moses:
+        nodes = _stochastic(nodes)
+    elif _are_probabilities(nodes):  # By chance, so borrow a score that no probability could be.
         nodes[0] = [edge._replace(score=edge.score + 2) for edge in nodes[0]]
         nodes.insert(0, [_Edge(EPSILON, -2, 1)])
     return _tuple(
-        _tuple(
-            f"('{_word(symbol)}',{score + 0.0:.7g},{distance})" for symbol, score, distance in edges
-        )
+        _tuple(f"('{_word(e.symbol)}',{e.score + 0.0:.7g},{e.distance})" for e in edges)
         for edges in nodes
     )
+
+
+def _stochastic(nodes: list[list[_Edge]]) -> list[list[_Edge]]:
+    """Turn log scores into the chance of each arc, given its node."""
+    rest, found = [0.0] * (len(nodes) + 1), []
+    for node, edges in reversed(list(enumerate(nodes))):
+        totals = [edge.score + rest[node + edge.distance] for edge in edges]
+        rest[node] = float(np.logaddexp.reduce(totals))
+        chances = (max(math.exp(total - rest[node]), 1e-30) for total in totals)
+        found.append([e._replace(score=chance) for e, chance in zip(edges, chances, strict=True)])
+    return found[::-1]
 
 
 def _tuple(items: Iterable[str]) -> str:
@@ -120,7 +142,7 @@ def _tuple(items: Iterable[str]) -> str:
 
 
 def _are_probabilities(nodes: list[list[_Edge]]) -> bool:
-    scores = [float(f"{edge.score:.7g}") for edges in nodes for edge in edges]
+    scores = [float(f"{s:.7g}") for edges in nodes for e in edges for s in (e.score, *e.more)]
     return min(scores, default=0) >= 0 and 1e-4 < max(scores, default=0) <= 1
 
 
@@ -147,13 +169,13 @@ def _nodes(line: str) -> list[list[_Edge]]:
         words.append(match[1] or match[2] or "")
         return f"'{len(words) - 1}'"
 
-    def edge(word: str, score: Any, distance: int | None = None) -> _Edge:
-        if distance is None:
-            score, distance = 0, score
-        score = sum(score.values()) if isinstance(score, dict) else score
-        if not isinstance(word, str) or not isinstance(distance, int) or not abs(score) < 1e30:
+    def edge(word: str, *numbers: Any) -> _Edge:
+        *given, distance = numbers
+        scores = [sum(s.values()) if isinstance(s, dict) else s for s in given] or [0]
+        is_finite = all(abs(score) < 1e30 for score in scores)
+        if not isinstance(word, str) or not isinstance(distance, int) or not is_finite:
             raise ValueError
-        return _Edge(_symbol(words[int(word)]), float(score), distance)
+        return _Edge(_symbol(words[int(word)]), float(scores[0]), distance, tuple(scores[1:]))
 
     # With a comma before each closing bracket, a tuple of one is still a tuple.
     source = re.sub(r"\)\s*(?=\))", "),", _WORD.sub(set_aside, line.strip()))

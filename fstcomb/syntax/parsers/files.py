@@ -8,7 +8,7 @@ from pathlib import Path
 from fstcomb.errors import InputError
 from fstcomb.formats.annotations.penn import ROOT, Tree
 from fstcomb.syntax.parses import Analysis, Parse, read_parses
-from fstcomb.syntax.trees import letters, retokenised
+from fstcomb.syntax.trees import letters, retokenised, with_words
 
 
 class Adapter:
@@ -64,6 +64,11 @@ class Adapter:
             given = parse.analysis
             words = given.words() if isinstance(given, Tree) else [row.word for row in given]
             found.setdefault(letters(" ".join(words)), []).append(pickle.dumps(given))
+            if not isinstance(given, Tree):
+                tokens = [row.word if row.written is None else row.written for row in given]
+                if (surface := letters(" ".join(tokens))) != letters(" ".join(words)):
+                    tree = with_words(parse.tree, [[token] * bool(token) for token in tokens])
+                    found.setdefault(surface, []).append(pickle.dumps(tree))
         return found
 
 
