@@ -76,7 +76,8 @@ def _translated_subtitles(inputs: Sequence[Input], options: ReadOptions) -> None
     if len(files) == len(inputs) > 1 and not options.speakers_from:
         from fstcomb.formats.localisation.subtitles import by_typical_cues
 
-        for item in inputs if by_typical_cues(files) else ():
+        filled = [file for file in files if file.head(1)]
+        for item in inputs if len(filled) > 1 and by_typical_cues(filled) else ():
             item.format = "cues"
 
 
@@ -107,11 +108,12 @@ def _starts(item: Input) -> dict[str, str]:
     if not item.file or item.format not in ("tsv", "csv") or not re.search(END, top):
         return {}
     rows = (list(map(str.strip, r.cells)) for r in records(item.file, "\t") if len(r.filled) > 2)
-    headings = next(rows, [])
+    headings = next((row for row in rows if any(re.fullmatch(END, c.lower()) for c in row)), [])
     kinds = list(map(kind_of, headings))
     start = [c for c, name in enumerate(headings) if re.fullmatch(START, name.lower())]
     if not start or kinds.count("id") != 1 or {"system", "source", "reference"} & set(kinds):
         return {}
     pairs = [(row[kinds.index("id")], row[start[0]]) for row in rows if len(row) >= len(kinds)]
+    pairs = [(id.removesuffix(".0"), at) for id, at in pairs if id.lower() != "total"]
     is_counted = len(dict(pairs)) == len(pairs) and all(id.isdecimal() for id, _ in pairs)
     return {id: re.sub(r"\.0*$", "", at) for id, at in pairs} if is_counted else {}

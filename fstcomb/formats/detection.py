@@ -19,7 +19,7 @@ _SURE_LINES = 10
 _LICENCE_LINES = 200
 _EXTENSIONS = {end: name for name, format in FORMATS.items() for end in format.extensions.split()}
 _TIME = r"(\d++\.?\d*+|\.\d++)"
-_SCORE = r"(-\d+\.\d+|\d+\.\d{3,}|-?\d+\.?\d*e-\d+|-inf)"
+_SCORE = r"(?i:-\d+[.,]\d+|\d+\.\d{3,}|-?\d+\.?\d*e[-+]\d+|-?inf|nan)"
 _LINKS = r" WordScores=[-\d.e ]*+|( [\d.e-]+(,[\d.e-]+)++)++|( \d+-\d+)*+"
 _ROOTS = {"mteval": "nist-xml", "xliff": "xliff", "resources": "android"}
 _LINE_PATTERNS = {
@@ -100,11 +100,15 @@ def _by_marks(head: Sequence[str]) -> str | None:
         return "fairseq"
     if re.search(r'^msgid +".*"\s*\n(".*\n)*msg(str|id_plural)', start, re.M):
         return "po"
-    scored = rf"{_SCORE}(\t[^\t]*| \|\|\|(?!.*\|\|\|).*)?|[^\t]*\t-\d+\.\d+\s*"
-    if re.search(r"\t.|\|\|\|", start) and all(re.fullmatch(scored, line) for line in head):
+    scored = rf"{_SCORE}(\t[^\t]*\s*| \|\|\|(?!.*\|\|\|).*)?|[^\t]*\t-\d+\.\d+\s*"
+    if re.search(r"\t.|\|\|\|", start) and _fits_most(scored, head):
         return "scored"
     aligned = rf"((?!\|\|\|).)*+(\|\|\|({_LINKS}) ?)++"
-    return "marian" if all(re.fullmatch(aligned, line) for line in head) else None
+    return "marian" if _fits_most(aligned, head) else None
+
+
+def _fits_most(pattern: str, head: Sequence[str]) -> bool:
+    return sum(bool(re.fullmatch(pattern, line)) for line in head) > 0.6 * len(head)
 
 
 def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:

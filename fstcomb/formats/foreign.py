@@ -46,7 +46,7 @@ def refuse_foreign(file: TextFile, head: Sequence[str]) -> None:
     is_markup = start.lstrip().startswith("<")
     for kind, extensions, pattern, way in _KINDS:
         shows = pattern and (is_markup or pattern[0] != "<") and re.search(pattern, start, re.M)
-        if shows or end in extensions.split():
+        if shows or (head and end in extensions.split()):
             raise InputError(
                 f"{file.name} seems to be {kind}, which is not read here\n"
                 f"{way}. To combine its lines as they are, give --format text."

@@ -120,6 +120,10 @@ def write_results(
         outputs = groupby(
             results, lambda r: str(Path(destination, names[_track(corpus.places[r.id])] + suffix))
         )
+    elif chosen.name == "text" and _is_folder(destination) and _has_documents(corpus):
+        with suppress(OSError):
+            Path(destination).mkdir(exist_ok=True)
+        outputs = groupby(results, lambda r: str(Path(destination, _document(corpus.places[r.id]))))
     for path, own in outputs:
         with text_output(path) as stream:
             stream.writelines(imported(chosen.writer)(corpus, own))
@@ -127,6 +131,21 @@ def write_results(
 
 def _is_folder(destination: str) -> bool:
     return str(destination).endswith("/") or Path(destination).is_dir()
+
+
+def _has_documents(corpus: Corpus) -> bool:
+    """Tell whether each system was a folder of documents."""
+    return (
+        corpus.format == "text"
+        and corpus.has_ids
+        and bool(corpus.places)
+        and not corpus.is_recorded
+    )
+
+
+def _document(place: Passage | Stretch) -> str:
+    assert isinstance(place, Passage)
+    return f"{place.document.id}.txt"
 
 
 def _has_times(corpus: Corpus) -> bool:
@@ -155,6 +174,8 @@ def _implied(corpus: Corpus, destination: str) -> str:
     suffix = extension(destination)[1:]
     if _is_folder(destination) and corpus.is_recorded:
         return corpus.format if corpus.format in _ONE_RECORDING else "whisper"
+    if _is_folder(destination) and _has_documents(corpus):
+        return "text"
     if suffix == "json" and corpus.format != "ctm" and _has_times(corpus):
         return "whisper" if len(_tracks(corpus)) == 1 else "jsonl"
     if localised := _localised(corpus, suffix):

@@ -50,7 +50,7 @@ class LanguageModel(ABC):
         """Read a model from a file.
 
         Args:
-            path: An ARPA file, gzipped or not, or a KenLM binary, which needs the ``lm`` extra.
+            path: An ARPA file, compressed or not, or a KenLM binary, which needs the ``lm`` extra.
 
         Returns:
             The model. A KenLM binary is mapped into memory, and must stay in place.

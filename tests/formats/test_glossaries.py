@@ -17,6 +17,7 @@ SHED = {"shed": ["Schuppen"], "hoe": ["Hacke"]}
         ("shed,Schuppen\nhoe,Hacke\n", None),
         ("shed,Schuppen,EN,DE\nhoe,Hacke,EN,DE\n", None),
         ("shed,Schuppen,en,de\nshed,remise,en,fr\nhoe,Hacke,en,de\n", "de-AT"),
+        ("shed,Schuppen,EN,DE,old\nhoe,Hacke,EN,DE,\n", None),
         ("Club terms,\n,\nSource,Target\nshed,Schuppen\nhoe,Hacke\n", None),
         ("Club terms\nshed,Schuppen\nhoe,Hacke\n", None),
         ("ID;Target term;Source term;Notes\n1;Schuppen;shed;old\n2;Hacke;hoe;\n3;;rake;\n", None),

@@ -5,11 +5,13 @@ import lzma
 import math
 import unicodedata
 from ast import literal_eval
+from copy import deepcopy
 from pathlib import Path
 
 import openpyxl
 import pytest
 from lxml import etree
+from sacrebleu.dataset.wmt_xml import WMTXMLDataset
 from sacremoses import MosesTokenizer
 
 import fstcomb
@@ -63,6 +65,7 @@ def test_a_known_kind_is_refused_unless_lines_are_asked_for(read, name, content,
         "0.8125\t{}",
         "-1.5 ||| {}",
         "{}\t-3.25",
+        "-5.3E-01\t{}\t",
     ],
 )
 @pytest.mark.parametrize("name", ["a.txt", "a.tsv"])
@@ -186,6 +189,8 @@ def test_folders_of_documents_are_matched_by_line(read, texts):
         read.save({f"{folder}/x.txt": lines(SAID, form), f"{folder}/y.txt": lines(OTHER, form)})
     assert texts(read(["a", "b"]))["y:2"] == [f"a {OTHER[1]}", f"b {OTHER[1]}"]
     assert [s.source for s in fstcomb.read(["a", "b"], source="src")][2] == f"src {SAID[2]}"
+    fstcomb.combine_files(["a", "a", "b"], "best/")
+    assert Path("best/y.txt").read_text() == lines(OTHER, "a {}")
 
 
 @pytest.mark.parametrize("header", ["id,start,end,text", "id,start_time,end_time,transcript"])
@@ -228,6 +233,16 @@ def test_score_warns_of_unicode_forms():
 
 def test_test_sets_name_their_language(read):
     paths = read.save({"a.txt": "we sow\n", "b.txt": "we sow\n"})
+    document = '<dataset><doc id="d" origlang="de"><src lang="de"><p><seg id="1">wir säen</seg>'
+    read.save({"src.xml": document + "</p></src></doc></dataset>"})
+    fstcomb.combine_files(paths, "out.xml", source="src.xml", lang="en")
+    # sacreBLEU's copy of WMT's own unwrapping wants a reference beside the hypothesis.
+    tree = etree.parse("out.xml")
+    reference = deepcopy(tree.find(".//hyp"))
+    reference.tag = "ref"
+    tree.find("doc").append(reference)
+    tree.write("all.xml")
+    assert WMTXMLDataset._unwrap_wmt21_or_later("all.xml")["fstcomb"] == ["we sow"]
     fstcomb.combine_files(paths, "out.xml", lang="zh")
     assert etree.parse("out.xml").find(".//hyp").get("lang") == "zh"
     fstcomb.combine_files(paths, "out.sgm", lang="en")

@@ -95,16 +95,17 @@ def _bare_rows(rows: Sequence[Record], wanted: str | None, file: TextFile) -> li
             f"{file.name}, line {lone.line}: {lone.filled[0]!r} has no translation\n"
             "Write the source term, a tab, and the translation; or put a comma there, in a .csv."
         )
-    if not all(map(_has_codes, rows)):
+    if sum(map(_has_codes, rows)) * 2 <= len(rows):
         return [row.filled for row in rows]
-    rows = [row._replace(cells=row.filled) for row in rows]
-    return [row.cells[:2] for row in _in_language(rows, 3, wanted, file)]
+    margin = min(next(c for c, cell in enumerate(row.cells) if cell.strip()) for row in rows)
+    rows = [row._replace(cells=row.cells[margin:]) for row in rows]
+    return [[_cell(row, 0), _cell(row, 1)] for row in _in_language(rows, 3, wanted, file)]
 
 
 def _in_language(
     rows: Sequence[Record], column: int, wanted: str | None, file: TextFile
 ) -> list[Record]:
-    codes = [language_code(_cell(row, column)) or _cell(row, column) for row in rows]
+    codes = [language_code(_cell(row, column).rstrip(".")) or _cell(row, column) for row in rows]
     if len(named := sorted(set(codes) - {""})) > 1 and not wanted:
         raise InputError(
             f"{file.name} has translations into {', '.join(named)}\nChoose one with --lang."
@@ -116,7 +117,7 @@ def _in_language(
 
 def _has_codes(row: Record) -> bool:
     """Tell whether a row is two terms, and then their languages' codes."""
-    terms, codes = row.filled[:2], row.filled[2:]
+    terms, codes = row.filled[:2], row.filled[2:4]
     are_codes = len(codes) == 2 and all(len(code) < 8 and language_code(code) for code in codes)
     return are_codes and not any(map(_language, terms))
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from rapidfuzz.distance import LCSseq
 
 from fstcomb.formats.company import Input
-from fstcomb.formats.corpus import Corpus, ReadOptions
+from fstcomb.formats.corpus import Corpus, Document, Passage, ReadOptions
 from fstcomb.formats.detection import HEAD_LINES, evident_format
 from fstcomb.formats.joining import Part
 from fstcomb.formats.transcripts.folders import files_by_name
@@ -43,13 +43,21 @@ def line_folders(inputs: Sequence[Input], options: ReadOptions) -> list[Part]:
     ):
         return []
 
+    places = {
+        f"{name}:{number}": Passage(Document(name), str(number))
+        for name, count in longest.items()
+        for number in range(1, count + 1)
+    }
+
     def corpus(system: str, documents: dict[str, list[str]]) -> Corpus:
         segments = [
             Segment(f"{name}:{number}", (Hypothesis(system, line),))
             for name, lines in documents.items()
             for number, line in enumerate(lines + [""] * (longest[name] - len(lines)), 1)
         ]
-        return Corpus(segments=segments, systems=(system,), format="text", has_ids=True)
+        return Corpus(
+            segments=segments, systems=(system,), format="text", has_ids=True, places=places
+        )
 
     return [Part(i.path, i.system, i.role, corpus(i.system, own)) for i, own in folders.items()]
 
