@@ -59,7 +59,13 @@ SHARED = (
         "aligner", "[default: terp; monotone for vote and for safe splices]", ALIGNMENT, ALIGNERS
     ),
     Option("costs", f"An alignment cost: {_COSTS}.", ALIGNMENT, "settings", "NAME=N"),
-    Option("lang", "The outputs' language, for stems and spoken forms.", ALIGNMENT, "text", "CODE"),
+    Option(
+        "lang",
+        "The outputs' language, for word forms, spoken forms and test sets.",
+        ALIGNMENT,
+        "text",
+        "CODE",
+    ),
     Option("wordnet", "WordNet, for synonyms.", ALIGNMENT, "path", "DIR"),
 )
 

@@ -33,5 +33,7 @@ def assembled(
         given, encoding, tuned.options.lang if isinstance(tuned, Model) else None
     )
     constraints.check_source(corpus)
+    if corpus.format in corpus.originals and given.get("screen") is None:
+        given["screen"] = False  # A program's own strings apologise, and have notes and headings.
     ready = prepared(corpus, corpus.systems, tuned, given)
     return Assembly(corpus, Combiner(ready, constraints, rerank, **wanted))

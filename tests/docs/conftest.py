@@ -92,6 +92,9 @@ def example_files(tmp_path_factory):
     for name, lines in texts().items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text("".join(line + "\n" for line in lines), "utf-8")
+    for name, text in {"deepl": "Säen", "google": "Säen", "llm": "Aussäen", "en": "Sow"}.items():
+        (folder / f"{name}.po").write_text(f'msgid "Sow"\nmsgstr "{text}"\n', "utf-8")
+        (folder / f"{name}.json").write_text(f'{{"bed": {{"sow": "{text}"}}}}', "utf-8")
     (folder / "bin").mkdir()
     (folder / "bin" / "fstcomb").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m fstcomb "$@"\n')
     (folder / "bin" / "fstcomb").chmod(0o755)

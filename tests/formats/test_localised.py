@@ -95,6 +95,14 @@ def test_msgfmt_accepts_the_output_and_counts_the_doubtful(combine, needs):
     assert "1 translated message, 1 fuzzy" in told
 
 
+def test_a_note_within_a_string_is_kept(combine):
+    said = r"Najpierw podlej wszystkie grządki.\n\n(Uwaga: nie w południe.)"
+    one = po(entry("Water the beds first, but not at noon.", said))
+    files = {"a.po": one, "b.po": one, "c.po": one.replace("podlej", "zroś")}
+    (message,) = [m for m in pofile.read_po(io.StringIO(combine(files, "out.po"))) if m.id]
+    assert message.string == said.replace(r"\n", "\n")
+
+
 def test_lines_fill_in_the_template_that_they_translate(combine, read):
     read.save({"en.pot": entry("Rake %s", "") + "\n" + entry("Hoe", "")})
     files = {"a.txt": "Zgrab\nMotyka\n", "b.txt": "Zgrab\nMotyka\n", "c.txt": "Zgrab %s\nGraca\n"}

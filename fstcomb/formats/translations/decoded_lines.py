@@ -11,7 +11,7 @@ from fstcomb.text.files import TextFile
 from fstcomb.text.segments import Segment
 
 _NUMBER = r"-?(?i:\d+(?:[.,]\d+)?(?:e[-+]?\d+)?|inf|nan)"
-_BEFORE = re.compile(rf"^ *{_NUMBER}(?:\t| \|\|\| ?|$)|^\t")
+_BEFORE = re.compile(rf"^ *{_NUMBER}(?:\t| \|\|\| ?|$)")
 _AFTER = re.compile(rf"\t{_NUMBER}\s*$")
 _FIELDS = re.compile(r"(?: ?\|\|\|(?: WordScores=)?[-\d.,e ]*+)+\s*$")
 
@@ -25,7 +25,11 @@ def _read(change: Callable[[str], str], file: TextFile, request: Request) -> Cor
 
 
 def _without_score(line: str) -> str:
-    return _BEFORE.sub("", line).rstrip("\t") if _BEFORE.match(line) else _AFTER.sub("", line)
+    return (
+        _BEFORE.sub("", line).rstrip("\t")
+        if _BEFORE.match(line)
+        else _AFTER.sub("", line).strip("\t")
+    )
 
 
 read_scored = partial(_read, _without_score)
