@@ -20,8 +20,8 @@ def network(hypotheses: Hypotheses, **options: Any) -> Lattice:
         hypotheses: A text for each system, in a list or in a dict by name. In place of a text
             there may be None, or a list of samples that share the system's vote.
         **options: Those of ``fstcomb.combine``, such as ``splice``, ``method``, ``model`` and
-            ``require``. ``source`` is this segment's text. Without a model, the systems' weights
-            are estimated from this segment alone.
+            ``require``. ``source`` and ``scores`` are this segment's. Without a model, the systems'
+            weights are estimated from this segment alone.
 
     Returns:
         A transducer from words as they are spelled, with voted case and spacing, to the keys in

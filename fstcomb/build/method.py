@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from fstcomb.build.search import Search
 from fstcomb.errors import InputError, listed, warn
+from fstcomb.formats.corpus import Corpus
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.sentence_cuts import Parts
 from fstcomb.model.declarations import declared
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
+from fstcomb.model.scored import with_scores
 from fstcomb.text.segments import Segments
 
 
@@ -50,14 +52,15 @@ def model_for(
     options.load()
     method = method_of(options)
     if model is None:
-        return method.estimate(segments, options)
-    _check_options(model.options, options)
-    model = replace(model, options=options)
-    if not model.weights:
-        raise InputError("the model is damaged: it lacks its weights\nRestore it, or tune again.")
-    if not method.takes_new_systems:
-        check_systems(systems, model)
-    return method.adapt(segments, model) if method.adapt else model
+        model = method.estimate(segments, options)
+    else:
+        _check_options(model.options, options)
+        model = replace(model, options=options)
+        if not method.takes_new_systems:
+            check_systems(systems, model)
+        model = method.adapt(segments, model) if method.adapt else model
+    has_scores = isinstance(segments, Corpus) and segments.has_scores
+    return with_scores(model, segments) if has_scores else model
 
 
 def _check_options(tuned: Options, wanted: Options) -> None:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fstcomb.build.bins import Network
 from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.model.model import Model
+from fstcomb.model.scored import qualities
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
@@ -51,8 +52,8 @@ class Search(ABC):
     def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
         self.model = model
         self.pool = self._pooled(hypotheses)
-        self.hypothesis_weights = shares(self.pool.hypotheses, model.system_weights)
-        self.qualities = np.array([model.quality.get(h.system, 0.0) for h in self.pool.hypotheses])
+        self.qualities, factors = qualities(self.pool.hypotheses, model)
+        self.hypothesis_weights = shares(self.pool.hypotheses, model.system_weights, factors)
         self.row_weights = self.pool.by_row(self.hypothesis_weights)
         self.favoured: list[int] = []
         """Rows that must be backbones, because they hold what a user requires."""
@@ -104,6 +105,14 @@ class Search(ABC):
         """Return at least ``count`` candidates, if the lattice has so many."""
         found = shortest_labels(self.with_lm(lattice), max(count, self.paths), distinct=count > 1)
         return Ranking(Sentences(found.labels, found.offsets), -found.costs)
+
+    def describe(self, labels: Sequence[int]) -> Floats:
+        """Mark the things that a sentence holds, of those that ``steered`` can reward."""
+        return np.zeros(0)
+
+    def steered(self, gains: Floats) -> Self:
+        """Return a search in which a candidate also gains this much for each of those things."""
+        return self
 
     def whole_scores(self) -> Floats:
         """Score the rows as they stand, for when no path will do."""

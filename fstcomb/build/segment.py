@@ -11,7 +11,7 @@ from fstcomb.build.bins import Network
 from fstcomb.build.method import method_of, model_for
 from fstcomb.build.search import Search
 from fstcomb.errors import InputError
-from fstcomb.formats.memory import segments_of
+from fstcomb.formats.memory import corpus_of
 from fstcomb.hypotheses.pool import Tokenized, gather
 from fstcomb.model.model import Model
 from fstcomb.text.segments import Segment
@@ -26,7 +26,12 @@ _LONGEST_CONSTRAINED = 2000
 class PreparedSegment:
     """Everything is worked out when it is first needed, and then serves every builder."""
 
-    def __init__(self, segment: Segment, model: Model, constraints: Constraints) -> None:
+    def __init__(
+        self, segment: Segment, model: Model, constraints: Constraints, keeps_inputs: bool = False
+    ) -> None:
+        """``keeps_inputs`` asks that each hypothesis stay a path, whatever sentences it merges."""
+        # What a constraint asks for, too, may be in one hypothesis alone.
+        self._keeps_inputs = keeps_inputs or constraints.binds(segment.source)
         self.segment, self.model, self.constraints = segment, model, constraints
         self.hypotheses, self.screened = gather(segment, *model.options.gathering)
 
@@ -45,8 +50,7 @@ class PreparedSegment:
         method, hypotheses = method_of(self.model.options), self.hypotheses
         parts: list[Sequence[Tokenized]] = [hypotheses] if hypotheses else []
         if parts and not self.constraints.acceptors:
-            # What a constraint asks for may be in one hypothesis alone, which has to stay whole.
-            parts = method.cut(hypotheses, self.model, self.constraints.binds(self.segment.source))
+            parts = method.cut(hypotheses, self.model, self._keeps_inputs)
         elif any(len(hypothesis.tokens.keys) > _LONGEST_CONSTRAINED for hypothesis in hypotheses):
             raise InputError(
                 f"segment {self.segment.id} is over the limit of {_LONGEST_CONSTRAINED:,} tokens "
@@ -115,14 +119,22 @@ def prepared_segment(hypotheses: Hypotheses, given: Mapping[str, Any]) -> Prepar
     if isinstance(hypotheses, str):
         raise InputError("a builder takes several hypotheses\nGive a list, or a dict by system.")
     options = dict(given)
-    constraints, model, source = (
-        take_constraints(options),
-        *(options.pop(key, None) for key in ("model", "source")),
+    constraints, model = take_constraints(options), options.pop("model", None)
+    source, scores = options.pop("source", None), options.pop("scores", None)
+    corpus = corpus_of(
+        _one_each(hypotheses),
+        source=None if source is None else [source],
+        scores=None if scores is None else _one_each(scores),
+        lower_is_better=options.pop("lower_is_better", False),
     )
-    systems: Any = [[each] for each in hypotheses]
-    if isinstance(hypotheses, Mapping):
-        systems = {name: [each] for name, each in hypotheses.items()}
-    segments, names = segments_of(systems, source=None if source is None else [source])
-    constraints.check_source(segments)
+    constraints.check_source(corpus)
     tuned = Model.load(model) if isinstance(model, str | Path) else model
-    return PreparedSegment(segments[0], model_for(segments, names, tuned, options), constraints)
+    ready = model_for(corpus, corpus.systems, tuned, options)
+    return PreparedSegment(next(iter(corpus)), ready, constraints)
+
+
+def _one_each(given: Any) -> Any:
+    """Return a corpus's lists, for one segment's values."""
+    if isinstance(given, Mapping):
+        return {name: [each] for name, each in given.items()}
+    return [[each] for each in given]

@@ -8,7 +8,7 @@ from fstcomb import build
 from fstcomb.cli.automata import automata_output
 from fstcomb.cli.choices import decoding_options
 from fstcomb.cli.flags import subcommand
-from fstcomb.cli.inputs import alignments_option, system_parameters
+from fstcomb.cli.inputs import annotation_options, system_parameters
 from fstcomb.run.building import build_files
 
 
@@ -17,7 +17,7 @@ def _command(name: str, help: str, **more_formats: str) -> click.Command:
     @automata_output(**more_formats)
     @decoding_options
     @system_parameters
-    @alignments_option
+    @annotation_options
     def command(given: dict[str, Any], **rest: Any) -> None:
         build_files(getattr(build, name), **given, **rest)
 

@@ -6,13 +6,14 @@ import click
 
 from fstcomb.cli import flags
 from fstcomb.cli.choices import decoding_options
-from fstcomb.cli.inputs import alignments_option, output_format_option, system_parameters
+from fstcomb.cli.inputs import annotation_options, output_format_option, system_parameters
 from fstcomb.run.files import combine_files
 
 _EXAMPLE = """
     fstcomb combine deepl.txt google.txt llm.txt -o combined.txt
     fstcomb combine a.ctm b.ctm c.ctm --method vote --report review.html"""
-_shape = flags.grouped(flags.OUTPUT)
+_shape, _score = flags.grouped(flags.OUTPUT), flags.grouped(flags.SCORES)
+_SECONDS = click.FloatRange(0, 1e6, min_open=True)
 
 
 @flags.subcommand("combine", _EXAMPLE)
@@ -23,11 +24,14 @@ _shape = flags.grouped(flags.OUTPUT)
 @click.option("--report", metavar="FILE", help="Also write an HTML page for reviewing the results.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no summary.")
 @_shape("--rerank/--no-rerank", default=True, help="Without it, do just build, compose, best.")
+@_score("--scorer", metavar="NAME", help="A judge of candidates: hf:MODEL or command:PROGRAM.")
+@_score("--scorer-budget", type=flags.COUNT, metavar="N", help="Texts a segment.  [default: 48]")
+@_score("--scorer-timeout", type=_SECONDS, metavar="S", help="For an answer.  [default: 600]")
 @flags.resume_option
 @flags.scheduler_option
 @decoding_options
 @system_parameters
-@alignments_option
+@annotation_options
 def command(given: dict[str, Any], to: str | None, json: bool, quiet: bool, **rest: Any) -> None:
     """Combine several systems' outputs into one, with a result for each segment.
 

@@ -13,9 +13,10 @@ from fstcomb.errors import UsageError
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
-GROUPS = EVERYDAY, OUTPUT, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, READING, LONG_RUNS = (
+GROUPS = EVERYDAY, OUTPUT, SCORES, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, READING, LONG_RUNS = (
     "Everyday options",
     "Output",
+    "Scores",
     "Constraints",
     "Language models and grammar",
     "Alignment",

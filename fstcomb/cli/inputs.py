@@ -42,12 +42,21 @@ system_parameters = flags.together(
     ),
 )
 """SYSTEM..., and the flags that are keywords of ``fstcomb.read``."""
-alignments_option = _file(
-    "--alignments",
-    group=flags.ALIGNMENT,
-    metavar="PATH",
-    multiple=True,
-    help="For paraphrase: a system's Pharaoh links to the source. Repeat it, or name a folder.",
+annotation_options = flags.together(
+    _file("--scores", group=flags.SCORES, help="A table with a number for each hypothesis."),
+    _columns(
+        "--score-column", "score_columns", group=flags.SCORES, help="Scores in the input itself."
+    ),
+    flags.option(
+        "--lower-is-better", group=flags.SCORES, is_flag=True, help="Scores count errors."
+    ),
+    _file(
+        "--alignments",
+        group=flags.ALIGNMENT,
+        metavar="PATH",
+        multiple=True,
+        help="For paraphrase: a system's Pharaoh links to the source. Repeat it, or name a folder.",
+    ),
 )
 output_format_option = flags.option(
     "--to",
@@ -60,7 +69,7 @@ output_format_option = flags.option(
 
 
 def corpus_input(command: Callable[..., None]) -> Callable[..., None]:
-    """Add ``system_parameters``, and pass the command a ``corpus`` for them and --alignments."""
+    """Add ``system_parameters``, and pass the command a ``corpus`` for them and the annotations."""
 
     @system_parameters
     @functools.wraps(command)

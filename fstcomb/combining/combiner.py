@@ -19,11 +19,13 @@ from fstcomb.combining.provenance import (
     Output,
     segment_features,
 )
+from fstcomb.combining.rescoring import rescored
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.speakers import with_speakers
 from fstcomb.hypotheses.spelling import START
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
+from fstcomb.scorers.scorer import Scorer
 from fstcomb.text.results import CUT_OFF, Candidate, Result
 from fstcomb.text.segments import Segment
 from fstcomb.text.symbols import CUT, EPSILON, render
@@ -46,9 +48,10 @@ class Combiner:
     with_words: bool = False
     with_hypotheses: bool = False
     candidates: int = 0
+    scorer: Scorer | None = None
 
     def __call__(self, segment: Segment) -> Outcome:
-        prepared = PreparedSegment(segment, self.model, self.constraints)
+        prepared = PreparedSegment(segment, self.model, self.constraints, bool(self.scorer))
         hypotheses, screened, fixed = prepared.hypotheses, tuple(prepared.screened), prepared.fixed
         set_aside = tuple({system: None for system, why in screened if why not in CUT_OFF})
         wants_more = self.with_words or self.candidates or self.constraints.binds(segment.source)
@@ -90,6 +93,12 @@ class Combiner:
         if not self.rerank:
             outputs = _shortest_path(prepared)
             return Decoded(_text(outputs), outputs, self._only(_text(outputs)))
+        if self.scorer:
+            scored = rescored(prepared, self.scorer, self._spelled)
+            best = (
+                Candidate(text=each.text, score=each.score) for each in scored[: self.candidates]
+            )
+            return Decoded(scored[0].text, scored[0].outputs, tuple(best))
         pairs = zip(searches, rules.by_part, strict=True)
         choices = [choose(search, own, self.candidates or 1) for search, own in pairs]
         joinings = best_joinings([[c.score for c in own] for own in choices], self.candidates or 1)

@@ -11,11 +11,13 @@ from fstcomb.build.segment import PreparedSegment
 from fstcomb.combining.combiner import Combiner
 from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES, segment_features
 from fstcomb.fitting.pieces import found_nearby
+from fstcomb.fitting.tuning_set import ANY_ONE
+from fstcomb.hypotheses.pool import gather, shares
 from fstcomb.hypotheses.spelling import style_marks
-from fstcomb.model.model import Model
+from fstcomb.model.model import Evaluation, Model
 from fstcomb.text.segments import Segment
 from fstcomb.text.sentences import Floats
-from fstcomb.text.tokens import Tokens
+from fstcomb.text.tokens import Tokens, tokenize
 from fstcomb.tuning.metrics import Chrf
 from fstcomb.tuning.perceptron import Perceptron
 
@@ -79,11 +81,21 @@ def _regression(
     }
 
 
-def preferred_style(
-    hypotheses: Iterable[tuple[Tokens, float]], references: Iterable[Tokens]
-) -> dict[str, float]:
+def unbeaten(evaluation: Evaluation) -> str | None:
+    """Return the best system, unless the gain over it is at least half a standard error."""
+    low, high = evaluation.interval
+    is_beaten = evaluation.gain > (high - low) / 8
+    return None if is_beaten or evaluation.best_system == ANY_ONE else evaluation.best_system
+
+
+def preferred_style(segments: Sequence[Segment], model: Model) -> dict[str, float]:
     """Return how much more often each mark is in the references than in the weighted systems."""
-    theirs, ours = _mark_counts((tokens, 1.0) for tokens in references), _mark_counts(hypotheses)
+    theirs = _mark_counts((tokenize(line), 1.0) for s in segments for line in s.references)
+    ours = _mark_counts(
+        (hypothesis.tokens, weight)
+        for own in (gather(segment, model.options.lowercase)[0] for segment in segments)
+        for hypothesis, weight in zip(own, shares(own, model.system_weights).tolist(), strict=True)
+    )
     scale = (sum(ours.values()) + 1) / (sum(theirs.values()) + 1)
     return {
         mark: round((scale * theirs.get(mark, 0) + 2) / (count + 2), 3)

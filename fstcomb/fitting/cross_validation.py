@@ -8,10 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from fstcomb.build.method import method_of
 from fstcomb.errors import InputError, warn
-from fstcomb.fitting.calibration import Trial, calibrated, preferred_style, tried
+from fstcomb.fitting.calibration import Trial, calibrated, preferred_style, tried, unbeaten
 from fstcomb.fitting.pieces import pieces
-from fstcomb.fitting.tuning_set import ANY_ONE, TuningSet
-from fstcomb.hypotheses.pool import shares
+from fstcomb.fitting.tuning_set import TuningSet
 from fstcomb.hypotheses.weighting import evenly_spaced
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Evaluation, Model
@@ -44,17 +43,13 @@ def tuned_model(
     tuning = TuningSet(usable, measure, options.lowercase, jobs, bool(options.screen), options.lang)
     with threadpool_limits(1):
         models = method.train(tuning, options)
-        style = _style(tuning, models[-1])
+        style = preferred_style(usable, models[-1])
         *by_fold, model = (replace(each, style=style) for each in models)
         held_out = zip(tuning.folds.tolist(), usable, strict=True)
         trials = list(ordered_map(partial(_tried_by_fold, by_fold), held_out, jobs))
         evaluation = _evaluation(tuning, trials)
         confidence = calibrated(trials, confidence_coefficients(model))
-    low, high = evaluation.interval
-    # Half a standard error: a smaller gain is a tie, and not worth the risk of splicing.
-    is_beaten = evaluation.gain > (high - low) / 8
-    loses = not is_beaten and method.may_pass_through and evaluation.best_system != ANY_ONE
-    passthrough = evaluation.best_system if loses else None
+    passthrough = unbeaten(evaluation) if method.may_pass_through else None
     weights = {system: model.system_weights.get(system, 0.0) for system in tuning.system_scores}
     return replace(
         model,
@@ -90,17 +85,6 @@ def _usable(segments: Segments, may_cut: bool) -> list[Segment]:
     if len(usable) < _FEW_SEGMENTS and not (may_cut and words >= _FEW_WORDS):
         warn(f"{len(usable)} segments are few to tune on; a few hundred give a reliable model")
     return usable
-
-
-def _style(tuning: TuningSet, model: Model) -> dict[str, float]:
-    weighted = (
-        (hypothesis.tokens, weight)
-        for hypotheses in tuning.hypotheses
-        for hypothesis, weight in zip(
-            hypotheses, shares(hypotheses, model.system_weights).tolist(), strict=True
-        )
-    )
-    return preferred_style(weighted, (line for lines in tuning.references for line in lines))
 
 
 def _tried_by_fold(models: list[Model], task: tuple[int, Segment]) -> Trial:

@@ -19,8 +19,13 @@ Mask = NDArray[np.bool_]
 ANY_ONE = "any one hypothesis"
 """The baseline where no system covers the corpus, as with crowd workers."""
 
-_FOLDS, _BLOCK, _COVERAGE = 4, 25, 0.9
+_FOLDS, _BLOCK, COVERAGE = 4, 25, 0.9
 _MARGIN, _SHORTFALL_COST = 0.3, 2.0
+
+
+def folds_of(count: int) -> NDArray[np.int64]:
+    """Deal segments out in blocks, so that most of a document is held out together."""
+    return np.arange(count) // min(_BLOCK, max(count // (2 * _FOLDS), 1)) % _FOLDS
 
 
 class TuningSet:
@@ -36,9 +41,7 @@ class TuningSet:
         self.segments, self.metric, self.jobs = segments, metric, jobs
         self.hypotheses = [gather(segment, lowercase, screen, lang)[0] for segment in segments]
         self.references = [list(map(tokenize, segment.references)) for segment in segments]
-        # In blocks, so that most of a document is held out together.
-        block = min(_BLOCK, max(len(segments) // (2 * _FOLDS), 1))
-        self.folds = np.arange(len(segments)) // block % _FOLDS
+        self.folds = folds_of(len(segments))
 
     @property
     def training_masks(self) -> list[Mask]:
@@ -80,7 +83,7 @@ class TuningSet:
     @cached_property
     def baseline(self) -> tuple[str, Floats]:
         """The best system, and its statistics in every segment."""
-        least = _COVERAGE * len(self.segments)
+        least = COVERAGE * len(self.segments)
         best = next(
             (s for s in self.system_scores if len(self.system_statistics[s]) >= least), ANY_ONE
         )

@@ -29,6 +29,7 @@ class ReadOptions:
     text_columns: tuple[str, ...] = ()
     reference_columns: tuple[str, ...] = ()
     source_column: str | None = None
+    score_columns: tuple[str, ...] = ()
     speakers_from: str | None = None
     samples: int | None = None
 
@@ -115,6 +116,9 @@ class Corpus:
     """By format, the localised files. Results go back into a copy of the first."""
     language: str = ""
     """The outputs' language, if the user has named it."""
+    has_scores: bool = False
+    lower_is_better: bool = False
+    """Whether its scores were negated on reading."""
 
     def __len__(self) -> int:
         return len(self.segments)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, UsageError
 from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.translations.source_links import with_source_links
 from fstcomb.text.segments import Hypothesis, Segment
@@ -29,6 +29,9 @@ def corpus_of(
     references: Iterable[Iterable[str]] = (),
     source: Iterable[str] | None = None,
     alignments: Any = None,
+    scores: Any = None,
+    lower_is_better: bool = False,
+    encoding: str | None = None,
 ) -> Corpus:
     """Return the corpus of a public call's arguments."""
     if not isinstance(systems, Corpus):
@@ -36,8 +39,24 @@ def corpus_of(
         systems = Corpus(segments=segments, systems=tuple(names), format="text")
     elif several(references) or source is not None:
         raise InputError("these systems come from files\nGive references and source to `read`.")
+    if scores is not None:
+        from fstcomb.formats.annotations.scores import with_scores
+
+        systems = with_scores(systems, scores, encoding)
+    if lower_is_better:
+        if not systems.has_scores:
+            raise UsageError(
+                "--lower-is-better is for scores\nGive --scores. A --scorer has to negate its own."
+            )
+        systems = systems.mapped(_negated, lower_is_better=True)
     given = alignments if hasattr(alignments, "items") else several(alignments)
     return with_source_links(systems, given) if len(given) else systems
+
+
+def _negated(segment: Segment) -> Segment:
+    return segment._replace(
+        hypotheses=tuple(h._replace(score=-h.score) for h in segment.hypotheses)
+    )
 
 
 def segments_of(

@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from statistics import median_low
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -125,11 +125,12 @@ class Pool:
 
 
 def shares(
-    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float]
+    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], factors: Any = 1.0
 ) -> NDArray[np.float64]:
     """Share one vote among the hypotheses. A system that has no weight gets the mean."""
     usual = 1 / max(len(system_weights), 1)
     weights = np.array([system_weights.get(m.system, usual) * m.share + 1e-9 for m in hypotheses])
+    weights *= factors
     weights /= weights.sum()
     return weights
 
@@ -159,7 +160,7 @@ def gather(
     tokens_of: dict[str, Tokens] = {}
     hypotheses = []
     for origin in written:
-        system, text, share, timings, _ = origin
+        system, text, share, timings, *_ = origin
         if text not in tokens_of:
             if len(text) > _MOST_CHARACTERS:
                 raise _too_long(segment, system)

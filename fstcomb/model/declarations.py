@@ -39,6 +39,8 @@ class Declaration(NamedTuple):
     """Besides those that all have."""
     defaults: Mapping[str, Any] = {}
     """By option: a value, or a function of the other options."""
+    rated_as: str | None = None
+    """The method that picks whole hypotheses by the same scores, if it can be tuned on ratings."""
     builtin: str = "network"
     """The model in data/models whose confidences it borrows until it is tuned."""
 

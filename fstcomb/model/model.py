@@ -80,6 +80,9 @@ class Model:
     context: Any = field(default=None, repr=False)
     """What the method gathered from the corpus at hand. It is never stored."""
 
+    spread: float = field(default=0.0, repr=False)
+    """That of the scores in the corpus at hand, within a segment; 0 if it has none."""
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"quality": {}} | state)  # Release 0.1 pickled none.
 

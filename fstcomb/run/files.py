@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from functools import partial
+from math import isnan
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from fstcomb.run.summary import Summary
 from fstcomb.run.workers import with_progress, workers
 
 _USUAL_NBEST = 10
-_FILES = ("references", "source", "alignments", "model", "glossary", "constraints")
+_FILES = ("references", "source", "alignments", "scores", "model", "glossary", "constraints")
 """The keywords whose strings are paths."""
 
 
@@ -30,6 +31,8 @@ def read(
     references: Paths = (),
     source: str | Path | None = None,
     alignments: Paths = (),
+    scores: str | Path | None = None,
+    lower_is_better: bool = False,
     **options: Any,
 ) -> Corpus:
     """Read systems' outputs in any format of docs/formats.md, and match their segments up.
@@ -40,6 +43,8 @@ def read(
         source: The file that the systems translated.
         alignments: Pharaoh files with each system's links to the source, or their folder. Each is
             named after its system, or else they are in the systems' order.
+        scores: A table with a number for each hypothesis, as docs/scores.md describes.
+        lower_is_better: Whether the scores count errors.
         **options: Those below, for files that are not recognised. Give a column by its name, or
             by its number from 1.
 
@@ -53,6 +58,7 @@ def read(
         reference_columns: A table's references: one column or several.
         source_column: A table's source text.
         samples: How many lines in a row are samples of one segment, in each system's file.
+        score_columns: The systems' own column of scores, or one for each column of hypotheses.
         speakers_from: The engine whose speakers are kept, in place of the most trusted.
 
     Returns:
@@ -77,12 +83,26 @@ def read(
             options[name] = tuple(map(str, several(value))) if name[-1] == "s" else str(value)
     chosen = ReadOptions(**options)
     corpus = read_corpus(paths, references=references, source=source, options=chosen)
-    return corpus_of(corpus, alignments=alignments)
+    if chosen.score_columns:
+        if scores is not None or all(isnan(h.score) for s in corpus for h in s.hypotheses):
+            raise InputError(
+                "--score-column names scores in the systems' own table or JSON Lines\n"
+                "For scores in a file of their own, give only --scores."
+            )
+        corpus = replace(corpus, has_scores=True)
+    return corpus_of(corpus, (), None, alignments, scores, lower_is_better, chosen.encoding)
 
 
 def take_corpus(paths: Paths, options: dict[str, Any]) -> Corpus:
     """Remove the keywords of ``read`` from the options, and read the paths with them."""
-    names = ("references", "source", "alignments", *(each.name for each in fields(ReadOptions)))
+    names = (
+        "references",
+        "source",
+        "alignments",
+        "scores",
+        "lower_is_better",
+        *(each.name for each in fields(ReadOptions)),
+    )
     return read(paths, **{name: options.pop(name) for name in names if name in options})
 
 
@@ -136,6 +156,11 @@ def combine_files(
     options = {key: list(v) if isinstance(v, Iterator) else v for key, v in options.items()}
     inputs = {"SYSTEM...": paths} | {name: options.get(name) for name in _FILES}
     given: dict[str, Any] = options | {"to": to, "nbest": nbest, "report": report}
+    given |= {"scorer_timeout": None, "lower_is_better": options.get("lower_is_better") or None}
+    if callable(scorer := options.get("scorer")):
+        given["scorer"] = getattr(scorer, "__qualname__", type(scorer).__qualname__)
+    if scorer and scheduler:
+        raise UsageError("--scorer runs in this process, so it cannot work with --scheduler")
     corpus = take_corpus(paths, options)
     corpus = as_checkpointed(corpus, output) if resume else corpus
     written = output_format(corpus, output, to)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, overload
 
+from fstcomb.errors import UsageError
 from fstcomb.formats.memory import Systems, corpus_of
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
@@ -20,6 +21,8 @@ def combine(
     *,
     source: Iterable[str] | None = None,
     alignments: Any = None,
+    scores: Any = None,
+    lower_is_better: bool = False,
     nbest: int = 0,
     stream: bool = False,
     jobs: int | None = 1,
@@ -35,6 +38,9 @@ def combine(
         alignments: For ``method="paraphrase"``, the links from source words to output words. They
             are shaped like ``systems``, with a string such as ``"0-0 1-2"`` for each segment. Or
             else they are Pharaoh files, as for ``read``.
+        scores: A number for each hypothesis, of any scale, by which it and its system are weighed.
+            They are shaped like ``systems``, with None for no score. Or else their file.
+        lower_is_better: Whether the scores count errors.
         nbest: How many ``candidates`` each result lists.
         stream: Whether to yield each result as it comes, and keep none.
         jobs: How many processes work, or None for all cores. The results do not depend on it.
@@ -54,6 +60,11 @@ def combine(
             ``pynini.Fst`` or an OpenFst file.
         well_formed: Whether to keep brackets paired, and placeholders and numbers whole. True
             by default.
+        scorer: A judge of candidates, ours included. It is a function from a source and a list of
+            texts to a number for each, where higher is better. Or else it is ``"hf:MODEL"`` or
+            ``"command:PROGRAM"``. With it, all the work is done in this process.
+        scorer_budget: How many texts of a segment it is asked about, at most. 48 by default.
+        scorer_timeout: How many seconds a program may take to answer. 600 by default.
         rerank: True by default. False gives just what build, compose and best give.
 
     Returns:
@@ -70,7 +81,7 @@ def combine(
     ...     print(result.id, result.text)
     1 the cat sits
     """
-    corpus = corpus_of(systems, (), source, alignments)
+    corpus = corpus_of(systems, (), source, alignments, scores, lower_is_better)
     run = assembled(corpus, options, with_words=True, candidates=max(nbest, 0))
     results = Summary(run).counted(run.outcomes(jobs))
     return results if stream else Results(results)
@@ -82,18 +93,22 @@ def tune(
     *,
     source: Iterable[str] | None = None,
     alignments: Any = None,
+    scores: Any = None,
+    lower_is_better: bool = False,
     metric: str | None = None,
     normalize: str | None = None,
     jobs: int | None = 1,
     **options: Any,
 ) -> Model:
-    """Learn from references how to combine these systems. A few hundred segments are enough.
+    """Learn how to combine these systems, from a few hundred references or rated segments.
 
     Args:
         systems: As for ``combine``.
         references: A list of segments for each reference. Leave it out if ``read`` read them.
         source: The segments that the systems translated.
         alignments: The links from source words to output words, as for ``combine``.
+        scores: Ratings of the hypotheses, as for ``combine``. They decide in place of references.
+        lower_is_better: Whether the scores count errors.
         metric: What to optimise: ``"bleu+chrf"``, ``"bleu"``, ``"chrf"``, ``"ter"`` or ``"wer"``.
             By default the method chooses.
         normalize: What WER does to the text first: ``"english"``, ``"basic"`` or ``"none"``.
@@ -114,6 +129,11 @@ def tune(
     'we left'
     """
     from fstcomb.fitting.cross_validation import tuned_model
+    from fstcomb.fitting.ratings import rated_model
 
-    corpus = corpus_of(systems, references, source, alignments)
+    corpus = corpus_of(systems, references, source, alignments, scores, lower_is_better)
+    if corpus.has_scores:
+        if metric or normalize:
+            raise UsageError("tuning on scores has no use for --metric or --normalize")
+        return rated_model(corpus, Options(**options), jobs)
     return tuned_model(corpus, Options().updated(options), metric, jobs, normalize)

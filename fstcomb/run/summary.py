@@ -42,6 +42,7 @@ class Summary:
             model.options.splice,
             model.options.declaration.defaults["splice"],
         ) == ("free", "safe")
+        self._scorer = run.combiner.scorer
         self._offered = dict.fromkeys(required.written.values(), 0)
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = defaultdict(list)
@@ -90,6 +91,8 @@ class Summary:
                 "This run has --splice free, which aims at BLEU and can break sentences. A model "
                 "keeps what it was tuned for, unless you give --splice safe."
             )
+        if scorer := self._scorer:
+            yield f"The scorer rated {scorer.asked:,} texts, within {scorer.budget:,} a segment."
         ranked = sorted(weights, key=lambda system: -weights[system])
         shown = ranked if len(ranked) <= _MOST_LISTED else ranked[:5]
         width = max(map(len, ["system", *shown]))

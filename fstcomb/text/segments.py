@@ -23,6 +23,8 @@ class Hypothesis(NamedTuple):
     """One for each item of ``text.split()``, or none."""
     links: Sequence[Sequence[int]] = ()
     """For each item of ``text.split()``, the source words that it is aligned with; or none."""
+    score: float = float("nan")
+    """A user's, of any scale. Higher is better."""
 
 
 class Speakers(NamedTuple):

@@ -35,6 +35,11 @@ def compare_all(metric: Metric, baseline: Floats, systems: Sequence[Floats]) -> 
     ]
 
 
+def mean_interval(values: Floats) -> tuple[float, float]:
+    """Return the 95% interval of a mean over segments."""
+    return _comparison(0.0, _resampled_totals(values[:, None])[:, 0] / len(values))[1:3]
+
+
 def _resampled_totals(tables: Floats) -> Floats:
     count = len(tables)
     generator = np.random.default_rng(SEED)

@@ -5,6 +5,7 @@ from fstcomb.formats.corpus import Request
 from fstcomb.formats.likeness import word_set
 from fstcomb.formats.tables.headings import Kind, plain_words
 from fstcomb.formats.tables.hypotheses import hypothesis_columns
+from fstcomb.formats.tables.numbers import score_columns
 from fstcomb.formats.tables.table import Columns, Table
 from fstcomb.formats.transcripts.keyed import is_id
 
@@ -12,6 +13,7 @@ from fstcomb.formats.transcripts.keyed import is_id
 def choose_columns(table: Table, request: Request) -> Columns:
     """Follow the flags, then the headings, then the content."""
     columns = _flagged(table, request)
+    columns.scores = score_columns(table, request)
     kinds = list(map(table.kind, range(len(table.headings))))
     noted: set[int] = set()
 

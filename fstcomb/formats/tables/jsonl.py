@@ -10,6 +10,7 @@ from fstcomb.formats.corpus import Corpus, Request
 from fstcomb.formats.json_values import is_streamable, json_values, line_values
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
+from fstcomb.formats.tables.numbers import is_score
 from fstcomb.formats.tables.rows import table_corpus
 from fstcomb.formats.tables.table import NESTING, Cell, Table
 from fstcomb.formats.transcripts.keyed import is_id
@@ -121,14 +122,29 @@ def _row(value: Any) -> dict[str, Cell]:
 def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
     for key, value in record.items():
         name = prefix + " ".join(key.split())
-        if isinstance(value, list) and (by_system := _by_system(value)):
-            value = by_system
+        by_system = _by_system(value) if isinstance(value, list) else None
+        yield from _inner_scores(value, by_system) if isinstance(value, list) else ()
+        value = by_system or value
         if isinstance(value, dict):
             yield from _flattened(value, name + NESTING)
         elif isinstance(value, list):
             yield name, [_text(item) for item in value]
         else:
             yield name, json.dumps(value) if isinstance(value, bool) else value or ""
+
+
+def _inner_scores(items: list[Any], systems: Iterable[str] | None) -> Iterator[tuple[str, Cell]]:
+    """Give the numbers beside samples, as in ``[{"text": "...", "score": 1}]``, columns too."""
+    objects = [item for item in items if isinstance(item, dict)]
+    for key in dict.fromkeys(key for item in objects if len(objects) == len(items) for key in item):
+        cells = [item.get(key) or "" for item in objects]
+        if kind_of(key) in (None, "detail") and all(
+            isinstance(c, str) and is_score(c) for c in cells
+        ):
+            named = zip(systems, cells, strict=True) if systems else [("samples", cells)]
+            yield from (
+                (f"{' '.join(key.split())} score{NESTING}{name}", own) for name, own in named
+            )
 
 
 def _by_system(items: list[Any]) -> dict[str, str] | None:

@@ -11,6 +11,7 @@ from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.paths import distinct
 from fstcomb.formats.tables.columns import choose_columns
+from fstcomb.formats.tables.numbers import with_cell_scores
 from fstcomb.formats.tables.table import Cell, Columns, Table, first_text
 from fstcomb.parallel import chunks
 from fstcomb.text.matching import closeness
@@ -108,6 +109,8 @@ class _Layout:
             hypotheses = tuple(_wide(rows, self._names, repeats=self._repeats))
         else:
             hypotheses = tuple(_long(rows, columns.system, columns.texts))
+        if columns.scores:
+            hypotheses = with_cell_scores(hypotheses, rows, self._table, columns, id)
         references = (text for c in columns.references for text in _first_filled(rows, c))
         sources = [] if columns.source is None else _first_filled(rows, columns.source)
         return Segment(id, hypotheses, tuple(references), next(iter(sources), None))

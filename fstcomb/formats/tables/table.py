@@ -66,10 +66,11 @@ class Columns:
     texts: list[int] = field(default_factory=list)
     references: list[int] = field(default_factory=list)
     source: int | None = None
+    scores: list[int] = field(default_factory=list)
     only_system: str | None = None
     """The name in a column of systems that has no other."""
 
     @property
     def used(self) -> set[int]:
         single = (column for column in (self.system, self.source) if column is not None)
-        return {*self.ids, *self.texts, *self.references, *single}
+        return {*self.ids, *self.texts, *self.references, *self.scores, *single}

@@ -20,6 +20,7 @@ from fstcomb.methods.network.search import (
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
+from fstcomb.model.scored import BY_SYSTEM, with_quality
 from fstcomb.text.segments import Segments
 from fstcomb.text.sentences import Floats
 
@@ -62,7 +63,11 @@ def adapt(segments: Segments, model: Model, search: type[ConsensusSearch]) -> Mo
     """A model that is used at another kind of splice keeps only what it knows of the systems."""
     if (CHRF in model.weights) == (model.options.splice != "free"):
         return model
-    return weighed(model, sample(segments, _SAMPLE, *model.options.gathering), search)
+    fresh = weighed(model, sample(segments, _SAMPLE, *model.options.gathering), search)
+    if votes := model.weights.get("quality votes"):  # It was tuned on ratings.
+        fresh = replace(fresh, weights={**fresh.weights, "quality votes": votes})
+        return replace(with_quality(fresh, model.quality, BY_SYSTEM), passthrough=model.passthrough)
+    return fresh
 
 
 def weighed(

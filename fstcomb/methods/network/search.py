@@ -73,6 +73,7 @@ def _monotone(aligner: Aligner) -> Aligner:
 
 class ConsensusSearch(Search):
     paths = 40
+    _steering: Floats | None = None
 
     @staticmethod
     def own_weights(options: Options) -> dict[str, float]:
@@ -256,8 +257,8 @@ class ConsensusSearch(Search):
         costs = -self.model.weights.get("votes", 0.0) * network.shares
         if CHRF in self.model.weights:
             # What belongs to a whole sentence is charged on its own path, which has no rivals.
-            own = [SCORES.index("majority"), SCORES.index("other style")]
-            by_row = np.vstack([self.whole_features[:, own], [self._chrf.letters, 0]])
+            own = [SCORES.index(name) for name in ("majority", "other style", "quality")]
+            by_row = np.vstack([self.whole_features[:, own], [self._chrf.letters, 0, 0]])
             firsts = np.flatnonzero(network.arcs[:, SOURCE] == 0)
             orders = network.orders[network.arcs[firsts, NETWORK]]
             is_whole = (orders[:, 1:] < 0).all(axis=1)
@@ -320,7 +321,28 @@ class ConsensusSearch(Search):
 
     def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
         sentences, features = self.candidates(lattice, count)
-        return Ranking(sentences, features @ self._weights)
+        scores = features @ self._weights
+        if self._steering is not None:
+            scores += self.ngrams.index.tally(*sentences, self._steering[:, None])[0][:, 0]
+        return Ranking(sentences, scores)
+
+    def describe(self, labels: Sequence[int]) -> Floats:
+        """Mark the words and bigrams, a word by its length."""
+        held = self.ngrams.index.found_in(*Sentences.of([labels]))
+        return np.asarray(held * self._prominence)
+
+    def steered(self, gains: Floats) -> Self:
+        twin = copy(self)
+        twin._steering = gains * self._prominence
+        twin.gains = self.gains + twin._steering * (self.ngrams.repeats == 0)
+        return twin
+
+    @cached_property
+    def _prominence(self) -> Floats:
+        lengths = self.pool.word_lengths[self.ngrams.words]
+        return np.asarray(
+            np.where(self.ngrams.orders == 1, lengths, 3.0 * (self.ngrams.orders == 2)) / 4
+        )
 
     def evidence(self, labels: Sequence[int]) -> tuple[Floats, Floats]:
         items, phrases = self.ngrams.phrases()

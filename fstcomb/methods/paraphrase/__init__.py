@@ -13,4 +13,5 @@ DECLARATION = Declaration(
         "screen": True,
         "grammar": lambda given: (given.parser or "").startswith("spacy:en_"),
     },
+    rated_as="select",
 )
