@@ -56,6 +56,8 @@ def model_for(
     else:
         _check_options(model.options, options)
         model = replace(model, options=options)
+        if not model.weights:
+            raise InputError("the model is damaged: it lacks weights\nRestore it, or tune again.")
         if not method.takes_new_systems:
             check_systems(systems, model)
         model = method.adapt(segments, model) if method.adapt else model

@@ -12,6 +12,7 @@ from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.model.model import Model
 from fstcomb.model.scored import qualities
+from fstcomb.text.segments import Hypothesis
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
@@ -109,6 +110,12 @@ class Search(ABC):
     def describe(self, labels: Sequence[int]) -> Floats:
         """Mark the things that a sentence holds, of those that ``steered`` can reward."""
         return np.zeros(0)
+
+    def follow(self, leaders: Sequence[Hypothesis]) -> None:
+        """Build on the hypotheses that a scorer likes most, and spell as the first does."""
+        pairs = zip(self.pool.hypotheses, self.hypothesis_weights.tolist(), strict=True)
+        self.spelling_weights = [weight + 1e3 * (h.origin is leaders[0]) for h, weight in pairs]
+        vars(self).pop("speller", None)
 
     def steered(self, gains: Floats) -> Self:
         """Return a search in which a candidate also gains this much for each of those things."""

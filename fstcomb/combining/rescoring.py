@@ -19,8 +19,8 @@ from fstcomb.text.sentences import Floats
 
 Item = TypeVar("Item")
 
-_BATCH, _FITTED = 4, 100
-_NOISE, _DARING, _LEAST_TRUST = 0.01, 0.5, 0.3
+_BATCH, _BACKBONES, _FITTED = 4, 2, 100
+_NOISE, _DARING, _LEAST_TRUST = 0.01, 0.6, 0.1
 _BLIND_REACH = 0.05
 """The part of the best score by agreement that a scorer which sees no source may give up."""
 
@@ -56,16 +56,22 @@ class _Climb:
     def run(self) -> list[Scored]:
         first = [(self._start, list(map(self._spell, self._searches, self._start)))]
         self._ask([*first, *self._inputs()])
+        writers = {"".join(h.tokens.pieces): h.origin for h in self._segment.hypotheses}
+        leaders = [writers[each.text] for each in self._ranked() if each.text in writers]
+        for search in self._searches if leaders else ():
+            search.follow(leaders[:_BACKBONES])
         open_parts = list(range(len(self._searches)))
         while open_parts and len(self._scored) < self._scorer.budget:
             part = open_parts.pop(0)
             _, _, outputs, choices = self._ranked()[0]
+            # The last answers come one at a time, so that each can be put to use.
+            size = min((self._scorer.budget - len(self._scored) + 2) // 3, _BATCH)
             batch = [
                 (
                     _with(choices, part, new),
                     _with(outputs, part, self._spell(self._searches[part], new)),
                 )
-                for new in islice(self._offers(part, choices), _BATCH)
+                for new in islice(self._offers(part, choices), size)
             ]
             self._ask(batch)
             open_parts += [part] * bool(batch)

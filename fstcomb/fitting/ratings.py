@@ -70,9 +70,9 @@ def rated_model(segments: Corpus, options: Options, jobs: int | None) -> Model:
     )
     model = with_quality(untuned, system_leads(rated, spread), BY_SYSTEM)
     style = preferred_style(rated, model) if any(segment.references for segment in rated) else {}
-    return replace(
-        model, style=style, evaluation=evaluation, passthrough=unbeaten(evaluation), context=None
-    )
+    # Ratings are noisy, and so is the best-rated system: in a tie, agreement is the safer bet.
+    passthrough = unbeaten(evaluation, margin=-0.5)
+    return replace(model, style=style, evaluation=evaluation, passthrough=passthrough)
 
 
 def _ratings(segment: Segment) -> dict[str, float]:

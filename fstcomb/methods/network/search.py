@@ -23,6 +23,7 @@ from fstcomb.methods.network.chrf import CHRF, LETTER_COST, MEASURES, Chrf, lett
 from fstcomb.methods.network.evidence import FEATURES, ORDER, Ngrams
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
+from fstcomb.text.segments import Hypothesis
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.tuning.perceptron import Features
 from fstcomb.wfst.arcs import SOURCE, ArcTable
@@ -73,6 +74,7 @@ def _monotone(aligner: Aligner) -> Aligner:
 
 class ConsensusSearch(Search):
     paths = 40
+    _leaders: Sequence[int] = ()
     _steering: Floats | None = None
 
     @staticmethod
@@ -204,8 +206,9 @@ class ConsensusSearch(Search):
         promising = np.argsort(-self.whole_scores(), kind="stable").astype(np.int32)
         if self._is_free:
             rows = promising.tolist()
-            rows = list(dict.fromkeys([*rows[: BACKBONES - 1], *self.favoured, *rows]))
-            backbones = max(BACKBONES, BACKBONES - 1 + len(self.favoured))
+            firsts = self._leaders or rows[: BACKBONES - 1]
+            rows = list(dict.fromkeys([*firsts, *self.favoured, *rows]))
+            backbones = max(len(self._leaders) or BACKBONES, len(firsts) + len(self.favoured))
             aligned = np.array(rows[: max(MOST_ALIGNED, backbones)], np.int32)
             nearness = row_similarities(pool, aligned[:backbones], self.ngrams.index)[:, aligned]
             np.fill_diagonal(nearness, 2)  # Another order of its n-grams would tie with a backbone.
@@ -216,7 +219,9 @@ class ConsensusSearch(Search):
             aligner = aligner if self.model.options.aligner else _monotone(aligner)
         networks = Networks.of_sentences(pool.sentences, pool.copies)
         placements = aligner.merge(networks, orders, pool.symbols).placements
-        return Network.of(pool, orders, placements, self.row_weights, _PRUNING * self._is_free)
+        # A scorer may like what few systems wrote.
+        pruning = _PRUNING * (self._is_free and not self._leaders)
+        return Network.of(pool, orders, placements, self.row_weights, pruning)
 
     @cached_property
     def _witnesses(self) -> NDArray[np.bool_]:
@@ -330,6 +335,14 @@ class ConsensusSearch(Search):
         """Mark the words and bigrams, a word by its length."""
         held = self.ngrams.index.found_in(*Sentences.of([labels]))
         return np.asarray(held * self._prominence)
+
+    def follow(self, leaders: Sequence[Hypothesis]) -> None:
+        super().follow(leaders)
+        rows = {
+            id(h.origin): row for h, row in zip(self.pool.hypotheses, self.pool.rows, strict=True)
+        }
+        self._leaders = [rows[id(leader)] for leader in leaders if id(leader) in rows]
+        self._forget()
 
     def steered(self, gains: Floats) -> Self:
         twin = copy(self)
