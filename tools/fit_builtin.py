@@ -1,6 +1,6 @@
 """Fit data/models/*.json, from the tune splits and a quarter of CrowdSpeech alone.
 
-Usage: python tools/fit_builtin.py [network] [vote]
+Usage: python tools/fit_builtin.py [network] [vote] [errors]
 
 Each model sees many subsets of the systems, so that it suits two of them as well as twenty.
 """
@@ -14,12 +14,14 @@ import numpy as np
 from crowd_data import SETS, is_for_fitting, recordings
 from earnings_data import calls
 from public_data import ROOT, TASKS, Split
+from ratings import SELECT, SPANNED, Rated, marked_words
 from threadpoolctl import threadpool_limits
 
 from fstcomb.combining.preparation import prepared
 from fstcomb.combining.provenance import SEGMENT_FEATURES, WORD_FEATURES
 from fstcomb.fitting.calibration import calibrated, tried
 from fstcomb.fitting.pieces import pieces
+from fstcomb.formats.memory import segments_of
 from fstcomb.hypotheses.pool import Pool, gather, shares
 from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
 from fstcomb.methods.network import evidence
@@ -30,7 +32,7 @@ from fstcomb.model.model import Model, Posterior
 from fstcomb.model.options import Options
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.tokens import tokenize
-from fstcomb.tuning.perceptron import Perceptron
+from fstcomb.tuning.perceptron import Perceptron, logistic
 
 UNITS = 23
 NO_CONFIDENCE = {
@@ -140,12 +142,48 @@ def store(method: str, posterior: Posterior, confidence: dict[str, dict[str, flo
     builtin_model.cache_clear()
 
 
+def error_coefficients() -> dict[str, float]:
+    """Fit "no rater marked this word" by Newton's method. Each task has a level of its own."""
+    names, blocks = ("nearby share", "share anywhere"), []
+    for level, task in zip(np.eye(len(SPANNED)), SPANNED, strict=True):
+        rated = Rated(task, "tune")
+        segments, systems = segments_of(rated.systems)
+        model = prepared(segments, systems, None, dict(SELECT))
+        features = np.vstack(
+            [tried(model, s._replace(references=("",))).word_features for s in segments]
+        )
+        own = features[:, list(map(WORD_FEATURES.index, names))]
+        is_sound = [not is_marked for _, is_marked in marked_words(rated)]
+        blocks.append(
+            np.column_stack(
+                [own, np.tile(level, (len(own), 1)), is_sound, np.full(len(own), 1 / len(own))]
+            )
+        )
+    *columns, labels, weights = np.vstack(blocks).T
+    inputs = np.array(columns).T
+
+    def fitted(inputs: np.ndarray, offsets: np.ndarray | float) -> np.ndarray:
+        fit = np.zeros(inputs.shape[1])
+        for _ in range(20):
+            chances = logistic(inputs @ fit + offsets)
+            curvature = inputs.T @ (inputs * (weights * chances * (1 - chances))[:, None])
+            fit += np.linalg.solve(curvature, inputs.T @ (weights * (labels - chances)))
+        return fit
+
+    slopes = fitted(inputs, 0.0)[: len(names)]
+    constant = fitted(np.ones((len(inputs), 1)), inputs[:, : len(names)] @ slopes)
+    return dict(
+        zip(("constant", *names), np.append(constant, slopes).round(4).tolist(), strict=True)
+    )
+
+
 def main() -> None:
     recipes = {
         "network": (network_posterior, translation_corpora),
         "vote": (vote_posterior, crowd_corpora),
     }
-    for method in sys.argv[1:] or recipes:
+    wanted = set(sys.argv[1:]) or {*recipes, "errors"}
+    for method in sorted(wanted & set(recipes)):
         fit, corpora = recipes[method]
         posterior = fit()
         store(method, posterior, NO_CONFIDENCE)
@@ -154,6 +192,9 @@ def main() -> None:
             model = prepared(corpus, (), None, {"method": method})
             trials += [tried(model, segment) for segment in corpus[:160:4] if segment.references]
         store(method, posterior, calibrated(trials, NO_CONFIDENCE))
+    if wanted & {"network", "errors"}:
+        posterior, confidence = (model := builtin_model("network")).posterior, model.confidence
+        store("network", posterior, {**confidence, "word": error_coefficients()})
 
 
 if __name__ == "__main__":

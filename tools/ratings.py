@@ -19,8 +19,11 @@ from results import table
 
 import fstcomb
 from fstcomb.text.files import read_lines
+from fstcomb.text.notebook import BANDS
 
 TASKS = ("mqm21-zh-en", "mqmted-en-de", "mqm23-en-de", "mqm23-zh-en", "esa24-en-hi", "esa24-en-zh")
+SPANNED = TASKS[1:]
+SELECT = {"method": "select", "screen": False}  # A text that was trimmed has no rating.
 PARTS = ("tune", "test")
 
 
@@ -48,7 +51,7 @@ class Rated:
         return np.array([chosen, errors.mean(axis=1).sum()])
 
     def selected(self, **options: object) -> list[str]:
-        return [result.text for result in fstcomb.combine(self.systems, method="select", **options)]
+        return [result.text for result in fstcomb.combine(self.systems, **SELECT, **options)]
 
 
 Chooser = Callable[[Rated, Rated], Sequence[str]]
@@ -69,7 +72,7 @@ def by_mbr(rated: Rated, _: Rated) -> list[str]:
 
 
 def by_tuning(rated: Rated, seen: Rated) -> list[str]:
-    model = fstcomb.tune(seen.systems, scores=seen.by_system(seen.errors), method="select")
+    model = fstcomb.tune(seen.systems, scores=seen.by_system(seen.errors), **SELECT)
     return rated.selected(model=model)
 
 
@@ -140,8 +143,8 @@ def noisy() -> str:
 
 
 def marked_words(rated: Rated) -> Iterator[tuple[fstcomb.Word, bool]]:
-    """Yield each word that `select` outputs, and whether a rater marked it in any of its writers."""
-    results = fstcomb.combine(rated.systems, method="select")
+    """Yield each word that `select` outputs, and whether a rater marked it."""
+    results = fstcomb.combine(rated.systems, **SELECT)
     for result, texts, marks in zip(results, rated.texts, rated.marks(), strict=True):
         writer, end = rated.names[texts.index(result.text)], 0
         spans = [mark["span"] for mark in marks[writer] if mark["span"]]
@@ -158,13 +161,11 @@ def auc(confidences: np.ndarray, is_marked: np.ndarray) -> float:
 
 
 def confidence() -> str:
-    from fstcomb.text.notebook import SHADED_UNDER
-
     rows = []
-    for task in TASKS[1:]:
+    for task in SPANNED:
         words, labels = zip(*marked_words(Rated(task, "test")), strict=True)
         confidences, is_marked = np.array([word.confidence for word in words]), np.array(labels)
-        shaded = confidences < SHADED_UNDER
+        shaded = confidences < BANDS[-1][0]
         shares = (is_marked.mean(), shaded.mean(), is_marked[shaded].mean())
         rows.append(
             [task, f"{auc(confidences, is_marked):.3f}", *(f"{share:.0%}" for share in shares)]

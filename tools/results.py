@@ -126,23 +126,18 @@ def constraints() -> str:
 
 
 def confidence() -> str:
+    """Spearman's correlation between a segment's confidence and its chrF, with tuned models."""
     rows = []
-    for task in TASKS:
-        split, stated, right, sure, good = Split(task, "test"), [], [], [], []
+    for task in TASKS[-4:]:
+        split, sure, good = Split(task, "test"), [], []
         output = combined(task, "tuned", "--model", model_file(task, "tuned"), suffix=".jsonl")
-        chrf = Chrf(split.lowercase)
         for line, *references in zip(read_lines(output), *split.references(), strict=True):
-            if words := (result := json.loads(line))["words"]:
-                wanted = {k.replace("”", "“") for text in references for k in tokenize(text).keys}
-                stated += [word["confidence"] for word in words]
-                right += [tokenize(word["text"]).keys[0] in wanted for word in words]
+            if (result := json.loads(line))["words"]:
                 sure.append(result["confidence"])
-                good.append(float(chrf.score(chrf.statistics([result["text"]], references)[0])))
-        bins = np.minimum(np.multiply(stated, 10).astype(int), 9)
-        error = np.abs(np.bincount(bins, np.subtract(stated, right))).sum() / len(stated)
+                good.append(Chrf().score(Chrf().statistics([result["text"]], references)[0]))
         ranks = (np.argsort(np.argsort(values)).tolist() for values in (sure, good))
-        rows.append([task, f"{error:.3f}", f"{correlation(*ranks):.2f}"])
-    return table(["task", "word ECE", "segment correlation"], rows)
+        rows.append([task, f"{correlation(*ranks):.2f}"])
+    return table(["task", "correlation"], rows)
 
 
 SECTIONS = {

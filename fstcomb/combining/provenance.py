@@ -16,8 +16,10 @@ from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.text.tokens import split_piece
 from fstcomb.tuning.perceptron import logistic
 
-WORD_FEATURES = ("constant", "word", "context", "aligned share")
+WORD_FEATURES = ("constant", "word", "context", "aligned share", "nearby share", "share anywhere")
 SEGMENT_FEATURES = ("constant", "words", "contexts", "aligned shares", "log length")
+
+_NEAR = 3
 
 
 class AlignedHypothesis(NamedTuple):
@@ -104,10 +106,22 @@ class Output:
         """A row of ``WORD_FEATURES`` for each word."""
         odds = np.clip(self.search.evidence(self.labels), 0.005, 0.995)
         shares = self.search.row_weights @ (self._aligned_labels == self.labels)
-        return np.column_stack([np.ones(len(shares)), *np.log(odds / (1 - odds)), shares])
+        # An error spans several words, and a word that others only put elsewhere is seldom one.
+        padded = np.concatenate([shares[:1].repeat(_NEAR), shares, shares[-1:].repeat(_NEAR)])
+        nearby = np.convolve(padded, np.full(2 * _NEAR + 1, 1 / (2 * _NEAR + 1)), "valid")
+        pool = self.search.pool
+        holds = np.zeros((len(pool.keys), len(pool.symbols)), bool)
+        holds[np.arange(len(pool.keys)).repeat(pool.sentences.lengths), pool.sentences.labels] = (
+            True
+        )
+        anywhere = self.search.row_weights @ holds[:, self.labels]
+        logits = np.log(odds / (1 - odds))
+        return np.column_stack([np.ones(len(shares)), *logits, shares, nearby, anywhere])
 
     def words(self, coefficients: Mapping[str, float]) -> Iterator[Word]:
-        confidences = logistic(self.word_features @ [coefficients[name] for name in WORD_FEATURES])
+        confidences = logistic(
+            self.word_features @ [coefficients.get(name, 0) for name in WORD_FEATURES]
+        )
         pool = self.search.pool
         for at, column in enumerate(self._aligned_labels.T.tolist()):
             groups = defaultdict(list)

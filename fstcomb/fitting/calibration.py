@@ -48,7 +48,7 @@ def tried(model: Model, segment: Segment) -> Trial:
 
 
 def calibrated(
-    trials: Sequence[Trial], prior: Mapping[str, Mapping[str, float]]
+    trials: Sequence[Trial], prior: Mapping[str, Mapping[str, float]], with_words: bool = True
 ) -> dict[str, dict[str, float]]:
     """Fit "the word is in a reference", and the segment's chrF, on held-out outputs."""
     trials = [trial for trial in trials if trial.words_in_reference]
@@ -56,10 +56,10 @@ def calibrated(
     found = [label for trial in trials for label in trial.words_in_reference]
     segments = [segment_features(trial.word_features) for trial in trials]
     scores = [trial.chrf / 100 for trial in trials]
-    return {
-        "word": _regression(WORD_FEATURES, words, found, prior["word"], pull=2),
-        "segment": _regression(SEGMENT_FEATURES, segments, scores, prior["segment"], pull=0.2),
-    }
+    fit = {"segment": _regression(SEGMENT_FEATURES, segments, scores, prior["segment"], pull=0.2)}
+    if with_words:
+        fit["word"] = _regression(WORD_FEATURES, words, found, prior["word"], pull=2)
+    return fit
 
 
 def _regression(
@@ -70,7 +70,7 @@ def _regression(
     pull: float,
 ) -> dict[str, float]:
     start = Perceptron(
-        np.array([[prior[name]] for name in names], np.float32), np.ones(1, np.float32)
+        np.array([[prior.get(name, 0)] for name in names], np.float32), np.ones(1, np.float32)
     )
     fit = start.fitted(
         np.array(rows, np.float32), np.array(labels, np.float32), steps=800, pull=pull, rate=0.03

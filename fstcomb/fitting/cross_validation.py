@@ -48,7 +48,9 @@ def tuned_model(
         held_out = zip(tuning.folds.tolist(), usable, strict=True)
         trials = list(ordered_map(partial(_tried_by_fold, by_fold), held_out, jobs))
         evaluation = _evaluation(tuning, trials)
-        confidence = calibrated(trials, confidence_coefficients(model))
+        confidence = calibrated(
+            trials, confidence_coefficients(model), options.declaration.has_one_truth
+        )
     passthrough = unbeaten(evaluation) if method.may_pass_through else None
     weights = {system: model.system_weights.get(system, 0.0) for system in tuning.system_scores}
     return replace(

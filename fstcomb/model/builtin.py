@@ -14,4 +14,7 @@ def builtin_model(method: str) -> Model:
 
 
 def confidence_coefficients(model: Model) -> Mapping[str, Mapping[str, float]]:
-    return model.confidence or builtin_model(model.options.declaration.builtin).confidence
+    declaration = model.options.declaration
+    builtin = builtin_model(declaration.builtin).confidence
+    tuned = model.confidence or builtin
+    return tuned if declaration.has_one_truth else {**tuned, "word": builtin["word"]}

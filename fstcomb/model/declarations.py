@@ -43,6 +43,8 @@ class Declaration(NamedTuple):
     """The method that picks whole hypotheses by the same scores, if it can be tuned on ratings."""
     builtin: str = "network"
     """The model in data/models whose confidences it borrows until it is tuned."""
+    has_one_truth: bool = False
+    """Whether a word that the reference lacks is wrong, so that tuning can calibrate words."""
 
 
 PARSER = Option(

@@ -11,10 +11,10 @@ Names = tuple[str, ...]
 
 _MOST_ROWS, _MOST_NAMES = 30, 12
 # The report's bands: the confidence that each lies under, its shade and its line.
-_BANDS = (
-    (0.3, "rgba(255,90,50,.3)", "wavy"),
-    (0.5, "rgba(255,180,0,.3)", "dashed"),
-    (0.7, "rgba(255,200,0,.12)", "dotted"),
+BANDS = (
+    (0.6, "rgba(255,90,50,.3)", "wavy"),
+    (0.7, "rgba(255,180,0,.3)", "dashed"),
+    (0.8, "rgba(255,200,0,.12)", "dotted"),
 )
 
 
@@ -44,7 +44,7 @@ def word_html(text: str, confidence: float, systems: Names, others: list[tuple[s
     ]
     styles = (
         f' style="background:{shade};text-decoration:underline {line} #c80"'
-        for border, shade, line in _BANDS
+        for border, shade, line in BANDS
         if confidence < border
     )
     title = escape("\n".join(lines))

@@ -22,4 +22,6 @@ SCREEN = Option(
     kind="switch",
 )
 _DEFAULTS = {"splice": "safe", "screen": True}
-DECLARATION = Declaration("splices translations", "network", (SPLICE, SCREEN, GRAMMAR), _DEFAULTS, "select")
+DECLARATION = Declaration(
+    "splices translations", "network", (SPLICE, SCREEN, GRAMMAR), _DEFAULTS, "select"
+)

@@ -8,4 +8,6 @@ _OPTIONS = (
     Option("null_confidence", "The confidence of no word.", "Voting", "share"),
 )
 _DEFAULTS = {"aligner": "monotone", "splice": "free"}
-DECLARATION = Declaration("is for transcripts", "vote", _OPTIONS, _DEFAULTS, builtin="vote")
+DECLARATION = Declaration(
+    "is for transcripts", "vote", _OPTIONS, _DEFAULTS, builtin="vote", has_one_truth=True
+)

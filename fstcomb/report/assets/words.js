@@ -1,6 +1,6 @@
 // The output's words: their shading, and each one's systems and alternatives, by mouse or key.
 
-const BAND_BORDERS = [0.3, 0.5, 0.7];
+const BAND_BORDERS = [0.6, 0.7, 0.8];
 const MOST_ALTERNATIVES = 8;
 const MOST_NAMES = 12;
 const tip = byId("tip");
