@@ -23,6 +23,7 @@ import json, os, sys, time
 print(os.getpid(), file=open("starts", "a"))
 for line in sys.stdin:
     request = json.loads(line)
+    time.sleep(0.6 * (request["source"] == "second"))  # Less work is not worth a checkpoint.
     if request["source"] == "third" and os.path.exists("trap"):
         exec(open("trap").read())
     print(json.dumps([len(text) for text in request["candidates"]]), flush=True)
