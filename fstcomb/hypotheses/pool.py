@@ -144,7 +144,12 @@ def shares_of_systems(systems: Iterable[str], weights: Mapping[str, float]) -> d
 
 
 def gather(
-    segment: Segment, lowercase: bool = False, screen: bool = False, lang: str | None = None
+    segment: Segment,
+    lowercase: bool = False,
+    screen: bool = False,
+    lang: str | None = None,
+    *,
+    keeps_strays: bool = False,
 ) -> tuple[list[Tokenized], Screened]:
     """Return the hypotheses of a segment that take part, and what was left out."""
     written = [hypothesis for hypothesis in segment.hypotheses if not is_blank(hypothesis.text)]
@@ -168,7 +173,8 @@ def gather(
         tokens = tokens_of[text]
         spans = _by_token(tokens, timings) if timings else ()
         hypotheses.append(Tokenized(system, share, tokens, spans, origin))
-    if screen and (reasons := strays([h.text for h in written], tokens_of, segment.source, lang)):
+    texts = [hypothesis.text for hypothesis in written] if screen and not keeps_strays else []
+    if texts and (reasons := strays(texts, tokens_of, segment.source, lang)):
         screened += [(h.system, reasons[h.text]) for h in written if h.text in reasons]
         hypotheses = [each for each in hypotheses if each.origin.text not in reasons]
     runaway = _runaways([hypothesis.tokens.keys for hypothesis in hypotheses])

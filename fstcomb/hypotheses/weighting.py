@@ -37,8 +37,10 @@ def sample(
 ) -> list[Sequence[Tokenized]]:
     """Return the hypotheses of at most ``count`` segments or parts, from all over the corpus."""
     each = max(count // max(len(segments), 1), 1)
+    # Refusals and the like stay, since they show which systems to trust less.
     gathered = (
-        gather(segment, lowercase, screen, lang)[0] for segment in evenly_spaced(segments, count)
+        gather(segment, lowercase, screen, lang, keeps_strays=True)[0]
+        for segment in evenly_spaced(segments, count)
     )
     return [part for hypotheses in gathered if hypotheses for part in cut(hypotheses)[:each]]
 
