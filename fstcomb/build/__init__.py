@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from fstcomb.build.language import unk as unk
     from fstcomb.build.translator import phrases as phrases
     from fstcomb.build.translator import reordering as reordering
+    from fstcomb.build.translator import spelling as spelling
 
 # No module here may have a builder's name, since importing it would hide the function.
 HOMES = (
     dict.fromkeys(("network", "agreement", "seams", "constraints", "paraphrases"), "combination")
     | dict.fromkeys(("unk", "lm"), "language")
-    | dict.fromkeys(("reordering", "phrases"), "translator")
+    | dict.fromkeys(("reordering", "phrases", "spelling"), "translator")
 )
 __all__ = list(HOMES)
 

@@ -4,13 +4,16 @@ import math
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
+from fstcomb.build.source_symbols import reads_source
 from fstcomb.errors import UsageError
 from fstcomb.kernels import lm_automata
 from fstcomb.lm.automata import expansion
 from fstcomb.lm.model import LanguageModel
 from fstcomb.text.symbols import EPSILON
-from fstcomb.wfst.arcs import Arc, ArcTable
-from fstcomb.wfst.lattice import Lattice, from_table
+from fstcomb.wfst.arcs import OUTPUT, ArcTable
+from fstcomb.wfst.lattice import Lattice, from_table, words_table
 
 
 def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
@@ -22,7 +25,9 @@ def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
 
     Returns:
         A transducer with one state and no costs. It writes each word as the model spells it,
-        trying other cases and quotation marks, or else as ``<unk>``.
+        trying other cases and quotation marks, or else as ``<unk>``. A translation's words are
+        only on the output side, so after ``phrases`` it can also leave a word as it is. That is
+        what ``lm`` then reads, and so an unknown word keeps its spelling.
 
     Raises:
         InputError: The file is not a language model.
@@ -33,9 +38,7 @@ def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
     >>> (sentence @ build.unk(sentence, model)).best("output").symbols
     ('the', '<unk>', 'sat')
     """
-    spelling, words = _loaded(model).spelling, dict.fromkeys(lattice.vocabulary)
-    arcs = (Arc(0, 0, word, spelling(word)) for word in words if word != EPSILON)
-    return from_table(ArcTable.of(arcs, {0: 0.0}))
+    return from_table(_maps(lattice, _loaded(model))[1])
 
 
 def lm(
@@ -59,7 +62,7 @@ def lm(
             same state of the lattice. None keeps them all.
 
     Returns:
-        An acceptor of the model's own words.
+        An acceptor of the words that ``unk`` writes.
 
     Raises:
         InputError: The file is not a language model, or an option is out of range.
@@ -79,11 +82,30 @@ def lm(
     if form == "backoff" and beam is not None:
         raise UsageError("--beam applies only to --form exact")
     model = _loaded(model)
+    table = _maps(lattice, model)[0]
     if form == "exact":
-        return expansion(lattice @ unk(lattice, model), model, weight, beam)
-    symbols = list(dict.fromkeys([EPSILON, *map(model.spelling, lattice.vocabulary)]))
-    fields = lm_automata.backoff_form(model.walker(), model.word_ids(symbols), weight)
+        return expansion(lattice @ from_table(table), model, weight, beam)
+    symbols, used = table.output_symbols, set(table.arcs[:, OUTPUT].tolist())
+    words = model.word_ids(s if label in used else EPSILON for label, s in enumerate(symbols))
+    fields = lm_automata.backoff_form(model.walker(), words, weight)
     return from_table(ArcTable(*fields, symbols, symbols))
+
+
+def _maps(lattice: Lattice, model: LanguageModel) -> tuple[ArcTable, ArcTable]:
+    """Return the map to what our acceptor reads, then the whole map, for other acceptors too.
+
+    Their tables depend on the lattice's table alone, since OpenFst composes only equal ones.
+    """
+    table = words_table(lattice)
+    words, used = table.output_symbols, np.setdiff1d(table.arcs[:, OUTPUT], [0]).tolist()
+    spellings = list(map(model.spelling, words))
+    ours = words if reads_source(table.input_symbols) else spellings
+    symbols = list(dict.fromkeys([*ours, *spellings]))
+    labels, taken = {symbol: label for label, symbol in enumerate(symbols)}, set(ours)
+    arcs = [(0, 0, label, labels[ours[label]]) for label in used]
+    more = [(0, 0, n, labels[spellings[n]]) for n in used if spellings[n] not in taken]
+    own, whole = (ArcTable.unweighted(rows, [True], words, symbols) for rows in (arcs, arcs + more))
+    return own, whole
 
 
 def _loaded(model: LanguageModel | str | Path) -> LanguageModel:

@@ -5,6 +5,11 @@ import click
 from fstcomb.cli.flags import Decorator, output_option, together
 
 _FORMATS = {"far": "an OpenFst archive", "fst": "one FST", "att": "a folder of AT&T text"}
+LABELS_HELP = (
+    "What an FST without a symbol table has: bytes, codepoints, numbers, or the words in this file "
+    "of symbols.  [default: worked out, where that is possible]"
+)
+labels_option = click.option("--labels", metavar="KIND|FILE", help=LABELS_HELP)
 
 
 def automata_output(**more_formats: str) -> Decorator:

@@ -18,5 +18,6 @@ command = CommandGroup(
         "lm": "A language model, over each lattice's words.",
         "reordering": "The acceptors of the source orders that a translator allows.",
         "phrases": "The transducers of a translator's phrase pairs.",
+        "spelling": "The transducers that give a translation its case and spacing.",
     },
 )

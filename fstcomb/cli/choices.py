@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from fstcomb.cli import flags
+from fstcomb.cli.automata import LABELS_HELP
 from fstcomb.model.declarations import Option, declared
 
 Command = Callable[..., None]
@@ -48,6 +49,7 @@ _DECODING_OPTIONS = flags.together(
     _rules("--forbid", type=_TERMS, help="Terms, one a line, to avoid."),
     _rules("--glossary", help="Source terms and their required translations; needs --source."),
     _rules("--constraint", "constraints", metavar="FST", help="An acceptor for every output."),
+    flags.option("--labels", group=flags.CONSTRAINTS, metavar="KIND|FILE", help=LABELS_HELP),
     flags.option(
         "--well-formed/--no-well-formed",
         group=flags.CONSTRAINTS,
@@ -55,7 +57,7 @@ _DECODING_OPTIONS = flags.together(
         help="Keep brackets paired, and placeholders and numbers whole.  [default: on]",
     ),
 )
-_DECODING_NAMES = ("model", "require", "forbid", "glossary", "constraints", "well_formed")
+_DECODING_NAMES = ("model", "require", "forbid", "glossary", "constraints", "labels", "well_formed")
 
 
 def method_options(command: Command, more: tuple[str, ...] = ()) -> Command:

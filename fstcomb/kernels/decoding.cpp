@@ -9,6 +9,20 @@ namespace {
 using Ints = Vector<int32_t>;
 constexpr int kLongestHeld = 20;
 
+// The given phrases that lie between start and end.
+Chart::Given by_span(const Scorer& scorer, const Matrix<int32_t>& spans, const Ragged& offered,
+                     const Matrix<float>& features, int start, int end) {
+  require(spans.shape(0) == size_t(offered.count) && features.shape(0) == spans.shape(0) &&
+              features.shape(1) == scorer.weights.size(),
+          "each given phrase needs a span and features");
+  Chart::Given given;
+  for (int n = 0; n < offered.count; ++n)
+    if (start <= spans(n, 0) && spans(n, 1) <= end)
+      given[{spans(n, 0), spans(n, 1)}].push_back(
+          {Option::kGiven, offered[n], offered.length(n), 0, n});
+  return given;
+}
+
 Unfolded build(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words, int start, int end,
                Matrix<int32_t> spans, Ints targets, Ints target_offsets, Matrix<float> features,
                Matrix<float> precedence, int alternatives) {
@@ -19,17 +33,9 @@ Unfolded build(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words, in
   require(precedence.shape(0) == precedence.shape(1) &&
               (!precedence.size() || precedence.shape(0) == source.size()),
           "each pair of words needs a cost");
-  require(spans.shape(0) == size_t(offered.count) && features.shape(0) == spans.shape(0) &&
-              features.shape(1) == scorer.weights.size(),
-          "each given phrase needs a span and features");
   scorer.begin_sentence(walker, source, lm_words, features.data());
-  Chart::Given given;
-  for (int n = 0; n < offered.count; ++n)
-    if (start <= spans(n, 0) && spans(n, 1) <= end)
-      given[{spans(n, 0), spans(n, 1)}].push_back(
-          {Option::kGiven, offered[n], offered.length(n), 0, n});
   Forest forest(scorer);
-  const Chart chart(forest, start, end, std::move(given));
+  const Chart chart(forest, start, end, by_span(scorer, spans, offered, features, start, end));
   const int32_t goal =
       Stacks(forest, chart, Precedence(precedence)).search(start == 0, end == length);
   return Unfolded(forest, goal, alternatives);
@@ -52,6 +58,18 @@ Output<int32_t> phrases(Scorer& scorer, nb::handle walker, Ints source, Ints lm_
   return matches(scorer.rules, source, [&](int32_t node, auto keep) {
     for (const Option& option : scorer.options(node)) keep(option);
   });
+}
+
+Output<int32_t> shortlist(Scorer& scorer, nb::handle walker, Ints source, Ints lm_words,
+                          Matrix<int32_t> spans, Ints targets, Ints offsets, Matrix<float> features) {
+  scorer.begin_sentence(walker, source, lm_words, features.data());
+  std::vector<int32_t> numbers;
+  const int length = static_cast<int>(source.size());
+  for (auto& [_, options] : by_span(scorer, spans, Ragged(targets, offsets), features, 0, length)) {
+    scorer.rank(options);
+    for (const Option& option : options) numbers.push_back(option.number);
+  }
+  return to_numpy(std::move(numbers));
 }
 
 Output<int32_t> phrases_within(RuleIndex& rules, Ints source, Ints words, Ints offsets) {
@@ -89,9 +107,11 @@ NB_MODULE(decoding, module) {
       .def(nb::init<RuleIndex, Settings, std::vector<float>, int, int, nb::callable, Matrix<float>,
                     float>())
       .def("build", &build)
+      .def("shortlist", &shortlist)
       .def("phrases", &phrases);
   nb::class_<Unfolded>(module, "Unfolded")
       .def("table", &Unfolded::table)
+      .def("derivations", &Unfolded::derivations)
       .def("applied", &Unfolded::applied)
       .def("explain", &Unfolded::explain);
 }

@@ -51,6 +51,12 @@ class Builder:
     ) -> Unfolded:
         """Translate ``source[start:end]``, with some given phrases beside the store's rules."""
 
+    def shortlist(self, walker: object, *arrays: NDArray[Any]) -> NDArray[np.int32]:
+        """Return the numbers of the given phrases that ``build`` would try.
+
+        It takes that method's arrays, from ``source`` to ``features``.
+        """
+
     def phrases(
         self, walker: object, source: NDArray[np.int32], lm_words: NDArray[np.int32]
     ) -> NDArray[np.int32]:
@@ -61,6 +67,13 @@ class Unfolded:
         self,
     ) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
         """Return the fields of an ``ArcTable``, then the word of each label from 1."""
+
+    def derivations(self) -> tuple[NDArray[np.int32], NDArray[np.float32], int]:
+        """Return a row for each arc, what each arc adds to the features, and the final state.
+
+        A row is the source, the target, the label, and the span of a rule that ends on this arc.
+        The span is empty on a word's arc and on a join's.
+        """
 
     def applied(self) -> NDArray[np.int32]:
         """Return the number of the stored rule at each edge that the search kept."""

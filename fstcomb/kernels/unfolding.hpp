@@ -47,6 +47,22 @@ class Unfolded {
                           to_numpy(std::move(finals)), to_numpy(std::move(words)));
   }
 
+  // The lattice before its passages are left out: a row for each arc, a row of features for each
+  // arc, and the final state. See decoding.pyi.
+  nb::tuple derivations() const {
+    std::vector<int32_t> rows;
+    std::vector<float> features(arcs_.size() * width_);
+    for (size_t a = 0; a < arcs_.size(); ++a) {
+      const Arc& arc = arcs_[a];
+      const bool is_rule = !arc.label && uses_[arc.use].kind < Option::kVirtual;
+      const auto span = is_rule ? uses_[arc.use].span : std::array<int, 2>{};
+      rows.insert(rows.end(), {arc.from, arc.to, arc.label, span[0], span[1]});
+      if (!arc.label) std::copy_n(&features_[arc.use * width_], width_, &features[a * width_]);
+    }
+    return nb::make_tuple(to_numpy(std::move(rows), {arcs_.size(), 5}),
+                          to_numpy(std::move(features), {arcs_.size(), width_}), final_);
+  }
+
   // The stored rule of each edge of the forest.
   Output<int32_t> applied() const { return to_numpy(applied_); }
 

@@ -58,6 +58,7 @@ def combine(
             required. Or a glossary's file, or a list of either.
         constraints: Acceptors that every output should satisfy. Each is a ``Lattice``, a
             ``pynini.Fst`` or an OpenFst file.
+        labels: What those without a symbol table read, as for ``Lattice``.
         well_formed: Whether to keep brackets paired, and placeholders and numbers whole. True
             by default.
         scorer: A judge of candidates, ours included. It is a function from a source and a list of

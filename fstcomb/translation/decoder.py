@@ -17,6 +17,7 @@ from fstcomb.wfst.arcs import ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table, shortest_labels
 
 Span = tuple[int, int]
+Ints = NDArray[np.int32]
 
 ORDER_FEATURES = {
     "monotone": "",
@@ -149,17 +150,12 @@ class Decoder:
         ``precedence[a, b]`` is what the phrase decoder pays, beside its features, for reading word
         a in an earlier phrase than word b. It makes no jump that costs more than the threshold.
         """
-        known, size = self._store.numbers, len(self._store.words)
-        spelled = [*words, *dict.fromkeys(w for p in given for w in p.words if w not in known)]
-        numbers = self._numbers(spelled)
+        size = len(self._store.words)
+        spelled, sentence, offered = self._arrays(words, given)
         unfolded = self._builder.build(
-            *self._sentence(words, spelled, numbers),
+            *sentence,
             *(span or (0, len(words))),
-            np.array([phrase.span for phrase in given], np.int32).reshape(-1, 2),
-            *Sentences.of(
-                [[known[w] if w in known else numbers[w] for w in p.words] for p in given]
-            ),
-            np.array([p.features for p in given], np.float32).reshape(-1, len(self.features)),
+            *offered,
             precedence.astype(np.float32),
             paths * _ALTERNATIVES_PER_PATH,
         )
@@ -169,9 +165,12 @@ class Decoder:
         lattice = from_table(ArcTable(arcs, costs, finals, symbols, symbols))
         return Translations(lattice, found, unfolded)
 
-    def phrases(self, words: Sequence[str]) -> list[TranslationOption]:
-        """Return the store's phrase pairs for a sentence, and copies of the words without any."""
-        rows = self._builder.phrases(*self._sentence(words, words, self._numbers(words)))
+    def phrases(
+        self, words: Sequence[str], given: Sequence[TranslationOption] = ()
+    ) -> list[TranslationOption]:
+        """Return the phrases that a search tries: stored, given, and copies of unknown words."""
+        _, sentence, offered = self._arrays(words, given)
+        rows = self._builder.phrases(*sentence)
         features = np.zeros((len(rows), len(self.features)))
         scores = self._store.arrays.scores[rows[:, 2]]
         features[:, FIRST_SCORE : FIRST_SCORE + scores.shape[1]] = scores
@@ -180,6 +179,7 @@ class Decoder:
             TranslationOption((start, end), list(map(str, rule.target)), row)
             for (start, end, _), rule, row in zip(rows.tolist(), rules, features, strict=True)
         ]
+        found += (given[n] for n in self._builder.shortlist(*sentence, *offered).tolist())
         covered, copied = {phrase.span for phrase in found}, np.eye(len(self.features))[UNKNOWN]
         copies = (TranslationOption((at, at + 1), [word], copied) for at, word in enumerate(words))
         return found + [phrase for phrase in copies if phrase.span not in covered]
@@ -189,17 +189,23 @@ class Decoder:
         own = self.weights[RULES] + self.weights[WORDS] * len(phrase.words)
         return -float(own + phrase.features @ self.weights)
 
-    def _numbers(self, words: Sequence[str]) -> dict[str, int]:
-        """Number a sentence's words as the store does, and unknown ones by their position."""
+    def _arrays(
+        self, words: Sequence[str], given: Sequence[TranslationOption]
+    ) -> tuple[list[str], tuple[object, Ints, Ints], tuple[Ints, Ints, Ints, NDArray[np.float32]]]:
+        """Return the words that may be new to the store, then a sentence's and phrases' arrays."""
         known, size = self._store.numbers, len(self._store.words)
-        return {word: known.get(word, size + at) for at, word in enumerate(words)}
-
-    def _sentence(
-        self, words: Sequence[str], spelled: Sequence[str], numbers: Mapping[str, int]
-    ) -> tuple[object, NDArray[np.int32], NDArray[np.int32]]:
-        keys = (EPSILON if word in self._store.numbers else escape(word) for word in spelled)
+        spelled = [*words, *dict.fromkeys(w for p in given for w in p.words if w not in known)]
+        # Words are numbered as in the store, and unknown ones by their position.
+        numbers = {word: known.get(word, size + at) for at, word in enumerate(spelled)}
+        keys = (EPSILON if word in known else escape(word) for word in spelled)
         source = np.array([numbers[word] for word in words], np.int32)
-        return self._lm.walker(), source, self._lm.word_ids(keys)
+        targets, offsets = Sentences.of(
+            [[known[w] if w in known else numbers[w] for w in p.words] for p in given]
+        )
+        spans = np.array([phrase.span for phrase in given], np.int32).reshape(-1, 2)
+        features = np.array([p.features for p in given], np.float32).reshape(-1, len(self.features))
+        sentence = self._lm.walker(), source, self._lm.word_ids(keys)
+        return spelled, sentence, (spans, targets, offsets, features)
 
 
 def _lm_word(lm: LanguageModel, words: Sequence[str], number: int) -> int:

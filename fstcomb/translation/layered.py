@@ -94,10 +94,10 @@ class LayeredDecoder:
         """Return the target tree that the last layer built, over the translation's words."""
         return target_tree(self.model.store, translation)
 
-    def tables(self, source: Source) -> LayerTables:
-        """Run every layer but the last."""
+    def tables(self, source: Source, count: int = -1) -> LayerTables:
+        """Run the first ``count`` layers, or all but the last."""
         tables: LayerTables = []
-        for layer, decoder in zip(self.model.layers[:-1], self.decoders, strict=False):
+        for layer, decoder in zip(self.model.layers[:count], self.decoders, strict=False):
             given, table = self.offered(tables), {}
             for start, end in source.spans[layer.unit]:
                 if end - start > 1:

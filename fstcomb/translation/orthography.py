@@ -31,6 +31,15 @@ def looks_tokenized(lines: Iterable[str]) -> bool:
     return tokenized >= raw
 
 
+class WritingContext(NamedTuple):
+    """All that the words so far tell about how the next one is written."""
+
+    starts_sentence: bool
+    is_joined: bool
+    is_whole_word: bool
+    """After a short word, or one with stops in it, a full stop may not end a sentence."""
+
+
 class Orthography(NamedTuple):
     """How one side of a bitext is written.
 
@@ -90,20 +99,28 @@ class Orthography(NamedTuple):
     def write(self, words: Sequence[str]) -> str:
         if self.tokenized:
             return " ".join(words)
-        pieces, starts, previous = [], self.capitalized, ""
+        pieces: list[str] = []
+        context = self.opening
         for word in words:
-            form = self.spellings.get(word, word)
-            if starts and form[0].isalnum():
-                form, starts = form.capitalize() if form.islower() else form, False
-            # After a short word, or one with stops in it, a full stop may not end a sentence.
-            is_sure = word != "." or (len(previous) > 3 and "." not in previous)
-            starts |= self.capitalized and word in _SENTENCE_ENDS and is_sure
-            joined = word in self.no_space_before or previous in self.no_space_after
-            if previous and not (joined or is_unspaced(word) or is_unspaced(previous)):
-                pieces.append(" ")
-            pieces.append(form)
-            previous = word
+            space, form, context = self.spell(word, context)
+            pieces += space, form
         return "".join(pieces)
+
+    @property
+    def opening(self) -> WritingContext:
+        return WritingContext(self.capitalized, is_joined=True, is_whole_word=False)
+
+    def spell(self, word: str, context: WritingContext) -> tuple[str, str, WritingContext]:
+        """Return a word's space and form in text that is not tokenised, and the next context."""
+        form, starts = self.spellings.get(word, word), context.starts_sentence
+        if starts and form[0].isalnum():
+            form, starts = form.capitalize() if form.islower() else form, False
+        is_sure = word != "." or context.is_whole_word
+        starts |= self.capitalized and word in _SENTENCE_ENDS and is_sure
+        unspaced = is_unspaced(word)
+        space = "" if context.is_joined or unspaced or word in self.no_space_before else " "
+        joins = unspaced or word in self.no_space_after
+        return space, form, WritingContext(starts, joins, len(word) > 3 and "." not in word)
 
 
 class _Token(NamedTuple):

@@ -17,6 +17,7 @@ import pywrapfst
 from fstcomb.errors import InputError
 from fstcomb.text.blocks import file_name, stored_blocks
 from fstcomb.text.output import binary_output, room_for
+from fstcomb.wfst.foreign import adopt, is_ours, stated_labels
 from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
 _FST_MAGIC = 2125659606
@@ -52,11 +53,13 @@ def segment_key(number: int, own_id: str | None = None) -> SegmentId:
     return SegmentId.of_key(f"{number:09d}{suffix}")
 
 
-def read_archive(path: str | Path) -> Iterator[Entry]:
+def read_archive(path: str | Path, labels: str | Path | None = None) -> Iterator[Entry]:
     """Read an OpenFst archive (FAR), one lattice at a time.
 
     Args:
         path: The archive, a file with a single FST, or ``"-"`` for standard input.
+        labels: What a side without a symbol table has, as for ``Lattice``. Where only an archive's
+            first entry has tables, they serve every entry.
 
     Yields:
         Each segment's id and its ``Lattice``. The id is a string: the input's own id, or else the
@@ -71,6 +74,7 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
     [('one', 'a cat'), ('two', 'a dog')]
     """
     name = "standard input" if str(path) == "-" else str(path)
+    stated = stated_labels(labels)
     with _seekable(path) as file:
         if not file.stat().st_size:
             raise InputError(f"{name} is empty\nCheck the command that was to write it.")
@@ -82,7 +86,7 @@ def read_archive(path: str | Path) -> Iterator[Entry]:
         key = SINGLE
         try:
             for key, fst in _stored(file):
-                yield key, Lattice(fst)
+                yield key, from_table(adopt(fst, stated))
         except InputError as error:
             place = name if key == SINGLE else f"{name}, segment {key}"
             raise InputError(f"{place}: {error}") from None
@@ -152,12 +156,24 @@ def _stored(file: Path) -> Iterator[tuple[SegmentId, object]]:
     else:
         with _quiet():
             reader = pywrapfst.FarReader.open(str(file))
+        first = None
         while not reader.error() and not reader.done():
-            yield SegmentId.of_key(reader.get_key()), reader.get_fst()
+            fst = reader.get_fst()
+            first = fst if first is None else first
+            yield SegmentId.of_key(reader.get_key()), _with_tables_of(first, fst)
             with _quiet():
                 reader.next()
         if reader.error():
             raise pywrapfst.FstIOError(str(file))
+
+
+def _with_tables_of(first: Any, fst: Any) -> Any:
+    """farcompilestrings stores its tables once. Our own entries always bring theirs."""
+    tables = first.input_symbols(), first.output_symbols()
+    if fst.input_symbols() or fst.output_symbols() or all(t is None or is_ours(t) for t in tables):
+        return fst
+    copy = pywrapfst.convert(fst, "vector")
+    return copy.set_input_symbols(tables[0]).set_output_symbols(tables[1])
 
 
 def _magic(file: Path) -> int:

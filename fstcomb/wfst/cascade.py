@@ -1,7 +1,7 @@
 """Composition of whole archives, segment by segment."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
 
 from fstcomb.errors import InputError, UsageError
@@ -9,12 +9,14 @@ from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, read_archive
 from fstcomb.wfst.lattice import Lattice
 
 
-def _side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattice]]]:
+def _side_by_side(
+    paths: Sequence[str], labels: str | Path | None
+) -> Iterator[tuple[SegmentId, list[Lattice]]]:
     """Yield each segment's lattice from every file. A single FST serves all segments."""
     singles: dict[int, Lattice] = {}
     archives: dict[int, Iterator[Entry]] = {}
     for place, path in enumerate(paths):
-        entries = read_archive(path)
+        entries = read_archive(path, labels)
         first = next(entries, None)
         if first and first[0] == SINGLE:
             singles[place] = first[1]
@@ -42,17 +44,22 @@ def _side_by_side(paths: Sequence[str]) -> Iterator[tuple[SegmentId, list[Lattic
         yield ids[0], [lattices[place] for place in range(len(paths))]
 
 
-def compose_archives(*archives: str | Path) -> Iterator[Entry]:
+def compose_archives(
+    *archives: str | Path, beam: float | None = None, labels: str | Path | None = None
+) -> Iterator[Entry]:
     """Compose archives from left to right, segment by segment, as ``fstcomb compose`` does.
 
     Args:
         *archives: Two files or more. One with a single FST is composed with every segment.
+        beam: Prune on the way, as ``Lattice.compose`` does.
+        labels: What a side without a symbol table has, as for ``Lattice``.
 
     Yields:
         Each segment's id and its composition, for ``write_archive``.
 
     Raises:
-        InputError: If the archives hold different segments, or a composition has no path.
+        InputError: If the archives hold different segments, a composition has no path, or
+            ``Lattice.compose`` refuses the operands.
 
     >>> fstcomb.write_archive("a.far", {"one": Lattice.of("a cat", cost=1)})
     >>> fstcomb.write_archive("b.far", {"one": Lattice.of("a cat", cost=2)})
@@ -62,14 +69,19 @@ def compose_archives(*archives: str | Path) -> Iterator[Entry]:
     paths = list(map(str, archives))
     if len(paths) < 2 or paths.count("-") > 1:
         raise UsageError("give two operands or more, and at most one of them as -")
-    for key, (composed, *operands) in _side_by_side(paths):
-        for count, operand in enumerate(operands, 2):
-            composed @= operand
-            if composed.is_empty:
-                place = "" if key == SINGLE else f"segment {key}: "
-                raise InputError(
-                    f"{place}{' ∘ '.join(paths[:count])} is empty\n"
-                    f"{paths[count - 1]} accepts nothing that reaches it. Check that it reads the "
-                    "same symbols: a network's output side is in lower case."
-                )
+    for key, lattices in _side_by_side(paths, labels):
+        place = "" if key == SINGLE else f"segment {key}: "
+        try:
+            composed = lattices[0].compose(*lattices[1:], beam=beam)
+        except InputError as error:
+            raise InputError(f"{place}{' ∘ '.join(paths)}: {error}") from None
+        if composed.is_empty:
+            prefixes = (lattices[0].compose(*lattices[1:n], beam=beam) for n in count(2))
+            end = next(n for n, prefix in enumerate(prefixes, 2) if prefix.is_empty)
+            raise InputError(
+                f"{place}{' ∘ '.join(paths[:end])} is empty\n"
+                f"{paths[end - 1]} accepts nothing that reaches it. Check that it reads the same "
+                "symbols: a network's output side is in lower case, a translator's two automata "
+                "need the same --layer, and an FST without a table may need --labels."
+            )
         yield key, composed

@@ -1,6 +1,8 @@
 """FSTs that others made: other arc types, sparse symbol tables, or no tables at all."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,29 +11,45 @@ from numpy.typing import NDArray
 
 from fstcomb.errors import InputError
 from fstcomb.kernels import binary
+from fstcomb.text.files import read_lines
 from fstcomb.text.symbols import EPSILON
 from fstcomb.wfst.arcs import INPUT, OUTPUT, ArcTable
+from fstcomb.wfst.labels import BYTES, CODE_POINTS, NUMBERS, Characters, Numbers, meaning
+
+__all__ = ["Numbers", "adopt", "is_ours", "stated_labels", "symbol_table"]
+"""Pickled lattices look for ``Numbers`` here."""
 
 FORMAT_VERSION = 1
 """Of the conventions for symbols. It is stored in the name of each symbol table."""
 _TABLE_NAME = "fstcomb-"
 
 
-class Numbers(Sequence[str]):
-    """The symbols of a side that has no table: each label stands for its own number."""
+def stated_labels(labels: str | PathLike[str] | None) -> Any:
+    """Return what ``adopt`` takes for a user's ``labels``: the same word, or a file's table."""
+    if labels is None or labels in (BYTES, CODE_POINTS, NUMBERS):
+        return labels
+    if not Path(labels).is_file():
+        raise InputError(
+            f"--labels cannot be {labels}\n"
+            f"Give {BYTES}, {CODE_POINTS}, {NUMBERS}, or the file of a symbol table."
+        )
+    table = pywrapfst.SymbolTable()
+    for number, fields in enumerate(map(str.split, read_lines(Path(labels))), 1):
+        if len(fields) == 2 and fields[1].isdecimal() and int(fields[1]) < 2**31:
+            table.add_symbol(fields[0], int(fields[1]))
+        elif fields:
+            raise InputError(
+                f"{labels}, line {number}: not a line of a symbol table\n"
+                "Write a symbol and its number on each line, as for fstcompile."
+            )
+    return table
 
-    def __init__(self, count: int) -> None:
-        self._count = count
 
-    def __len__(self) -> int:
-        return self._count
+def adopt(fst: Any, stated: Any = None) -> ArcTable:
+    """Return any OpenFst FST as arrays, with tropical arcs and densely numbered symbols.
 
-    def __getitem__(self, label: Any) -> Any:
-        return str(range(self._count)[label]) if label else EPSILON
-
-
-def adopt(fst: Any) -> ArcTable:
-    """Return any OpenFst FST as arrays, with tropical arcs and densely numbered symbols."""
+    ``stated`` is from ``stated_labels``, and applies to the sides that have no table.
+    """
     if not hasattr(fst, "write_to_string"):
         raise InputError(
             f"expected a pynini.Fst, not {type(fst).__name__}\nFor a sentence, use Lattice.of."
@@ -48,29 +66,42 @@ def adopt(fst: Any) -> ArcTable:
     upper, lower = fst.input_symbols(), fst.output_symbols()
     if np.array_equal(arcs[:, INPUT], arcs[:, OUTPUT]):  # An acceptor often has only one table.
         upper, lower = upper or lower, lower or upper
-    inputs, outputs = _renumber(arcs[:, INPUT], upper), _renumber(arcs[:, OUTPUT], lower)
+    tables = {INPUT: upper or stated, OUTPUT: lower or stated}
+    unknown = [side for side, table in tables.items() if table is None]
+    guessed = meaning(arcs, costs, unknown)
+    inputs, outputs = (
+        guessed if table is None else _renumber(arcs[:, side], table)
+        for side, table in tables.items()
+    )
     return ArcTable(arcs, costs, finals, inputs, outputs)
 
 
-def symbol_table(symbols: Sequence[str]) -> Any:
-    if isinstance(symbols, Numbers):
+def symbol_table(symbols: Sequence[str], used: Iterable[int]) -> Any:
+    """Characters have a table only to record what they are, where that was not a mere guess."""
+    if isinstance(symbols, Characters) and symbols.is_stated:
+        name, labels = symbols.kind, sorted({*range(256), *used})
+    elif isinstance(symbols, Numbers):
         return None
-    table = pywrapfst.SymbolTable(f"{_TABLE_NAME}{FORMAT_VERSION}")
-    for label, symbol in enumerate(symbols):
-        table.add_symbol(symbol, label)
+    else:
+        name, labels = str(FORMAT_VERSION), list(range(len(symbols)))
+    table = pywrapfst.SymbolTable(_TABLE_NAME + name)
+    for label in labels:
+        table.add_symbol(symbols[label], label)
     return table
+
+
+def is_ours(table: Any) -> bool:
+    return bool(table.name().startswith(_TABLE_NAME))
 
 
 def _renumber(labels: NDArray[np.int32], table: Any) -> Sequence[str]:
     """Close the gaps in a table's numbering, changing ``labels`` to suit."""
-    if table is None:
+    version = table if isinstance(table, str) else table.name().partition(_TABLE_NAME)[2]
+    if version == NUMBERS:
         return Numbers(int(labels.max(initial=0)) + 1)
-    version = table.name().removeprefix(_TABLE_NAME)
-    if (
-        table.name().startswith(_TABLE_NAME)
-        and version.isdecimal()
-        and int(version) > FORMAT_VERSION
-    ):
+    if version in (BYTES, CODE_POINTS):
+        return Characters.stated(version, labels)
+    if version.isdecimal() and is_ours(table) and int(version) > FORMAT_VERSION:
         raise InputError(f"the FST has format version {version}\nUpgrade fstcomb to read it.")
     try:
         entries = {0: EPSILON} | {label: symbol for label, symbol in sorted(table) if label > 0}

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from operator import matmul
 from os import PathLike
 from typing import Any, Literal
 
@@ -12,9 +15,10 @@ import pywrapfst
 from fstcomb.errors import InputError
 from fstcomb.kernels import binary
 from fstcomb.text.symbols import EPSILON, GLUE, escape, render, unescape
-from fstcomb.wfst import search
-from fstcomb.wfst.arcs import OUTPUT, ArcTable, chain
-from fstcomb.wfst.foreign import Numbers, adopt, symbol_table
+from fstcomb.wfst import bridge, pruning, search
+from fstcomb.wfst.arcs import INPUT, OUTPUT, ArcTable, chain
+from fstcomb.wfst.foreign import adopt, stated_labels, symbol_table
+from fstcomb.wfst.labels import Characters, Numbers, Unlabelled
 
 Side = Literal["input", "output"]
 
@@ -55,6 +59,9 @@ class Lattice:
 
     Args:
         fst: A ``pynini.Fst``. It is copied.
+        labels: What a side without a symbol table has: ``"bytes"``, ``"codepoints"``,
+            ``"numbers"``, or the words in a symbol table's file. By default it is worked out from
+            the FST where that is possible. Bytes and code points compose with words.
 
     Attributes:
         fst: A copy as a ``pynini.Fst``, with its symbol tables.
@@ -74,8 +81,8 @@ class Lattice:
     _inputs: Sequence[str]
     _outputs: Sequence[str]
 
-    def __init__(self, fst: Any) -> None:
-        self._fst, self._inputs, self._outputs = _parts(adopt(fst))
+    def __init__(self, fst: Any, labels: str | PathLike[str] | None = None) -> None:
+        self._fst, self._inputs, self._outputs = _parts(adopt(fst, stated_labels(labels)))
 
     @staticmethod
     def of(words: str | Iterable[str], cost: float = 0.0) -> "Lattice":
@@ -132,6 +139,8 @@ class Lattice:
         """Compose, matching this lattice's output symbols with the other's input symbols."""
         if not isinstance(other, Lattice):
             return NotImplemented
+        if _need_bridge(self._outputs, other._inputs):
+            return from_table(bridge.composed(to_table(self), to_table(other), _composed))
         left, right = self._fst, other._fst
         numbered = isinstance(self._outputs, Numbers) or isinstance(other._inputs, Numbers)
         if self._outputs is not other._inputs and not numbered:
@@ -139,6 +148,42 @@ class Lattice:
         if right.properties(pywrapfst.I_LABEL_SORTED, False) != pywrapfst.I_LABEL_SORTED:
             right = right.copy().arcsort("ilabel")
         return _assemble(pywrapfst.compose(left, right), self._inputs, other._outputs)
+
+    def compose(self, *others: "Lattice", beam: float | None = None) -> "Lattice":
+        """Compose with several lattices from left to right, pruning on the way if asked to.
+
+        Args:
+            *others: The operands after this one.
+            beam: Drop a partial path that promises to cost this much more than the best one that
+                is as far into this lattice. The paths that remain have their exact costs, and one
+                remains if there is any. None keeps all, as ``@`` does.
+
+        Returns:
+            The composition.
+
+        Raises:
+            InputError: If there is a beam and this lattice has a cycle, or an operand has no
+                symbol table and its labels could mean several things.
+
+        >>> cat = Lattice.of("a cat", cost=1)
+        >>> cat.compose(cat, cat, beam=5).best().cost
+        3.0
+        """
+        if not all(isinstance(other, Lattice) for other in others):
+            raise InputError("only a Lattice composes\nWrap an FST as Lattice(fst).")
+        if beam is None:
+            return reduce(matmul, others, self)
+        pruning.check(self._fst, beam)
+        # A bridge spells the lattice before it, so that much is composed first.
+        for count, (left, right) in enumerate(pairwise([self, *others])):
+            if _need_bridge(left._outputs, right._inputs):
+                before = self.compose(*others[:count], beam=beam) if count else self
+                if count and (before @ right).is_empty:
+                    before = self.compose(*others[:count])
+                return (before @ right).compose(*others[count + 1 :], beam=beam)
+        first = _assemble(self._fst.copy().connect().topsort(), self._inputs, self._outputs)
+        fst = pruning.composed([to_table(each) for each in (first, *others)], beam)
+        return _assemble(fst, self._inputs, (self, *others)[-1]._outputs)
 
     def best(self, side: Side = "input") -> Path:
         """Find the shortest path.
@@ -183,7 +228,7 @@ class Lattice:
         symbols = self._inputs if side == "input" else self._outputs
         found = shortest_labels(self, count, side)
         paths = [
-            Path(tuple(symbols[label] for label in labels), cost)
+            Path(_spelled(labels, symbols), cost)
             for labels, cost in zip(found.sequences(), found.costs.tolist(), strict=True)
         ]
         return sorted(paths, key=lambda path: path.cost)
@@ -231,11 +276,23 @@ def to_table(lattice: Lattice) -> ArcTable:
     return ArcTable(arcs, costs, finals, lattice._inputs, lattice._outputs)
 
 
+def words_table(lattice: Lattice) -> ArcTable:
+    """As ``to_table``, for a builder that has to know the words on the output side."""
+    if isinstance(lattice._outputs, Numbers):
+        raise InputError(
+            "the lattice's output side has no words, but characters or bare numbers\n"
+            "Put a pynini rule last in the cascade, and compile words with --keep_osymbols."
+        )
+    return to_table(lattice)
+
+
 def to_openfst(lattice: Lattice) -> Any:
     """Return a ``pywrapfst`` FST with symbol tables, which OpenFst's tools can compose."""
     fst = lattice._fst.copy()
-    fst.set_input_symbols(symbol_table(lattice._inputs))
-    fst.set_output_symbols(symbol_table(lattice._outputs))
+    has_text = isinstance(lattice._inputs, Characters) or isinstance(lattice._outputs, Characters)
+    arcs = to_table(lattice).arcs if has_text else np.zeros((0, 4))
+    fst.set_input_symbols(symbol_table(lattice._inputs, arcs[:, INPUT].tolist()))
+    fst.set_output_symbols(symbol_table(lattice._outputs, arcs[:, OUTPUT].tolist()))
     return fst
 
 
@@ -268,6 +325,26 @@ def minimal(acceptor: Lattice) -> Lattice:
 def projected(lattice: Lattice, side: Side) -> Lattice:
     symbols = lattice._inputs if side == "input" else lattice._outputs
     return _assemble(lattice._fst.copy().project(side), symbols, symbols)
+
+
+def _need_bridge(outputs: Sequence[str], inputs: Sequence[str]) -> bool:
+    """Tell whether words meet characters. Two sides without tables match by number."""
+    bare = [side for side in (outputs, inputs) if isinstance(side, Numbers)]
+    if len(bare) == 1 and isinstance(bare[0], Unlabelled):
+        raise bare[0].error()
+    return len(bare) == 1 and isinstance(bare[0], Characters)
+
+
+def _composed(left: ArcTable, right: ArcTable) -> ArcTable:
+    return to_table(from_table(left) @ from_table(right))
+
+
+def _spelled(labels: list[int], symbols: Sequence[str]) -> tuple[str, ...]:
+    if isinstance(symbols, Characters):
+        return symbols.words(labels)
+    if isinstance(symbols, Unlabelled) and symbols.is_text:
+        raise symbols.error()
+    return tuple(symbols[label] for label in labels)
 
 
 def _parts(table: ArcTable) -> tuple[Any, Sequence[str], Sequence[str]]:

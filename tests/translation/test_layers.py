@@ -5,17 +5,19 @@ import pickle
 from itertools import permutations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fstcomb import build
 from fstcomb.formats.models.phrase_table import Gap, TranslationRule
-from fstcomb.lm.automata import rescored
 from fstcomb.lm.model import estimate_lm
 from fstcomb.translation.layered import LayeredDecoder, Source, read_sources
 from fstcomb.translation.layers import PAPER_LAYERS, layers_from_json, parse_layers
 from fstcomb.translation.model import TranslationModel
+from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.rules import RuleStore
+from fstcomb.wfst.arcs import chain
+from fstcomb.wfst.lattice import from_table
 
 X, Y = Gap("X", 0), Gap("X", 1)
 STORE = RuleStore.of(
@@ -27,11 +29,14 @@ STORE = RuleStore.of(
     ]
 )
 LM = estimate_lm(map(str.split, ["B OF A , C .", "C B OF A ,", "C AND .", "C A B"] * 3), 3)
+ORIENTATION = Orientation(-0.5, {"a": (1, -1, 0, 0), "B": (0, 0, -0.7, 1.5)})
 UNPRUNED = {"beam": 10**6, "threshold": math.inf}
 
 
 def translator(layers):
-    return LayeredDecoder(TranslationModel(STORE, LM, layers, anchors=["a", "c"]))
+    return LayeredDecoder(
+        TranslationModel(STORE, LM, layers, orientation=ORIENTATION, anchors=["a", "c"])
+    )
 
 
 def source(translator, line):
@@ -62,22 +67,70 @@ def test_a_layer_can_ignore_a_table():
     assert "OF" not in best(translator([hiero, monotone._replace(ignores=[1])]), "a de b").words
 
 
+def cascade(layered, sentence, layer, pruned=False):
+    phrases = build.phrases(layered, sentence, layer=layer, pruned=pruned)
+    orders = build.reordering(layered, sentence, layer=layer)
+    return orders, phrases, build.unk(phrases, LM), build.lm(phrases, LM)
+
+
+@settings(max_examples=200)
 @given(
     st.lists(st.sampled_from(["monotone", "phrase", "btg", "hiero"]), min_size=1, max_size=4),
     st.lists(st.sampled_from(["chunk", "subsentence", "sentence"]), min_size=3, max_size=3),
-    st.sampled_from(["monotone", "phrase"]),
-    st.lists(st.sampled_from(["a", "b", "c", "de", ",", "<s>"]), max_size=6),
+    st.lists(st.sampled_from(["a", "b", "c", "de", ",", "<s>", "Zed"]), max_size=6),
+    st.sampled_from([1, 30]),
+    st.booleans(),
 )
-def test_any_layers_score_as_openfst_composes_them(decoders, units, top, words):
-    lower = [
-        {"decoder": d, "unit": u, "keep": 3} for d, u in zip(decoders[1:], units, strict=False)
-    ]
-    layered = translator(layers_from_json([*lower, {"decoder": top, "window": 3, **UNPRUNED}], ""))
-    plain = translator(layers_from_json([{"decoder": top, "window": 3}], ""))
+def test_without_a_beam_the_cascade_is_the_layered_model(decoders, units, words, limit, pruned):
+    pairs = zip(decoders[1:], units, strict=False)
+    lower = [{"decoder": decoder, "unit": unit, "keep": 3} for decoder, unit in pairs]
+    top = {"decoder": decoders[0], "window": 3, "table_limit": limit, **UNPRUNED}
+    layered = translator(layers_from_json([*lower, top], ""))
     sentence = source(layered, " ".join(words))
-    composed = build.reordering(plain, sentence) @ build.phrases(layered, sentence)
-    expected = rescored(composed, LM).best().cost
-    assert -layered.translations(sentence).best()[0].score == pytest.approx(expected, abs=1e-3)
+    first, *rest = cascade(layered, sentence, len(decoders), pruned)
+    expected = layered.translations(sentence, 100).best(20)
+    tied = [each.words for each in expected if each.score > expected[0].score - 1e-3]
+    for beam in (None, 20):
+        found = first.compose(*rest, beam=beam).best("output")
+        assert found.cost == pytest.approx(-expected[0].score, abs=1e-3)
+        assert list(found.words) in tied
+
+
+@pytest.mark.parametrize("decoder", ["monotone", "phrase", "btg", "hiero"])
+def test_a_lower_layers_cascade_is_that_layers_model(decoder):
+    layers = [{"decoder": "hiero"}, {"decoder": decoder, **UNPRUNED}, {"decoder": "phrase"}]
+    layered = translator(layers_from_json(layers, ""))
+    sentence = source(layered, "c a de b ,")
+    first, *rest = cascade(layered, sentence, 2)
+    expected = layered.tables(sentence)[1][0, 5][0]
+    assert first.compose(*rest).best().cost == pytest.approx(-expected.score, abs=1e-3)
+
+
+def test_a_layer_keeps_to_its_own_spans():
+    layered = translator(parse_layers("phrase:chunk,monotone"))
+    sentence = Source(["c", ",", "a", "b"], {"chunk": [(0, 2), (2, 4)], "sentence": [(0, 4)]})
+    paths = build.reordering(layered, sentence, layer=1).nbest(9)
+    jumps = {"".join(symbol[0] for symbol in path.symbols): path.cost / 0.6 for path in paths}
+    assert jumps == pytest.approx({"0123": 0, "1023": 3, "0132": 3, "1032": 6}, abs=0.01)
+    assert len(build.reordering(layered, sentence, layer=2).nbest(9)) == 1
+    assert "AND" not in build.phrases(layered, sentence, layer=1).vocabulary
+    assert "AND" in build.phrases(layered, sentence, layer=2).vocabulary
+
+
+def test_a_btg_layers_orders_cost_what_the_orientation_model_says():
+    layered = translator(layers_from_json([{"decoder": "btg", **UNPRUNED}], ""))
+    inverted = 1 / (1 + math.exp(0.5 - 1 - 1.5))  # The bias, "a" on the left, "B" on the right.
+    paths = build.reordering(layered, "a b", layer=1).nbest(9)
+    assert {path.text: path.cost for path in paths} == pytest.approx(
+        {"0:a 1:b": -math.log(1 - inverted), "1:b 0:a": -math.log(inverted)}, abs=0.01
+    )
+    assert len(build.reordering(layered, "a b a c", layer=1).nbest(99)) == 22
+
+
+def test_another_models_acceptor_still_finds_its_own_word_for_the_unknown():
+    layered = translator(parse_layers("monotone"))
+    orders, phrases, unk, _ = cascade(layered, "a Zed", 1)
+    assert not orders.compose(phrases, unk, from_table(chain(["A", "<unk>"]))).is_empty
 
 
 def orders(layers, length, **spans):

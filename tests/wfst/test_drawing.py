@@ -94,7 +94,7 @@ def test_draw_chooses_the_segment_and_the_format(run, demo, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fst", "path"), [(pynini.accep("hi", arc_type="log"), ["104", "105"]), (pynini.Fst(), [])]
+    ("fst", "path"), [(pynini.accep("hi", arc_type="log"), ["h", "i"]), (pynini.Fst(), [])]
 )
 def test_draw_takes_a_foreign_fst(run, tmp_path, fst, path):
     fst.write(str(tmp_path / "x.fst"))

@@ -1,16 +1,15 @@
-"""Users' own acceptors: over words, if they have a symbol table, and else over bytes."""
+"""Users' own acceptors: over words, if they have a symbol table, and else over characters."""
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from fstcomb.build.acceptors.rules import Rule
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, warn
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.text.symbols import EPSILON, GLUE, unescape
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, tokenize
 from fstcomb.wfst.arcs import Arc, ArcTable, chain
-from fstcomb.wfst.foreign import Numbers
+from fstcomb.wfst.bridge import Spelling, lexicon
+from fstcomb.wfst.labels import CODE_POINTS, Characters, Numbers, Unlabelled
 from fstcomb.wfst.lattice import Lattice, from_table, projected, shortest_labels, to_table
 
 ANY_WORD = ("<sigma>", "<any>")
@@ -27,8 +26,19 @@ class ForeignAcceptor:
         self.name = name
         self.lattice = projected(lattice.scaled(0), "input")
         table = to_table(self.lattice)
-        self.reads_text = isinstance(table.input_symbols, Numbers)
-        self._in_bytes = len(table.input_symbols) <= 256
+        self._reads = table.input_symbols
+        if isinstance(self._reads, Unlabelled):
+            if self._reads.is_text or len(self._reads) <= 256:
+                raise InputError(f"the constraint {name}: {self._reads.error()}")
+            # A long run of labels may be a vocabulary, but an alphabet has to keep working.
+            warn(f"the constraint {name} is taken to read code points; if not, give --labels")
+            self._reads = Characters(CODE_POINTS, len(self._reads))
+        self.reads_text = isinstance(self._reads, Characters)
+        if isinstance(self._reads, Numbers) and not self.reads_text:
+            raise InputError(
+                f"the constraint {name} reads numbers, and each segment numbers its own words\n"
+                "Give --labels the file of its symbols."
+            )
         self._finals = table.final_costs()
         self._leaving = [] if self.reads_text else [_keyed(arcs) for arcs in table.leaving()]
 
@@ -57,8 +67,8 @@ class ForeignAcceptor:
             (position, position + 1, label, form, float(form != pieces[position]))
             for label, (position, form) in enumerate(options, 1)
         ]
-        lexicon = self._lexicon(spellings, len(keys), Numbers(len(options) + 1))
-        best = shortest_labels(lexicon @ self.lattice, 1)
+        choices = self._lexicon(spellings, len(keys), Numbers(len(options) + 1))
+        best = shortest_labels(choices @ self.lattice, 1)
         return [options[label - 1][1] for label in best.labels.tolist()] or pieces
 
     def _word_arcs(self, keys: Sequence[str]) -> Iterable[Arc]:
@@ -73,23 +83,13 @@ class ForeignAcceptor:
 
     def _lexicon(
         self,
-        spellings: Iterable[tuple[int, int, int, str, float]],
+        spellings: Iterable[Spelling],
         last: int,
         symbols: Sequence[str],
     ) -> Lattice:
         """Return the transducer from labels to their text. ``last`` is the final state."""
-        arcs, costs, states = [], [], last + 1
-        for source, target, label, text, cost in spellings:
-            codes = list(text.encode(errors="replace") if self._in_bytes else map(ord, text)) or [0]
-            path = [source, *range(states, states + len(codes) - 1), target]
-            states += len(codes) - 1
-            for step, code in enumerate(codes):
-                arcs.append((path[step], path[step + 1], 0 if step else label, code))
-                costs.append(0 if step else cost)
-        table = ArcTable.unweighted(
-            arcs, [s == last for s in range(states)], symbols, Numbers(0x110000)
-        )
-        return from_table(table._replace(costs=np.array(costs, np.float32)))
+        assert isinstance(self._reads, Characters)
+        return from_table(lexicon(spellings, [last], symbols, self._reads))
 
 
 class ForeignRule(Rule):

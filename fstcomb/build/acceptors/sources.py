@@ -27,6 +27,7 @@ def take_constraints(
         several(options.pop(name, None))
         for name in ("require", "forbid", "glossary", "constraints")
     )
+    labels = options.pop("labels", None)
     entries: dict[str, Any] = {}
     for each in glossaries:
         entries |= each if isinstance(each, Mapping) else read_glossary(str(each), encoding, lang)
@@ -37,7 +38,7 @@ def take_constraints(
         Terms(_terms(require, encoding)),
         Terms(_terms(forbid, encoding)),
         Glossary(entries),
-        [_acceptor(number, each) for number, each in enumerate(acceptors, 1)],
+        [_acceptor(number, each, labels) for number, each in enumerate(acceptors, 1)],
         lang,
     )
 
@@ -47,11 +48,11 @@ def _terms(given: list[Any], encoding: str | None) -> Iterator[str]:
         yield from read_terms(str(each), encoding) if isinstance(each, PathLike) else [each]
 
 
-def _acceptor(number: int, given: Any) -> ForeignAcceptor:
+def _acceptor(number: int, given: Any, labels: Any) -> ForeignAcceptor:
     if not isinstance(given, str | PathLike):
-        lattice = given if isinstance(given, Lattice) else Lattice(given)
+        lattice = given if isinstance(given, Lattice) else Lattice(given, labels)
         return ForeignAcceptor(f"number {number}", lattice)
-    entries = list(read_archive(str(given)))
+    entries = list(read_archive(str(given), labels))
     if len(entries) != 1:
         raise InputError(
             f"{given} holds {len(entries)} FSTs, and --constraint takes one for all segments\n"
