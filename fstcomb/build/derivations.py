@@ -41,7 +41,7 @@ def rule_translations(decoder: Decoder, found: Translations, source: Sequence[st
 
 def _costs(decoder: Decoder, found: Translations, without: list[int]) -> Floats:
     features = found.unfolded.derivations()[1]
-    return -np.delete(features, without, 1) @ np.delete(decoder.weights, without)
+    return np.asarray(-np.delete(features, without, 1) @ np.delete(decoder.weights, without))
 
 
 def _phrase_by_phrase(

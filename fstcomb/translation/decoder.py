@@ -150,11 +150,12 @@ class Decoder:
         ``precedence[a, b]`` is what the phrase decoder pays, beside its features, for reading word
         a in an earlier phrase than word b. It makes no jump that costs more than the threshold.
         """
-        size = len(self._store.words)
+        size, (start, end) = len(self._store.words), span or (0, len(words))
         spelled, sentence, offered = self._arrays(words, given)
         unfolded = self._builder.build(
             *sentence,
-            *(span or (0, len(words))),
+            start,
+            end,
             *offered,
             precedence.astype(np.float32),
             paths * _ALTERNATIVES_PER_PATH,

@@ -23,7 +23,8 @@ def public():
             yield name
         if inspect.isclass(thing):
             for member in vars(thing):
-                if inspect.isroutine(getattr(thing, member)) and f".{member}(" in MANUAL:
+                is_shown = re.search(rf"(?<!build)\.{member}\(", MANUAL)
+                if inspect.isroutine(getattr(thing, member)) and is_shown:
                     yield f"{name}.{member}"
 
 
