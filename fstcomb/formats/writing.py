@@ -213,6 +213,8 @@ def _localised(corpus: Corpus, suffix: str) -> str | None:
         "xls",
         "ods",
     )
+    if (corpus.format, suffix) == ("cues", "txt"):
+        return "text"
     if is_other or corpus.format not in corpus.originals:
         return None
     if corpus.format == "cues":

@@ -272,6 +272,7 @@ def test_translated_subtitles_keep_their_cues(combine):
     assert [cue.content for cue in found[1:]] == list(SAID[0][1:])
     assert [cue.end.total_seconds() for cue in found] == [0.9, 1.9, 2.9, 3.9, 4.9]
     assert webvtt.from_string(combine(files, "out.vtt"))[1].text == SAID[0][1]
+    assert combine(files, "out.txt").splitlines()[1] == "- Wann? - Um 9"
 
 
 def test_webvtt_keeps_its_notes_and_settings(combine, capsys):
