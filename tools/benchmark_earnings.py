@@ -1,6 +1,6 @@
 """--method vote on real recognisers: word errors, readability and time, and SCTK's rover.
 
-Usage: python tools/benchmark_earnings.py [text] [ctm] [--split tune] [--other FSTCOMB]
+Usage: python tools/benchmark_earnings.py [text] [hour] [ctm] [--split tune] [--other FSTCOMB]
 
 The model is tuned on the tune split. FSTCOMB is another version's command, to compare with.
 WER is pooled over the calls, after Whisper's English normaliser.
@@ -15,7 +15,7 @@ from itertools import groupby
 from pathlib import Path
 
 from earnings_data import EARNINGS, calls, texts
-from processes import FSTCOMB, measured
+from processes import FSTCOMB, measured, quickest
 
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized, gather
@@ -91,6 +91,18 @@ def from_text(split: str, other: str | None, folder: Path) -> None:
         )
 
 
+def an_hour(other: str | None, folder: Path) -> None:
+    """Time the first tuning call, which has about an hour's words."""
+    call = calls("tune")[0]
+    paths = [folder / f"{hypothesis.system}.txt" for hypothesis in call.hypotheses]
+    for path, hypothesis in zip(paths, call.hypotheses, strict=True):
+        path.write_text(hypothesis.text + "\n", "utf-8")
+    arguments = ("combine", *paths, *VOTE)
+    commands = [(*FSTCOMB, *arguments, "--lang", "en"), *([(other, *arguments)] if other else [])]
+    seconds = " against ".join(f"{run.seconds:.2f}" for run in quickest(*commands, rounds=9))
+    print(f"\n{len(call.references[0].split()):,} words of six engines: {seconds} CPU seconds\n")
+
+
 def from_ctm(split: str, folder: Path) -> None:
     """Each call is a run of its own, since rover's memory grows with the square of its length."""
     engines = {p.name: p.read_text("utf-8") for p in sorted((EARNINGS / split / "ctm").iterdir())}
@@ -123,13 +135,15 @@ def from_ctm(split: str, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("inputs", nargs="*", default=["text", "ctm"])
+    parser.add_argument("inputs", nargs="*", default=["text", "hour", "ctm"])
     parser.add_argument("--split", choices=("tune", "test"), default="test")
     parser.add_argument("--other", metavar="FSTCOMB")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if "text" in arguments.inputs:
             from_text(arguments.split, arguments.other, Path(folder))
+        if "hour" in arguments.inputs:
+            an_hour(arguments.other, Path(folder))
         if "ctm" in arguments.inputs:
             from_ctm(arguments.split, Path(folder))
 
