@@ -287,3 +287,7 @@ def test_one_long_recording_is_enough_to_tune_on():
     )
     right = [sum(map(str.__eq__, words, truth.split())) for words in (tuned, untuned)]
     assert right[0] > right[1]
+
+
+def test_a_letter_with_a_digit_is_a_figure_and_not_initials():
+    assert vote("Sales fell in Q3.", *["Sales fell in Q three."] * 2, lang="en").endswith("Q3.")

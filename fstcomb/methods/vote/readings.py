@@ -116,7 +116,7 @@ class Readings(NamedTuple):
         """
         liking = sum(self.on_words[row] for row in rows)
         is_figure = len(said) > 1 or (said and len(said[0]) > 1 and said[0][-1].isdigit())
-        are_initials = len(said) > 1 and all(len(word) == 1 for word in said)
+        are_initials = len(said) > 1 and all(len(word) == 1 and word.isalpha() for word in said)
         if are_initials or (is_figure and any(map(str.isdigit, "".join(keys)))):
             liking += _DIGITS * sum(self.on_case[row] for row in rows)
         return liking / 100 if ".." in keys else liking  # As in "the U.S.."
