@@ -8,6 +8,7 @@ import click
 from fstcomb.cli.automata import automata_output, labels_option
 from fstcomb.cli.flags import COUNT, output_option, subcommand
 from fstcomb.errors import InputError
+from fstcomb.formats.plain import one_cell
 from fstcomb.run.automata import selected, write_automata
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import read_archive
@@ -61,7 +62,7 @@ def best(archive: str, nbest: int | None, side: Side, labels: str | None, output
     """Print the shortest path of each lattice in ARCHIVE (default: standard input)."""
     with text_output(output) as stream:
         for id, lattice in read_archive(archive, labels):
-            name = id or "1"
+            name = one_cell(id or "1")
             try:
                 paths = (lattice.nbest(nbest, side) if nbest else []) or [lattice.best(side)]
             except InputError as error:

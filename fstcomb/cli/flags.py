@@ -3,13 +3,15 @@
 import functools
 import inspect
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 import cloup
 
 from fstcomb.errors import UsageError
+from fstcomb.text.files import several
+from fstcomb.text.guard import guarded, note_input, note_outputs
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -27,6 +29,7 @@ GROUPS = EVERYDAY, OUTPUT, SCORES, CONSTRAINTS, LANGUAGE, ALIGNMENT, VOTING, REA
 INPUT_PATH = click.Path(readable=False, allow_dash=True)
 """The type of a file or folder that a command reads."""
 COUNT = click.IntRange(min=1)
+_WRITTEN = ("output", "report", "lattices", "write_trace")
 
 
 class Command(cloup.Command):
@@ -45,8 +48,16 @@ class Command(cloup.Command):
         self.option_groups.sort(key=lambda g: GROUPS.index(g.title) if g.title in GROUPS else 0.5)
 
     def invoke(self, ctx: click.Context) -> Any:
+        def paths(parameters: Iterable[click.Parameter]) -> list[str]:
+            values = (ctx.params.get(each.name or "") or () for each in parameters)
+            return [path for value in values for path in several(value)]
+
         try:
-            return super().invoke(ctx)
+            with guarded():
+                note_outputs(*paths(each for each in self.params if each.name in _WRITTEN))
+                for path in paths(each for each in self.params if each.type is INPUT_PATH):
+                    note_input(path)
+                return super().invoke(ctx)
         except UsageError as error:
             raise click.UsageError(str(error), ctx) from None
 

@@ -1,13 +1,15 @@
 """All that a run needs to know of one combined segment, and its form in a checkpoint."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple, Self
 
 from fstcomb.combining.provenance import AlignedHypothesis
-from fstcomb.text.results import Alternative, Candidate, Result, Word
+from fstcomb.formats.models.typed import typed
+from fstcomb.text.results import Result
+from fstcomb.text.segments import Segment
 
-_RECORDS = {"words": Word, "alternatives": Alternative, "candidates": Candidate}
+_RECORDS = ("words", "alternatives", "candidates")
 
 
 class Outcome(NamedTuple):
@@ -20,10 +22,12 @@ class Outcome(NamedTuple):
         return [_to_json(self.result), self.offered, self.hypotheses]
 
     @classmethod
-    def from_json(cls, stored: list[Any]) -> Self:
-        result, offered, hypotheses = stored
-        aligned = [AlignedHypothesis(*hypothesis) for hypothesis in hypotheses]
-        return cls(_from_json(Result, result), offered, aligned)
+    def from_json(cls, segments: Iterator[Segment], stored: Any) -> Self:
+        """Return the stored outcome of the next of these segments."""
+        outcome, segment = typed(cls, stored), next(segments, None)
+        if segment is None or segment.id != outcome.result.id:
+            raise ValueError("the outcome is another segment's")
+        return outcome
 
 
 def _to_json(record: Any) -> dict[str, Any]:
@@ -32,14 +36,3 @@ def _to_json(record: Any) -> dict[str, Any]:
         for field in fields(record)
         if (value := getattr(record, field.name)) != field.default
     }
-
-
-def _from_json(kind: type, stored: dict[str, Any]) -> Any:
-    given = {name: _frozen(value) for name, value in stored.items()}
-    for name in _RECORDS.keys() & given:
-        given[name] = tuple(_from_json(_RECORDS[name], item) for item in given[name])
-    return kind(**given)
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -1,7 +1,7 @@
 """The finished part of a long run, kept beside its output so that it can be continued.
 
 The file is JSON Lines: a header that describes the run, then ``[first index, [values]]`` for each
-batch. A line that was cut short ends it.
+batch. A line that is cut short or misshapen ends it, and the work from there on is done again.
 """
 
 import json
@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeVar
 
 from fstcomb.errors import InputError, listed, warn
+from fstcomb.formats.models.typed import MISREADINGS, typed
 from fstcomb.resources import edition
 from fstcomb.text.output import binary_output, room_for
 
@@ -21,6 +22,8 @@ _BATCH_SECONDS = 0.5
 # A header may leave out a switch that is as usual.
 _USUAL = {"--rerank": True, "--well-formed": True, "--lowercase": False, "--tree": False}
 _USUAL |= {"--screen": True}
+
+Value = TypeVar("Value")
 
 
 class Run(NamedTuple):
@@ -55,6 +58,13 @@ class Checkpoint:
                 f"{self.path} has format version {header.get('version')}, and this fstcomb reads "
                 f"version {VERSION}\nUpgrade fstcomb, or leave --resume out to start again."
             )
+        try:
+            typed(str, header["command"]), typed(str, header["edition"])
+            typed(dict[str, str], header["inputs"]), header["options"].keys()
+        except MISREADINGS:
+            raise InputError(
+                f"{self.path} is damaged in its first line\nLeave --resume out to start again."
+            ) from None
         if header["command"] != run.command:
             raise self._refusal(f"it is of `fstcomb {header['command']}`")
         if header["options"].pop("--json", None):
@@ -66,12 +76,12 @@ class Checkpoint:
         if header["edition"] != edition():
             warn(f"{self.path} is from another version of fstcomb, whose results are kept")
 
-    def recalled(self) -> Iterator[Any]:
+    def recalled(self, read: Callable[[Any], Value]) -> Iterator[Value]:
         """Yield the kept values. Once they are all taken, new ones are added after them."""
         with self.path.open("rb") as stream:
             size = len(stream.readline())
             for line in stream:
-                if (values := self._next_batch(line)) is None:
+                if (values := self._next_batch(line, read)) is None:
                     break
                 self.count, size = self.count + len(values), size + len(line)
                 yield from values
@@ -105,16 +115,17 @@ class Checkpoint:
         )
 
     def _header(self) -> dict[str, Any]:
-        with suppress(OSError, ValueError), self.path.open("rb") as stream:
-            if isinstance(header := json.loads(stream.readline()), dict):
+        with suppress(OSError, *MISREADINGS), self.path.open("rb") as stream:
+            line = stream.readline()
+            if isinstance(header := json.loads(line), dict) and line.endswith(b"\n"):
                 return header
         return {}
 
-    def _next_batch(self, line: bytes) -> list[Any] | None:
-        with suppress(TypeError, ValueError):
+    def _next_batch(self, line: bytes, read: Callable[[Any], Value]) -> list[Value] | None:
+        with suppress(*MISREADINGS):
             first, values = json.loads(line)
             if first == self.count and line.endswith(b"\n"):
-                return list(values)
+                return list(map(read, values))
         return None
 
     def _write_batch(self) -> None:
@@ -133,8 +144,7 @@ class Checkpoint:
 def finished_ids(output: str) -> set[str]:
     """Return the segments that an interrupted ``combine`` has done."""
     ids: set[str] = set()
-    faults = (OSError, ValueError, LookupError, TypeError)
-    with suppress(*faults), Path(f"{output}{SUFFIX}").open("rb") as stream:
+    with suppress(OSError, *MISREADINGS), Path(f"{output}{SUFFIX}").open("rb") as stream:
         stream.readline()
         for line in stream:
             ids.update(outcome[0]["id"] for outcome in json.loads(line)[1])

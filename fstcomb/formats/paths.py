@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fstcomb.errors import InputError, warn
 from fstcomb.text.blocks import file_name
+from fstcomb.text.guard import without_outputs
 
 _NO_SYSTEM = re.compile(
     r"(^|[._-])(ref(erence)?s?[a-d\d]?|gold|src|sources?|readme|licen[cs]e)([._-]|$)", re.I
@@ -111,7 +112,7 @@ def _differences(paths: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
 def _listed(path: str) -> list[str]:
     if path == "-" or not Path(path).is_dir():
         return [path]
-    entries = sorted(Path(path).iterdir())
+    entries = without_outputs(sorted(Path(path).iterdir()))
     files = [
         str(entry) for entry in entries if entry.is_file() and not re.search(_LITTER, entry.name)
     ]

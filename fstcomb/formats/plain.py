@@ -51,6 +51,11 @@ def noting_breaks(results: Iterable[Result], format: str) -> Iterator[Result]:
         )
 
 
+def one_cell(text: str) -> str:
+    """Replace what would end a cell of a tab-separated line by spaces."""
+    return one_line(text).replace("\t", " ").replace("\r", " ")
+
+
 def one_line(text: str) -> str:
     """Replace line breaks, which text from JSON, CSV or XML may hold, by spaces."""
     return re.sub(r"[\r\n]*\n", " ", text) if "\n" in text else text

@@ -13,15 +13,14 @@ from numpy.typing import NDArray
 from fstcomb.errors import InputError
 from fstcomb.hypotheses.screening import strays
 from fstcomb.hypotheses.screening_cuts import answers
+from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS
 from fstcomb.text.results import NO_ANSWER, RUNAWAY
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Sentences
 from fstcomb.text.symbols import EPSILON
 from fstcomb.text.tokens import Tokens, is_blank, tokenize
 
-MOST_TOKENS = 100_000
 MOST_HYPOTHESES = 1_000
-_MOST_CHARACTERS = 50 * MOST_TOKENS  # Refused without tokenising.
 
 TokenTiming = tuple[float, float, float]
 """Start, end and confidence, each NaN where it is not known."""
@@ -167,7 +166,7 @@ def gather(
     for origin in written:
         system, text, share, timings, *_ = origin
         if text not in tokens_of:
-            if len(text) > _MOST_CHARACTERS:
+            if len(text) > MOST_CHARACTERS:
                 raise _too_long(segment, system)
             tokens_of[text] = tokenize(text.lower() if lowercase else text)
         tokens = tokens_of[text]
@@ -187,7 +186,7 @@ def gather(
 
 def _trimmed(written: list[Hypothesis], source: str | None, screened: Screened) -> list[Hypothesis]:
     texts = [hypothesis.text for hypothesis in written]
-    if max(map(len, texts), default=0) > _MOST_CHARACTERS or not (found := answers(texts, source)):
+    if max(map(len, texts), default=0) > MOST_CHARACTERS or not (found := answers(texts, source)):
         return written
     kept = []
     for hypothesis, answer in zip(written, found, strict=True):

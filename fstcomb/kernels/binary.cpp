@@ -80,6 +80,7 @@ class Parsed {
     take<uint64_t>();
     start = static_cast<int32_t>(take<int64_t>());
     const int64_t states = take<int64_t>();
+    require(start < states, "the start state does not exist");
     take<int64_t>();
     for (int64_t state = 0; state < states; ++state) {
       finals.push_back(take<float>());

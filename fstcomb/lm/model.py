@@ -19,6 +19,7 @@ from fstcomb.lm.kneser_ney import kneser_ney
 from fstcomb.lm.sentences import KEPT_WORDS, mixed_streams, training_tokens
 from fstcomb.lm.spellings import other_spellings
 from fstcomb.text.files import Text
+from fstcomb.text.guard import note_input
 from fstcomb.text.output import binary_output
 from fstcomb.text.symbols import CUT, EPSILON
 
@@ -226,6 +227,7 @@ class KenlmModel(LanguageModel):
             import kenlm
         except ImportError:
             raise missing_extra(f"{path} is a KenLM binary and needs kenlm", "lm") from None
+        note_input(path)
         self._source, self._new_state = Path(path).resolve(), kenlm.State
         config = kenlm.Config()
         config.show_progress = False

@@ -19,6 +19,7 @@ from fstcomb.run.assembly import assembled
 from fstcomb.run.resuming import Call, as_checkpointed, check_resumable, checkpointed
 from fstcomb.run.summary import Summary
 from fstcomb.run.workers import with_progress, workers
+from fstcomb.text.guard import guarded, note_outputs
 
 _USUAL_NBEST = 10
 _FILES = ("references", "source", "alignments", "scores", "model", "glossary", "constraints")
@@ -106,6 +107,7 @@ def take_corpus(paths: Paths, options: dict[str, Any]) -> Corpus:
     return read(paths, **{name: options.pop(name) for name in names if name in options})
 
 
+@guarded()
 def combine_files(
     paths: Paths,
     output: str | Path,
@@ -152,6 +154,7 @@ def combine_files(
     """
     output, report, paths = str(output), None if report is None else str(report), several(paths)
     check_resumable(resume, output)
+    note_outputs(output, report)
     # The checkpoint reads the arguments again, and an iterator would be spent by then.
     options = {key: list(v) if isinstance(v, Iterator) else v for key, v in options.items()}
     inputs = {"SYSTEM...": paths} | {name: options.get(name) for name in _FILES}
@@ -186,7 +189,8 @@ def combine_files(
         corpus = replace(corpus, language=model.options.lang or "")
         call = Call("combine", inputs, given, model.options.files)
         work, outputs = partial(run.outcomes, crew), [output, *filter(None, [report])]
-        outcomes = stack.enter_context(checkpointed(work, Outcome, resume, outputs, call))
+        recall = partial(Outcome.from_json, iter(corpus))
+        outcomes = stack.enter_context(checkpointed(work, recall, resume, outputs, call))
         if progress:
             outcomes = iter(with_progress(outcomes, len(corpus)))
         if report:

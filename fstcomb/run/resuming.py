@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence, Si
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from fstcomb.errors import InputError, UsageError, warn
 from fstcomb.formats.checkpoint import Checkpoint, Run, finished_ids
@@ -20,9 +20,6 @@ from fstcomb.text.output import discard_scratch, is_stream
 
 class _Storable(Protocol):
     def to_json(self) -> Any: ...
-
-    @classmethod
-    def from_json(cls, stored: Any) -> Self: ...
 
 
 Value = TypeVar("Value", bound=_Storable)
@@ -70,7 +67,7 @@ def as_checkpointed(corpus: Corpus, output: str) -> Corpus:
 @contextmanager
 def checkpointed(
     work: Callable[[int], Iterator[Value]],
-    kind: type[Value],
+    read: Callable[[Any], Value],
     resume: bool,
     outputs: Sequence[str],
     call: Call,
@@ -78,7 +75,7 @@ def checkpointed(
     """Yield ``work(0)``, recalling what an interrupted run finished instead of redoing it.
 
     ``work`` takes the index of the first segment to do. Write all the outputs inside the block.
-    The checkpoint lies beside the first.
+    The checkpoint lies beside the first. ``read`` makes a value of each stored one, in order.
     """
     if is_stream(outputs[0]):
         yield work(0)
@@ -90,7 +87,7 @@ def checkpointed(
 
     def values() -> Generator[Value, None, None]:
         if recalls:
-            yield from map(kind.from_json, checkpoint.recalled())
+            yield from checkpoint.recalled(read)
             print(f"resuming after {checkpoint.count:,} segments", file=sys.stderr)
         for value in work(checkpoint.count):
             checkpoint.add(value.to_json())

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from tqdm import tqdm
 
+from fstcomb.formats.models.typed import typed
 from fstcomb.formats.translations.nbest import entry_line
 from fstcomb.formats.translations.trace import segment_xml, spelled_number, trace_output
 from fstcomb.methods.glass_box.tracing import DecodingJob, Engine
@@ -31,7 +32,8 @@ class Written(NamedTuple):
     @classmethod
     def from_json(cls, stored: list[Any]) -> Self:
         lines, trace, table = stored
-        return cls(lines, trace, table and from_table(ArcTable.from_json(table)))
+        lattice = None if table is None else from_table(ArcTable.from_json(table))
+        return cls(typed(str, lines), typed(str, trace), lattice)
 
 
 class Outputs(NamedTuple):

@@ -15,7 +15,9 @@ from fstcomb.run.resuming import Call, check_resumable, checkpointed
 from fstcomb.run.translations import Outputs, Written
 from fstcomb.run.workers import workers
 from fstcomb.syntax.parsers import lasting_parser
-from fstcomb.text.files import Text, several, text_file
+from fstcomb.text.files import Text, TextFile, several, text_file
+from fstcomb.text.guard import guarded, note_input
+from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS
 from fstcomb.text.output import check_writable
 from fstcomb.text.sentences import Floats
 from fstcomb.translation.bitext import read_parallel
@@ -231,6 +233,7 @@ class Translator(LayeredDecoder):
         _, work = self._work(text, Outputs(as_trees=tree), encoding, redecoding)
         return [written.lines.removesuffix("\n") for written in work(jobs, 0)]
 
+    @guarded()
     def translate_file(
         self,
         text: Text,
@@ -290,10 +293,12 @@ class Translator(LayeredDecoder):
         inputs |= {"DIR": self.model.folder, "INPUT": given, "traces": traces}
         options = self._changes | redecoding | {"encoding": encoding, "engines": names}
         options |= {"nbest": nbest, "tree": tree, "lattices": archive, "write_trace": trace}
-        call = Call("translate", inputs, options, files, folders)
+        for file in files:
+            note_input(file)
+        call, read = Call("translate", inputs, options, files, folders), Written.from_json
         with (
             workers(jobs, scheduler) as crew,
-            checkpointed(partial(work, crew), Written, resume, outputs.files, call) as results,
+            checkpointed(partial(work, crew), read, resume, outputs.files, call) as results,
         ):
             outputs.write(results, Path(self.model.folder).resolve().name, engine.features)
 
@@ -381,7 +386,7 @@ class Translator(LayeredDecoder):
     ) -> tuple[Engine, Callable[[Workers, int], Iterator[Written]]]:
         """Return the engine, and what does its work from any line on."""
         engine: Engine
-        lines: Iterable[Any] = text_file(text, encoding)
+        lines: Iterable[Any] = self._within_limits(text_file(text, encoding))
         if not (is_guided := _is_guided(redecoding)):
             engine = Tracer(self)
         elif outputs.as_trees:
@@ -397,6 +402,18 @@ class Translator(LayeredDecoder):
             return ordered_map(partial(outputs.of_segment, engine), segments, jobs)
 
         return engine, work
+
+    def _within_limits(self, file: TextFile) -> TextFile:
+        """Refuse a line that is too long now, and not once the lines before it are translated."""
+        for number, line in enumerate(file, 1):
+            if len(line) > MOST_TOKENS and (
+                len(line) > MOST_CHARACTERS
+                or len(line.split(None, MOST_TOKENS)) > MOST_TOKENS
+                or len(self.model.source.split(line)) > MOST_TOKENS
+            ):
+                problem = f"the line is too long, since the limit is {MOST_TOKENS:,} tokens"
+                raise file.error(number, problem, "Split it into shorter lines.")
+        return file
 
     def _redecoding(self, encoding: str | None, **options: Any) -> "Redecoding":
         from fstcomb.methods.glass_box.options import Redecoding  # Slow to import.

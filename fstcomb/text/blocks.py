@@ -6,18 +6,20 @@ No descriptor stays open between blocks, so a thousand files can be read side by
 import atexit
 import os
 import re
-import shutil
 import stat
 import sys
 import tempfile
 import zlib
 from collections.abc import Hashable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import IO
 
 from fstcomb.errors import InputError
+from fstcomb.text.guard import note_input
+from fstcomb.text.limits import with_bounded_lines
 
 BLOCK_SIZE = 1 << 15
 Stamp = tuple[int, int] | None
@@ -37,6 +39,10 @@ def file_stamp(path: str | Path) -> Stamp:
 
 
 def read_blocks(path: str | Path, stamp: Stamp = None) -> Iterator[bytes]:
+    return with_bounded_lines(_content(path, stamp), file_name(path))
+
+
+def _content(path: str | Path, stamp: Stamp) -> Iterator[bytes]:
     blocks = stored_blocks(path, stamp=stamp)
     first = next(blocks, b"")
     if first.startswith(b"\x1f\x8b"):
@@ -50,6 +56,7 @@ def read_blocks(path: str | Path, stamp: Stamp = None) -> Iterator[bytes]:
 
 def stored_blocks(path: str | Path, size: int = BLOCK_SIZE, stamp: Stamp = None) -> Iterator[bytes]:
     """Yield the bytes, zipped or not, of the file as it is now or was at ``stamp``."""
+    note_input(path)
     offset = 0
     try:
         spool, stamp = _spool(path), stamp or file_stamp(path)
@@ -75,13 +82,13 @@ def stored_blocks(path: str | Path, size: int = BLOCK_SIZE, stamp: Stamp = None)
 def _spool(path: str | Path) -> IO[bytes] | None:
     if str(path) == "-":
         if sys.stdin not in _spools:
-            _spools[sys.stdin] = _copy(sys.stdin.buffer)
+            _spools[sys.stdin] = _copy(sys.stdin.buffer, "stdin")
         return _spools[sys.stdin]
     if stat.S_ISREG(Path(path).stat().st_mode):
         return None
     if _identity(path) not in _spools:
         with Path(path).open("rb") as stream:
-            copy = _copy(stream)
+            copy = _copy(stream, str(path))
         _spools[_identity(path)] = copy
         return copy
     return _spools[_identity(path)]
@@ -96,10 +103,11 @@ def _stamp(status: os.stat_result) -> Stamp:
     return status.st_size, status.st_mtime_ns  # Network drives may renumber their inodes.
 
 
-def _copy(stream: IO[bytes]) -> IO[bytes]:
+def _copy(stream: IO[bytes], name: str) -> IO[bytes]:
     copy = tempfile.TemporaryFile()  # noqa: SIM115
     atexit.register(copy.close)
-    shutil.copyfileobj(stream, copy)
+    blocks = iter(partial(stream.read, BLOCK_SIZE), b"")
+    copy.writelines(with_bounded_lines(blocks, name, is_text=False))
     copy.flush()
     return copy
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any, TextIO
 
 from fstcomb.errors import InputError
+from fstcomb.text.guard import back_up_input
 
 _STDOUT = ("-", "/dev/stdout")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -48,6 +49,7 @@ def binary_output(destination: str | Path) -> Iterator[IO[bytes]]:
                 shutil.copymode(target, scratch)
             with io.BufferedWriter(_NamedFile(scratch, destination)) as stream:
                 yield stream
+            back_up_input(target, scratch, destination)
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)

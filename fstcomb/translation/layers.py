@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fstcomb.errors import InputError
+from fstcomb.formats.models.typed import is_number
 from fstcomb.translation.decoder import ORDER_FEATURES, SearchOptions
 from fstcomb.translation.segmentation import SENTENCE, UNITS
 
@@ -73,8 +74,12 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
         count = entry.get(field, 1)
         check(field, isinstance(count, int) and 0 < count <= 10**8, "Give a whole number from 1.")
     threshold, weights = entry.get("threshold", 1), entry.get("weights", {})
-    check("threshold", isinstance(threshold, int | float) and threshold >= 0, "Give a cost from 0.")
-    finite = (isinstance(w, int | float) and math.isfinite(w) for w in weights.values())
+    check(
+        "threshold",
+        (is_number(threshold) or threshold == math.inf) and threshold >= 0,
+        "Give a cost from 0.",
+    )
+    finite = (is_number(w) for w in weights.values())
     check("weights", all(finite), "Give each feature a finite number.")
     check("ignores", isinstance(entry.get("ignores", []), list), "List the numbers of layers.")
     usual = SearchOptions(entry["decoder"], _WINDOWS[entry["decoder"]])

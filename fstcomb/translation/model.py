@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from fstcomb.errors import InputError
+from fstcomb.formats.models.typed import typed
 from fstcomb.lm.model import LanguageModel
 from fstcomb.text.output import room_for, text_output
 from fstcomb.translation.layers import Layer, layers_from_json
 from fstcomb.translation.orientation import Orientation
 from fstcomb.translation.orthography import Orthography
+from fstcomb.translation.rule_files import stored_json
 from fstcomb.translation.rules import RuleStore
 
 FORMAT, VERSION = "fstcomb translator", 1
@@ -42,33 +43,23 @@ class TranslationModel:
                 f"{path} is not a translator: it has no {CONFIGURATION}\n"
                 "Make one with: fstcomb train translator SRC TGT -o DIR"
             )
-        try:
-            settings = _read_json(folder / CONFIGURATION)
+        with stored_json(folder / CONFIGURATION) as settings:
             if (settings["format"], settings["version"]) != (FORMAT, VERSION):
                 raise InputError(
                     f"{path} has format version {settings['version']}, and this fstcomb reads "
                     f"{VERSION}\nUpgrade fstcomb, or train the translator again."
                 )
             layers = layers_from_json(settings["layers"], str(folder / CONFIGURATION))
-            words = _read_json(folder / _WORDS)
-            return cls(
-                RuleStore.open(folder / RULES_FOLDER),
-                LanguageModel.load(folder / LM_FILE),
-                layers,
-                Orthography(**words["source"]),
-                Orthography(**words["target"]),
-                Orientation(**words["orientation"]),
-                settings["anchors"],
-                settings["parser"],
-                str(folder.absolute()),
-            )
-        except InputError:
-            raise
-        except (AttributeError, EOFError, KeyError, TypeError, ValueError, OSError) as error:
-            raise InputError(
-                f"{path} is damaged ({type(error).__name__}: {error})\n"
-                "Undo any edit to it, or train the translator again."
-            ) from None
+            anchors = typed(list[str], settings["anchors"])
+            parser = None if settings["parser"] is None else typed(str, settings["parser"])
+        with stored_json(folder / _WORDS) as words:
+            source, target = (typed(Orthography, words[side]) for side in ("source", "target"))
+            orientation = typed(Orientation, words["orientation"])
+            orientation.check()
+        store, lm = RuleStore.open(folder / RULES_FOLDER), LanguageModel.load(folder / LM_FILE)
+        return cls(
+            store, lm, layers, source, target, orientation, anchors, parser, str(folder.absolute())
+        )
 
     def save(self, folder: Path) -> None:
         """Write all but the language model, which cannot write itself."""
@@ -110,10 +101,3 @@ def staged_folder(path: str | Path) -> Iterator[Path]:
         for entry in sorted(Path(scratch).iterdir(), key=lambda e: e.name == CONFIGURATION):
             shutil.rmtree(target / entry.name, ignore_errors=True)
             entry.replace(target / entry.name)
-
-
-def _read_json(path: Path) -> Any:
-    try:
-        return json.loads(path.read_text("utf-8-sig"))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}\nMend the JSON.") from None

@@ -37,6 +37,10 @@ class Orientation(NamedTuple):
         rows = zip(bitext.words, table[1:].T.round(3).tolist(), strict=True)
         return cls(round(float(table[0, 0]), 3), {word: row for word, row in rows if any(row)})
 
+    def check(self) -> None:
+        if any(len(row) != _SLOTS for row in self.weights.values()):
+            raise ValueError(f"each word of its orientation needs {_SLOTS} weights")
+
     def table(self, words: Sequence[str]) -> NDArray[np.float32]:
         rows = [self.weights.get(word, (0,) * _SLOTS) for word in words]
         return np.array(rows, np.float32).reshape(-1, _SLOTS)

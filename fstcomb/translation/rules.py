@@ -17,13 +17,13 @@ from fstcomb.kernels.decoding import RuleIndex
 from fstcomb.parallel import Workers, ordered_map
 from fstcomb.text.sentences import Sentences
 from fstcomb.translation.bitext import Bitext
+from fstcomb.translation.rule_files import NAMES, WORD_LINKS, open_rules
 
 USUAL_SCORES = ("tm0", "tm1", "tm2", "tm3")
 """In Moses's order: p(source | target), its lexical weight, p(target | source), its weight."""
 LONGEST_PHRASE = 10
 MOST_GAPS = 2
 _PART_PAIRS = 500
-_WORD_LINKS = "word_links.npy"
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -133,26 +133,23 @@ class RuleStore:
 
     @classmethod
     def open(cls, folder: Path) -> "RuleStore":
-        """Map the arrays into memory. Only the rules that an input matches are ever read."""
-        names = json.loads((folder / "names.json").read_text("utf-8"))
-        arrays = RuleArrays(*mapped(folder, RuleArrays))
-        shapes = (
-            RuleShapes(*mapped(folder, RuleShapes)) if (folder / "shapes.npy").exists() else None
-        )
-        links = np.load(folder / _WORD_LINKS, "r") if (folder / _WORD_LINKS).exists() else None
-        return cls(names["words"], names["labels"], names["features"], arrays, links, shapes)
+        """Map the arrays into memory, where all processes share them."""
+        names, found = open_rules(folder)
+        arrays = RuleArrays(*map(found.pop, RuleArrays._fields))
+        shapes = RuleShapes(*map(found.pop, RuleShapes._fields)) if "shapes" in found else None
+        return cls(names.words, names.labels, names.features, arrays, found.get(WORD_LINKS), shapes)
 
     def save(self, folder: Path) -> None:
         """Write what the folder lacks. A store too large for memory has its arrays there."""
         folder.mkdir(exist_ok=True)
         names = {"features": self.features, "labels": self.labels, "words": self.words}
-        (folder / "names.json").write_text(json.dumps(names), "utf-8")
+        (folder / NAMES).write_text(json.dumps(names), "utf-8")
         arrays = self.arrays._asdict() | (self.shapes._asdict() if self.shapes else {})
         for field, array in arrays.items():
             if not (path := folder / f"{field}.npy").exists():
                 np.save(path, array)
         if self.word_links is not None:
-            np.save(folder / _WORD_LINKS, self.word_links)
+            np.save(folder / f"{WORD_LINKS}.npy", self.word_links)
 
     def index(self) -> RuleIndex:
         return RuleIndex(*self.arrays[:-2])

@@ -16,12 +16,12 @@ import pywrapfst
 
 from fstcomb.errors import InputError
 from fstcomb.text.blocks import file_name, stored_blocks
+from fstcomb.text.guard import note_input
 from fstcomb.text.output import binary_output, room_for
 from fstcomb.wfst.foreign import adopt, is_ours, stated_labels
+from fstcomb.wfst.inspection import FST_MAGIC, LIST_MAGIC, TABLE_MAGIC, DamageError, check_layout
 from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
-_FST_MAGIC = 2125659606
-_ARCHIVE_MAGICS = (2125656924, 5656924)
 _OWN_KEY = re.compile(r"\d{9}(?:_(.*))?")
 
 
@@ -78,7 +78,7 @@ def read_archive(path: str | Path, labels: str | Path | None = None) -> Iterator
     with _seekable(path) as file:
         if not file.stat().st_size:
             raise InputError(f"{name} is empty\nCheck the command that was to write it.")
-        if _magic(file) not in (_FST_MAGIC, *_ARCHIVE_MAGICS):
+        if _magic(file) not in (FST_MAGIC, TABLE_MAGIC, LIST_MAGIC):
             raise InputError(
                 f"{name} is neither an OpenFst archive nor an FST\n"
                 "Make one with `fstcomb build`, or compile AT&T text with fstcompile."
@@ -90,7 +90,7 @@ def read_archive(path: str | Path, labels: str | Path | None = None) -> Iterator
         except InputError as error:
             place = name if key == SINGLE else f"{name}, segment {key}"
             raise InputError(f"{place}: {error}") from None
-        except (pywrapfst.FstError, MemoryError, UnicodeDecodeError):
+        except (DamageError, pywrapfst.FstError, MemoryError, UnicodeDecodeError):
             raise InputError(f"{name} is damaged or cut short\nBuild it again.") from None
 
 
@@ -113,7 +113,7 @@ def write_archive(
     """
     # OpenFst's own writer cannot write to a pipe, and carries on when the disk is full.
     with binary_output(path) as stream:
-        pending, places = struct.pack("=ii", _ARCHIVE_MAGICS[0], 1), array("q")
+        pending, places = struct.pack("=ii", TABLE_MAGIC, 1), array("q")
         written = len(pending)
         entries = _keyed(lattices.items() if isinstance(lattices, Mapping) else lattices)
         for key, lattice in entries:
@@ -149,7 +149,8 @@ def _keyed(items: Iterable[Any]) -> Iterator[tuple[str, Lattice]]:
 
 
 def _stored(file: Path) -> Iterator[tuple[SegmentId, object]]:
-    if _magic(file) == _FST_MAGIC:
+    check_layout(file)
+    if _magic(file) == FST_MAGIC:
         with _quiet():
             fst = pywrapfst.Fst.read(str(file))
         yield SINGLE, fst
@@ -185,6 +186,7 @@ def _magic(file: Path) -> int:
 def _seekable(path: str | Path) -> Iterator[Path]:
     """Yield the file itself, or a copy of a pipe: an archive's index is at its end."""
     if str(path) != "-" and Path(path).is_file():
+        note_input(path)
         yield Path(path)
         return
     with tempfile.TemporaryDirectory(prefix="fstcomb-") as folder:

@@ -67,7 +67,12 @@ class ArcTable(NamedTuple):
         finals = np.array(
             [np.inf if cost is None else cost for cost in stored["finals"]], np.float32
         )
-        return cls(arcs, np.array(stored["costs"], np.float32), finals, *stored["symbols"])
+        table = cls(arcs, np.array(stored["costs"], np.float32), finals, *stored["symbols"])
+        for side, symbols in ((INPUT, table.input_symbols), (OUTPUT, table.output_symbols)):
+            is_text = isinstance(symbols, list) and all(isinstance(s, str) for s in symbols)
+            if not (is_text and ((arcs[:, side] >= 0) & (arcs[:, side] < len(symbols))).all()):
+                raise ValueError("a label has no symbol")
+        return table
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -1,5 +1,6 @@
 """OpenFst's shortest paths, guarded so that they always end."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from fstcomb.text.sentences import Sentences
 from fstcomb.wfst.arcs import SOURCE, TARGET
 
 _MOST_RELAXATIONS = 30_000_000
+_MOST_PATHS, _MOST_CYCLIC_PATHS = 1_000_000, 10_000  # Paths through a cycle grow ever longer.
 
 
 class LabelPaths(NamedTuple):
@@ -26,6 +28,29 @@ class LabelPaths(NamedTuple):
 
 
 def shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPaths:
+    try:
+        return _shortest_paths(fst, _feasible(fst, count), side, distinct)
+    except pywrapfst.FstOpError:
+        raise InputError(
+            "the lattice's costs overflow when they are added up\nScale them down."
+        ) from None
+
+
+def _feasible(fst: Any, count: int) -> int:
+    """Return a count that lists the same paths. A huge one may only be a way to ask for all."""
+    if count <= _MOST_CYCLIC_PATHS:
+        return count
+    paths = pywrapfst.arcmap(fst.copy().connect(), map_type="rmweight")
+    if not _is_acyclic(paths):
+        most = _MOST_CYCLIC_PATHS
+    else:
+        costs = pywrapfst.shortestdistance(pywrapfst.arcmap(paths, map_type="to_log"), reverse=True)
+        if count <= (most := _MOST_PATHS) or all(-float(cost) < math.log(most) for cost in costs):
+            return min(count, most)
+    raise InputError(f"cannot list {count:,} paths of this lattice\nAsk for at most {most:,}.")
+
+
+def _shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPaths:
     if not _is_acyclic(fst):
         fst = fst.copy().connect()
         if not has_shortest_path(fst):

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from fstcomb.errors import InputError
+from fstcomb.text.guard import back_up_input
 from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import Entry
 from fstcomb.wfst.lattice import Lattice, to_table
@@ -39,6 +40,7 @@ def write_att(entries: Iterable[Entry], destination: str) -> None:
                 Path(scratch, name).write_bytes("".join(lines).encode())
         folder.mkdir(exist_ok=True)
         for file in sorted(Path(scratch).iterdir()):
+            back_up_input(folder / file.name, file, Path(destination, file.name))
             shutil.move(file, folder / file.name)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError
+from fstcomb.formats.models.typed import is_number
 from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
 
@@ -25,6 +26,12 @@ def versioned(path: str | Path, format: str, version: int, command: str) -> Iter
         content = json.loads("\n".join(read_lines(path)))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not JSON ({error.msg})\n{fix}") from None
+    except RecursionError:
+        raise InputError(f"{path} is damaged: it is nested too deeply\n{fix}") from None
+    except ValueError as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path} is damaged: a number is too long\n{fix}") from None
     if not isinstance(content, dict) or content.get("format") != format:
         raise InputError(f"{path} is not an {format}\n{fix}")
     if content.get("version") not in range(1, version + 1):
@@ -34,15 +41,22 @@ def versioned(path: str | Path, format: str, version: int, command: str) -> Iter
         )
     try:
         yield content
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
         raise InputError(f"{path} is damaged: {problem}\nRestore it, or tune again.") from None
 
 
 def checked_numbers(values: Mapping[str, Any], least: float = -math.inf) -> dict[str, float]:
     for name, value in values.items():
-        if not isinstance(value, int | float) or not math.isfinite(value) or value < least:
-            raise ValueError(f"{name!r} has the value {value!r}")
+        if not is_number(value) or value < least:
+            raise ValueError(f"{name!r} has the value {value!r:.40}")
     return dict(values)
 
 

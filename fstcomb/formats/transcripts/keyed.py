@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from fstcomb.errors import InputError
+from fstcomb.errors import InputError, listed, warn
 from fstcomb.formats.corpus import Corpus, Request, Streamed
-from fstcomb.formats.plain import one_line
+from fstcomb.formats.plain import one_cell, one_line
 from fstcomb.text.alternatives import with_alternatives
 from fstcomb.text.files import TextFile
 from fstcomb.text.results import Result
@@ -20,6 +20,8 @@ LINES = {
 }
 _ID = re.compile(r"(?=.*[\d_])[\w/](?:[\w./:#@+=-]*\w)?", re.ASCII)
 _QUANTITY = re.compile(r"(?!0\d+$)[\d.,:/]+(?:st|nd|rd|th|s|[ap]m)?")
+
+_FORMULA = re.compile(r'"?(?![-+]?\d+([.,]\d+)?$)[=+\-@].')
 
 
 def is_id(word: str, *, numbers: bool = True) -> bool:
@@ -73,9 +75,17 @@ read_trn = partial(_read, "trn")
 
 
 def write_tsv(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    formulas = []
     for result in results:
-        fields = (one_line(field).replace("\t", " ") for field in (result.id, result.text))
-        yield "\t".join(fields) + "\n"
+        cells = one_cell(result.id), one_cell(result.text)
+        if any(map(_FORMULA.match, cells)):
+            formulas.append(cells[0])
+        yield "\t".join(cells) + "\n"
+    if formulas:
+        warn(
+            f"a spreadsheet would run a cell of segment {listed(formulas)} as a formula, and TSV "
+            "cannot mark it as text; for a spreadsheet, write CSV with --to csv"
+        )
 
 
 def write_kaldi(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.annotations.penn import Tree
+from fstcomb.formats.models.typed import typed
 from fstcomb.syntax.brackets import BracketAgreement
 from fstcomb.syntax.trees import retokenised
+from fstcomb.translation.rule_files import stored_json
 
 FILE = "parsers.json"
 _FIX = "A tree's words must spell its sentence. Only tokenisation and case may differ."
@@ -46,12 +48,9 @@ class Survey(NamedTuple):
 
     @classmethod
     def open(cls, folder: Path) -> "Survey":
-        try:
-            fields = json.loads((folder / FILE).read_text("utf-8"))
-            tallies = [ParserCounts(**tally) for tally in fields["parsers"]]
+        with stored_json(folder / FILE) as fields:
+            tallies = typed(list[ParserCounts], fields["parsers"])
             return cls(tallies, BracketAgreement(**fields["brackets"]))
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"{folder / FILE} is damaged\nTrain the translator again.") from None
 
     def save(self, folder: Path) -> None:
         fields = {"parsers": list(map(asdict, self.tallies)), "brackets": self.agreement._asdict()}
