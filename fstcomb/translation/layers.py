@@ -74,11 +74,8 @@ def _layer(entry: Mapping[str, Any], place: str) -> Layer:
         count = entry.get(field, 1)
         check(field, isinstance(count, int) and 0 < count <= 10**8, "Give a whole number from 1.")
     threshold, weights = entry.get("threshold", 1), entry.get("weights", {})
-    check(
-        "threshold",
-        (is_number(threshold) or threshold == math.inf) and threshold >= 0,
-        "Give a cost from 0.",
-    )
+    is_cost = is_number(threshold) or threshold == math.inf
+    check("threshold", is_cost and threshold >= 0, "Give a cost from 0.")
     finite = (is_number(w) for w in weights.values())
     check("weights", all(finite), "Give each feature a finite number.")
     check("ignores", isinstance(entry.get("ignores", []), list), "List the numbers of layers.")

@@ -105,14 +105,7 @@ class _Files:
         except OSError as error:
             raise damaged(self.path(name), error.strerror or str(error)) from None
         # NumPy parses the header as Python, which can fail in many ways.
-        except (
-            ArithmeticError,
-            LookupError,
-            SyntaxError,
-            TypeError,
-            ValueError,
-            tokenize.TokenError,
-        ):
+        except (*MISREADINGS, ArithmeticError, SyntaxError, tokenize.TokenError):
             raise damaged(self.path(name), "it is cut short, or is no NumPy array") from None
         has_shape = array.ndim == 1 if columns is None else array.shape[1:] == (columns,)
         self.require(name, array.dtype == kind and has_shape and array.flags.aligned)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fstcomb.errors import InputError
-from fstcomb.formats.models.typed import is_number
+from fstcomb.formats.models.typed import MISREADINGS, is_number
 from fstcomb.text.files import read_lines
 from fstcomb.text.output import text_output
 
@@ -41,14 +41,7 @@ def versioned(path: str | Path, format: str, version: int, command: str) -> Iter
         )
     try:
         yield content
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except MISREADINGS as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
         raise InputError(f"{path} is damaged: {problem}\nRestore it, or tune again.") from None
 
