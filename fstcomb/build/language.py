@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 
 from fstcomb.build.source_symbols import reads_source
-from fstcomb.errors import UsageError
+from fstcomb.errors import UsageError, warn
 from fstcomb.kernels import lm_automata
 from fstcomb.lm.automata import expansion
 from fstcomb.lm.model import LanguageModel
 from fstcomb.text.symbols import EPSILON
 from fstcomb.wfst.arcs import OUTPUT, ArcTable
-from fstcomb.wfst.lattice import Lattice, from_table, words_table
+from fstcomb.wfst.lattice import Lattice, from_table, has_cycle, words_table
+
+_MOST_FREE_WORDS = 200
 
 
 def unk(lattice: Lattice, model: LanguageModel | str | Path) -> Lattice:
@@ -84,6 +86,11 @@ def lm(
     model = _loaded(model)
     table = _maps(lattice, model)[0]
     if form == "exact":
+        if len(table.arcs) > _MOST_FREE_WORDS and has_cycle(lattice):
+            warn(
+                "the lattice has a cycle, so the exact form has every word after every history; "
+                "--form backoff is far smaller, and as exact under `compose --beam`"
+            )
         return expansion(lattice @ from_table(table), model, weight, beam)
     symbols, used = table.output_symbols, set(table.arcs[:, OUTPUT].tolist())
     words = model.word_ids(s if label in used else EPSILON for label, s in enumerate(symbols))

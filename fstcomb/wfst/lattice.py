@@ -173,14 +173,15 @@ class Lattice:
             raise InputError("only a Lattice composes\nWrap an FST as Lattice(fst).")
         if beam is None:
             return reduce(matmul, others, self)
-        pruning.check(self._fst, beam)
+        pruning.check(beam, has_cycle(self))
         # A bridge spells the lattice before it, so that much is composed first.
         for count, (left, right) in enumerate(pairwise([self, *others])):
             if _need_bridge(left._outputs, right._inputs):
-                before = self.compose(*others[:count], beam=beam) if count else self
-                if count and (before @ right).is_empty:
-                    before = self.compose(*others[:count])
-                return (before @ right).compose(*others[count + 1 :], beam=beam)
+                for width in (beam, None) if count else (None,):
+                    spelled = self.compose(*others[:count], beam=width) @ right
+                    if not (found := spelled.compose(*others[count + 1 :], beam=beam)).is_empty:
+                        break
+                return found
         first = _assemble(self._fst.copy().connect().topsort(), self._inputs, self._outputs)
         fst = pruning.composed([to_table(each) for each in (first, *others)], beam)
         return _assemble(fst, self._inputs, (self, *others)[-1]._outputs)
@@ -306,6 +307,10 @@ def shortest_labels(
             "Ask for 1 or more, on the 'input' or the 'output' side."
         )
     return search.shortest_paths(lattice._fst, count, side, distinct)
+
+
+def has_cycle(lattice: Lattice) -> bool:
+    return not search.is_acyclic(lattice._fst.copy().connect())
 
 
 def without_epsilons(lattice: Lattice) -> Lattice:

@@ -22,10 +22,10 @@ _PAIRS_PER_ARC, _FREE_PAIRS = 8, 20_000
 _LARGEST_GUESSED = 1 << 21
 
 
-def check(first: Any, beam: float) -> None:
+def check(beam: float, first_has_cycle: bool) -> None:
     if not beam >= 0:
         raise UsageError("--beam must be a cost, from 0")
-    if first.copy().connect().properties(pywrapfst.ACYCLIC, True) != pywrapfst.ACYCLIC:
+    if first_has_cycle:
         raise InputError(
             "the first operand has a cycle, so a beam cannot tell how far a path has come\n"
             "Put a network or a reordering acceptor first, or leave --beam out."

@@ -41,7 +41,7 @@ def _feasible(fst: Any, count: int) -> int:
     if count <= _MOST_CYCLIC_PATHS:
         return count
     paths = pywrapfst.arcmap(fst.copy().connect(), map_type="rmweight")
-    if not _is_acyclic(paths):
+    if not is_acyclic(paths):
         most = _MOST_CYCLIC_PATHS
     else:
         costs = pywrapfst.shortestdistance(pywrapfst.arcmap(paths, map_type="to_log"), reverse=True)
@@ -51,7 +51,7 @@ def _feasible(fst: Any, count: int) -> int:
 
 
 def _shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPaths:
-    if not _is_acyclic(fst):
+    if not is_acyclic(fst):
         fst = fst.copy().connect()
         if not has_shortest_path(fst):
             raise InputError(
@@ -72,7 +72,7 @@ def _shortest_paths(fst: Any, count: int, side: str, distinct: bool) -> LabelPat
 def has_shortest_path(fst: Any) -> bool:
     """Rule out a cycle of negative cost, or else give up within a second or so."""
     fst = fst.copy().connect()
-    if _is_acyclic(fst):
+    if is_acyclic(fst):
         return True
     arcs, costs, finals = binary.decode(fst.write_to_string())
     distances = np.zeros(len(finals))
@@ -84,5 +84,5 @@ def has_shortest_path(fst: Any) -> bool:
     return False
 
 
-def _is_acyclic(fst: Any) -> bool:
+def is_acyclic(fst: Any) -> bool:
     return bool(fst.properties(pywrapfst.ACYCLIC, True) == pywrapfst.ACYCLIC)

@@ -128,3 +128,14 @@ def test_a_wrong_layer_is_named(run):
     assert (
         "--layer" in run("build", "phrases", "model", "in", "--pruned", "-o", "x", status=2).stderr
     )
+
+
+def test_an_archive_of_symbol_version_1_composes_with_todays(run):
+    sample = Path(__file__).parents[1] / "samples" / "network-1.far"
+    Path("old.far").write_bytes(sample.read_bytes())
+    Path("text").write_text("The museum is showing drawings.\n")
+    run("train", "lm", "text", "-o", "lm.arpa")
+    builds = ["unk old.far --lm lm.arpa", "lm old.far --lm lm.arpa --weight 0"]
+    assert (
+        agreed_lines(run, builds, "input", ["old.far"]) == run("best", sample).stdout.splitlines()
+    )

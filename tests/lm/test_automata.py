@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fstcomb import build
+from fstcomb import InputWarning, build
 from fstcomb.formats.models.arpa import read_arpa
 from fstcomb.lm.automata import rescored
 from fstcomb.lm.model import KenlmModel, LanguageModel, estimate_lm
@@ -125,6 +125,12 @@ def test_a_cyclic_lattice_is_expanded_in_full():
     loop = from_table(ArcTable.of([(0, 0, word, word, 0) for word in "abc"], {0: 0}))
     cost = (Lattice.of("c a b c c b") @ build.lm(loop, TINY)).best().cost
     assert cost == pytest.approx(TINY.costs([list("cabccb")])[0])
+
+
+def test_a_large_cyclic_lattice_is_pointed_to_the_backoff_form():
+    loop = from_table(ArcTable.of([(0, 0, f"w{n}", f"w{n}", 0) for n in range(300)], {0: 0}))
+    with pytest.warns(InputWarning, match="--form backoff"):
+        build.lm(loop, TINY)
 
 
 def test_a_lattice_without_paths_stays_without():

@@ -74,6 +74,12 @@ def test_after_an_acceptor_the_cascade_goes_on(network):
         assert network.compose(*rest, beam=beam).best().text == "A grey cat, in Koeln."
 
 
+def test_a_beam_before_a_grammar_loses_nothing_that_later_operands_need(network):
+    wanted = Lattice.of("a gray cat , in koeln .")
+    rest = build.constraints(SAID, splice="free", method="vote"), Lattice(BYTES), wanted
+    assert network.compose(*rest, beam=0).best().text == SAID[2]
+
+
 @given(st.text("ab Aé,.猫", max_size=12), st.sampled_from(["a b", "é", "A", ",", "猫"]))
 def test_a_rule_rewrites_a_network_as_pynini_rewrites_its_text(line, old):
     grammar = rule(old, "ü x")
