@@ -65,6 +65,7 @@ def measure(task: str, lm: str, runs: Sequence[str]) -> dict[str, float]:
     seconds, models = {}, {}
     for run in runs:
         options = Options(
+            splice="free",
             method="network" if run == "network" else "paraphrase",
             parser=parser.name if "filter" in run else None,
             grammar=False,

@@ -27,7 +27,13 @@ for method in network vote; do
     venv/bin/fstcomb combine demo/systems --quiet --method $method --report report.html |
         diff - demo/reference.txt
 done
+# The manual's three walks.
+mkdir data && cp -r demo data
+sed -n 's/^\$ //p; /^fstcomb /p' "$checkout/docs/start.md" >walks.sh
+PATH=$PWD/venv/bin:$PATH bash -euo pipefail walks.sh >walks.out 2>&1 || { cat walks.out; exit 1; }
+grep -q "we sold 350 loaves a day" walks.out
+grep -q "The bench by the river" walks.out
 venv/bin/fstcomb train translator demo/source.txt demo/reference.txt --decoder layered -o model 2>/dev/null
 venv/bin/fstcomb translate model demo/source.txt | wc -l | grep -qx 8
 diff -r "$checkout/grammars" venv/lib/*/site-packages/fstcomb/grammars
-echo "the $1 installs, and combines the demo"
+echo "the $1 installs, and runs the three walks"
