@@ -10,7 +10,8 @@ import json
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from dataclasses import replace
+from itertools import product, starmap
 from unittest.mock import patch
 
 import numpy as np
@@ -18,6 +19,11 @@ from public_data import DATA
 from results import table
 
 import fstcomb
+from fstcomb.fitting import ratings as fitting
+from fstcomb.fitting.calibration import unbeaten
+from fstcomb.formats.memory import corpus_of
+from fstcomb.model import scored
+from fstcomb.run.assembly import assembled
 from fstcomb.text.files import read_lines
 from fstcomb.text.notebook import BANDS
 
@@ -51,7 +57,9 @@ class Rated:
         return np.array([chosen, errors.mean(axis=1).sum()])
 
     def selected(self, **options: object) -> list[str]:
-        return [result.text for result in fstcomb.combine(self.systems, **SELECT, **options)]
+        """As ``combine``, but spared the tracing of words."""
+        corpus = corpus_of(self.systems, scores=options.pop("scores", None))
+        return [outcome.result.text for outcome in assembled(corpus, SELECT | options).outcomes(1)]
 
 
 Chooser = Callable[[Rated, Rated], Sequence[str]]
@@ -95,17 +103,24 @@ def select() -> str:
 
 
 def constants() -> str:
-    """Score each task with the two constants that are best on the five others."""
-    errors = []
-    for votes, worth in product((3.0, 4.0, 6.0), (0.05, 0.1, 0.2)):
-        with (
-            patch("fstcomb.model.scored.VOTES", votes),
-            patch("fstcomb.fitting.ratings.BY_SYSTEM", worth),
-        ):
-            errors.append([relative_error(task, by_tuning) for task in TASKS])
-    best = (np.sum(errors, axis=1)[:, None] - errors).argmin(axis=0)
-    left_out = np.array(errors)[best, range(len(TASKS))]
-    return table(["chosen by", *TASKS, "mean"], [row("one task left out", left_out)])
+    """Score each task with the constants that are best on the five others."""
+    margins, errors = (0.5, -0.5, -2.0), {}
+    for (votes, worth), task in product(((3.0, 0.1), (4.0, 0.1), (6.0, 0.1), (4.0, 0.2)), TASKS):
+        totals, splits = np.zeros((len(margins), 2)), [Rated(task, part) for part in PARTS]
+        for rated, seen in (splits, splits[::-1]):
+            with patch.object(scored, "VOTES", votes), patch.object(fitting, "BY_SYSTEM", worth):
+                model = fstcomb.tune(seen.systems, scores=seen.by_system(seen.errors), **SELECT)
+            ours = rated.selected(model=replace(model, passthrough=None))
+            guarded = (rated.systems.get(unbeaten(model.evaluation, m), ours) for m in margins)
+            totals += list(map(rated.errors_of, guarded))
+        for margin, (own, usual) in zip(margins, totals, strict=True):
+            errors.setdefault(f"votes {votes}, worth {worth}, guard {margin}", []).append(
+                own / usual
+            )
+    grid = np.array(list(errors.values()))
+    best = (grid.sum(axis=1, keepdims=True) - grid).argmin(axis=0)
+    errors["one task left out"] = grid[best, range(len(TASKS))]
+    return table(["constants", *TASKS, "mean"], starmap(row, errors.items()))
 
 
 def noisy() -> str:
