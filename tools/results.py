@@ -1,9 +1,9 @@
 """Print the tables of docs/results.md that need references.
 
-Usage: python tools/results.py [untuned] [tuned] [peers] [review] [constraints] [confidence]
+Usage: python tools/results.py [untuned] [tuned] [peers] [review] [confidence]
 
 Models and outputs are kept in $FSTCOMB_RESULTS, by default a temporary folder: empty it after
-changing the code. "untuned" takes a few minutes, and "tuned" half an hour.
+changing the code. "untuned" takes a few minutes, and "tuned" ten.
 """
 
 import json
@@ -13,7 +13,6 @@ from pathlib import Path
 from statistics import correlation, fmean
 
 import numpy as np
-import regex
 from public_data import TASKS, Split
 from runs import (
     FIVE,
@@ -44,8 +43,8 @@ def untuned_output(task: str, name: str = "untuned", *options: str) -> Path:
     return combined(task, name, *["--lowercase"] * split_of(task, "test").lowercase, *options)
 
 
-def gains_table(baseline: str, outputs: dict[str, tuple[Path, Path, Path]]) -> str:
-    """Each task has the baseline's output, the default's, and that of free splicing."""
+def gains_table(names: list[str], outputs: dict[str, tuple[Path, ...]]) -> str:
+    """Each task has the baseline's output, and then those to compare with it."""
     own = {task: [scores(task, path) for path in paths] for task, paths in outputs.items()}
     gains = {task: np.subtract(ours, theirs)[:, :2] for task, (theirs, *ours) in own.items()}
     gains["mean"] = np.mean(list(gains.values()), axis=0)
@@ -53,23 +52,19 @@ def gains_table(baseline: str, outputs: dict[str, tuple[Path, Path, Path]]) -> s
         [task, own.get(task, [""])[0], *(f"{bleu:+.2f} / {chrf:+.2f}" for bleu, chrf in pairs)]
         for task, pairs in gains.items()
     )
-    return table(["task", baseline, "default", "`--splice free`"], rows)
+    return table(["task", *names], rows)
 
 
 def untuned() -> str:
-    return gains_table(
-        "MBR",
-        {
-            t: (selected_by_chrf(t), untuned_output(t), untuned_output(t, "free", *FREE))
-            for t in TASKS
-        },
-    )
+    outputs = {
+        t: (selected_by_chrf(t), untuned_output(t), untuned_output(t, "free", *FREE)) for t in TASKS
+    }
+    return gains_table(["MBR", "default", "`--splice free`"], outputs)
 
 
 def tuned_default() -> str:
     return gains_table(
-        "best system",
-        {t: (best_system(t), tuned(t, "tuned"), tuned(t, "tuned-free", *FREE)) for t in TASKS},
+        ["best system", "default"], {t: (best_system(t), tuned(t, "tuned")) for t in TASKS}
     )
 
 
@@ -100,35 +95,10 @@ def review() -> str:
     return table(["task", "file", "new"], rows)
 
 
-def is_malformed(line: str) -> bool:
-    """Counts characters, and so shares nothing with the constraints that it checks."""
-    pairs = ("()", "[]", "{}", "（）", "《》", "【】")
-    unpaired = any(line.count(opener) != line.count(closer) for opener, closer in pairs)
-    quotes = len(regex.findall('["“”„«»「」]|&quot;', line))
-    return unpaired or bool(quotes % 2 or regex.match(r"\s*([,;:!?)\]，。、；]|\.(?!\.))", line))
-
-
-def constraints() -> str:
-    rows = []
-    for label, name, options in (
-        ("`--splice free`", "free", FREE),
-        ("with `--no-well-formed`", "unconstrained", [*FREE, "--no-well-formed"]),
-    ):
-        faults, lines, bleus = 0, 0, []
-        for task in TASKS:
-            split, output = Split(task, "test"), untuned_output(task, name, *options)
-            bleus.append(scores(task, output).bleu)
-            for line, *written in zip(read_lines(output), *split.systems().values(), strict=True):
-                own = [text.lower() for text in written] if split.lowercase else written
-                faults, lines = faults + (is_malformed(line) and line not in own), lines + 1
-        rows.append([label, f"{faults} of {lines:,}", f"{fmean(bleus):.2f}"])
-    return table(["", "malformed splices", "mean BLEU"], rows)
-
-
 def confidence() -> str:
     """Spearman's correlation between a segment's confidence and its chrF, with tuned models."""
     rows = []
-    for task in TASKS[-4:]:
+    for task in TASKS[-2:]:
         split, sure, good = Split(task, "test"), [], []
         output = combined(task, "tuned", "--model", model_file(task, "tuned"), suffix=".jsonl")
         for line, *references in zip(read_lines(output), *split.references(), strict=True):
@@ -145,7 +115,6 @@ SECTIONS = {
     "tuned": tuned_default,
     "peers": peers,
     "review": review,
-    "constraints": constraints,
     "confidence": confidence,
 }
 

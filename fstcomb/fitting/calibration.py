@@ -84,7 +84,7 @@ def _regression(
 def unbeaten(evaluation: Evaluation, margin: float = 0.5) -> str | None:
     """Return the best system, unless the gain over it exceeds so many standard errors."""
     low, high = evaluation.interval
-    is_beaten = evaluation.gain > margin * (high - low) / 4
+    is_beaten = high > 0 and evaluation.gain > margin * (high - low) / 4
     return None if is_beaten or evaluation.best_system == ANY_ONE else evaluation.best_system
 
 

@@ -70,8 +70,8 @@ def rated_model(segments: Corpus, options: Options, jobs: int | None) -> Model:
     )
     model = with_quality(untuned, system_leads(rated, spread), BY_SYSTEM)
     style = preferred_style(rated, model) if any(segment.references for segment in rated) else {}
-    # Ratings are noisy, and so is the best-rated system: in a tie, agreement is the safer bet.
-    passthrough = unbeaten(evaluation, margin=-0.5)
+    # Ratings are noisy, and so is the best-rated system: in doubt, agreement is the safer bet.
+    passthrough = unbeaten(evaluation, margin=-2)
     return replace(model, style=style, evaluation=evaluation, passthrough=passthrough)
 
 

@@ -1,6 +1,6 @@
 """A model that also knows how good its systems are, from users' scores.
 
-The constants were chosen on the tune splits of six tasks that people rated.
+The constants were chosen on six tasks that people rated: see `tools/ratings.py constants`.
 """
 
 import math
@@ -17,7 +17,7 @@ from fstcomb.model.model import Model
 from fstcomb.text.segments import Segments
 from fstcomb.text.sentences import Floats
 
-VOTES = 4.0
+VOTES = 3.0
 """A lead of one deviation multiplies a vote by e to this power."""
 BY_SYSTEM, BY_HYPOTHESIS = 0.1, 1.0
 """The chrF that such a lead is worth, without and with a score for the hypothesis itself."""
