@@ -6,6 +6,7 @@ from statistics import median, median_low
 
 from fstcomb.formats.likeness import overlap
 from fstcomb.hypotheses.screening_cues import Stems, cue, declines, stems, width
+from fstcomb.text.marks import PLACEHOLDER
 from fstcomb.text.results import NOTE, PREAMBLE, REASONING
 from fstcomb.text.segments import Hypothesis
 from fstcomb.text.tokens import tokenize
@@ -28,12 +29,15 @@ _LONGEST_PREAMBLE, _MOST_PEERS, _MOST_BREAKS = 200, 7, 4
 class Answer:
     """The part of a hypothesis that is left, and why the rest went."""
 
-    def __init__(self, whole: str) -> None:
-        self.whole, self.text, self.start = whole, whole, 0
+    def __init__(self, whole: str, source: str) -> None:
+        self.whole, self.text, self.start, self._source = whole, whole, 0, source
         self.reasons: list[str] = []
 
     def keep(self, start: int, end: int, before: str = PREAMBLE, after: str = NOTE) -> None:
         text, kept = self.text, self.text[start:end]
+        lost = _literals(text) - _literals(kept)
+        if before != REASONING and lost & _literals(self._source):
+            return  # That is the source's own, however much it looks like a note.
         self.reasons += [before] * bool(text[:start].strip()) + [after] * bool(text[end:].strip())
         self.start += start + len(kept) - len(kept.lstrip())
         self.text = kept.strip()
@@ -52,7 +56,7 @@ def answers(texts: list[str], source: str | None) -> list[Answer] | None:
     has_marks = "\n" in joined or "<" in joined or "[/" in joined or "[THINK" in joined
     if not (has_marks or _may_have_more(texts, joined, source or "")):
         return None
-    distinct = {text: Answer(text) for text in texts}
+    distinct = {text: Answer(text, source or "") for text in texts}
     for answer in distinct.values():
         if has_marks:
             _cut_marked(answer, source or "")
@@ -257,6 +261,11 @@ def _cut_to_peers(answer: Answer, spans: list[tuple[int, int]], peers: list[str]
             best, chosen = merit, (start, end)
     if chosen:
         answer.keep(*chosen)
+
+
+def _literals(text: str) -> set[str]:
+    """Return the numbers and placeholders, which a translation takes over as they are."""
+    return {*PLACEHOLDER.findall(text), *re.findall(r"\d{2,}", text)}
 
 
 def _stems(text: str) -> Stems:

@@ -56,7 +56,9 @@ def test_every_new_candidate_is_well_formed(options, texts):
         assert is_balanced(candidate.text if closes else candidate.text.replace("<b>", ""))
         assert words[0] in {text.split()[0] for text in texts} - {","}
         assert words[-1] in {text.split()[-1] for text in texts}
-        for unit in ("7", "{x}"):
+        # In a transcript, a system without the digits may have spelled the number out.
+        is_sure = options != {"method": "vote"} or all("7" in text for text in texts)
+        for unit in ["{x}"] + ["7"] * is_sure:
             if 2 * sum(text.count(unit) == 1 for text in texts) > len(texts):
                 assert words.count(unit) == 1
 

@@ -220,3 +220,16 @@ def test_the_summary_counts_by_reason(run, tmp_path):
 def test_results_of_the_first_release_have_no_reasons():
     stored = Path(__file__).parent.parent / "samples/release-0.1/results.pickle"
     assert pickle.loads(stored.read_bytes())[0].screened == ()
+
+
+@pytest.mark.parametrize(
+    ("source", "last"),
+    [
+        ("encode the data in the plain alphabet (norm 4711, part 6)", "(Norm 4711, Teil 6)"),
+        ("encode the data in the plain alphabet, except for %s", "Ausnahme: %s"),
+    ],
+)
+def test_what_comes_from_the_source_is_no_note(source, last):
+    texts = [f"die Daten im {word} Alphabet kodieren\n{last}" for word in ("schlichten", "reinen")]
+    [result] = fstcomb.combine([[text] for text in [texts[0], *texts]], source=[source])
+    assert (result.text, result.screened) == (texts[0], ())
