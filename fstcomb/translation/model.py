@@ -11,6 +11,7 @@ from pathlib import Path
 from fstcomb.errors import InputError
 from fstcomb.formats.models.typed import typed
 from fstcomb.lm.model import LanguageModel
+from fstcomb.text.guard import back_up_input
 from fstcomb.text.output import room_for, text_output
 from fstcomb.translation.layers import Layer, layers_from_json
 from fstcomb.translation.orientation import Orientation
@@ -99,5 +100,7 @@ def staged_folder(path: str | Path) -> Iterator[Path]:
         target.mkdir(exist_ok=True)
         (target / CONFIGURATION).unlink(missing_ok=True)  # Half a translator must not open.
         for entry in sorted(Path(scratch).iterdir(), key=lambda e: e.name == CONFIGURATION):
+            if entry.is_file():
+                back_up_input(target / entry.name, entry, Path(path, entry.name))
             shutil.rmtree(target / entry.name, ignore_errors=True)
             entry.replace(target / entry.name)
