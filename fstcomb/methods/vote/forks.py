@@ -14,13 +14,13 @@ Span = tuple[int, int, int]
 """A row, and the start and end of some of its tokens."""
 
 
-class Option(NamedTuple):
+class Branch(NamedTuple):
     cost: float
     confidence: float
 
 
 class Fork(NamedTuple):
-    options: Mapping[Keys, Option]
+    options: Mapping[Keys, Branch]
     """Best first."""
     spans: Sequence[Span]
     follows_word: bool = False

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.methods.vote.forks import Fork, Keys, Option, Span
+from fstcomb.methods.vote.forks import Fork, Keys, Branch, Span
 from fstcomb.methods.vote.forms import CommonForm
 from fstcomb.methods.vote.punctuation import gap_costs
 from fstcomb.text.sentences import Floats
 
 _OTHER_FORM, _DIGITS, _SHARPNESS = 0.002, 20, 3
 _WORD_TIE = 1e-4
-_NOTHING: dict[Keys, Option] = {(): Option(0.0, 1.0)}
+_NOTHING: dict[Keys, Branch] = {(): Branch(0.0, 1.0)}
 
 
 class Readings(NamedTuple):
@@ -95,7 +95,7 @@ class Readings(NamedTuple):
             gaps.append((row, stop, form.starts[end] if end < len(form.starts) else len(keys)))
             writers.setdefault(keys[start:stop], []).append(row)
         if len(writers) == 1:
-            return Fork(dict.fromkeys(writers, Option(-totals[0], totals[0] / width)), spans), gaps
+            return Fork(dict.fromkeys(writers, Branch(-totals[0], totals[0] / width)), spans), gaps
         ways: dict[Keys, list[Keys]] = defaultdict(list)
         for keys, (row, *_) in writers.items():
             ways[tuple(self.forms[row].words[firsts[row] : ends[row]])].append(keys)
@@ -105,7 +105,7 @@ class Readings(NamedTuple):
             likings = [self._liking(said, keys, writers[keys]) for keys in written]
             for keys, liking in zip(written, likings, strict=True):
                 cost = _OTHER_FORM * (1 - liking / max(likings)) - _WORD_TIE * bool(keys)
-                options[keys] = Option(cost - total, total / width)
+                options[keys] = Branch(cost - total, total / width)
         return Fork(dict(sorted(options.items(), key=lambda item: item[1].cost)), spans), gaps
 
     def _liking(self, said: Keys, keys: Keys, rows: list[int]) -> float:
@@ -121,7 +121,7 @@ class Readings(NamedTuple):
             liking += _DIGITS * sum(self.on_case[row] for row in rows)
         return liking / 100 if ".." in keys else liking  # As in "the U.S.."
 
-    def _voted(self, spans: Sequence[Span]) -> dict[Keys, Option]:
+    def _voted(self, spans: Sequence[Span]) -> dict[Keys, Branch]:
         if all(start == end for _, start, end in spans):
             return _NOTHING
         gaps: list[list[Keys]] = [[] for _ in self.keys]
@@ -129,4 +129,4 @@ class Readings(NamedTuple):
             gaps[row].append(self.keys[row][start:end])
         costs = gap_costs(gaps, self.on_words, self.on_marks)
         total = sum(exp(-_SHARPNESS * cost) for cost in costs.values())
-        return {gap: Option(cost, exp(-_SHARPNESS * cost) / total) for gap, cost in costs.items()}
+        return {gap: Branch(cost, exp(-_SHARPNESS * cost) / total) for gap, cost in costs.items()}
