@@ -104,7 +104,7 @@ def _by_marks(head: Sequence[str]) -> str | None:
     if re.search(r"\t.|\|\|\|", start) and _fits_most(scored, head):
         return "scored"
     aligned = rf"((?!\|\|\|).)*+(\|\|\|({_LINKS}) ?)++"
-    return "marian" if _fits_most(aligned, head) else None
+    return "marian" if any("|||" in line for line in head) and _fits_most(aligned, head) else None
 
 
 def _fits_most(pattern: str, head: Sequence[str]) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fstcomb.errors import InputError
 from fstcomb.hypotheses.screening import strays
 from fstcomb.hypotheses.screening_cuts import answers
-from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS
+from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS, is_far_too_long
 from fstcomb.text.results import NO_ANSWER, RUNAWAY
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Sentences
@@ -161,6 +161,10 @@ def gather(
     # What a recogniser timed was said.
     if screen := screen and not any(hypothesis.timings for hypothesis in written):
         written = _trimmed(written, segment.source, screened)
+    # A few that are too long may be runaways, but the middle one is not.
+    for usual in sorted(written, key=lambda each: len(each.text))[(len(written) - 1) // 2 :][:1]:
+        if is_far_too_long(usual.text, lambda text: tokenize(text).keys):
+            raise _too_long(segment, usual.system)
     tokens_of: dict[str, Tokens] = {}
     hypotheses = []
     for origin in written:

@@ -17,7 +17,7 @@ from fstcomb.run.workers import workers
 from fstcomb.syntax.parsers import lasting_parser
 from fstcomb.text.files import Text, TextFile, several, text_file
 from fstcomb.text.guard import guarded, note_input
-from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS
+from fstcomb.text.limits import MOST_TOKENS, is_far_too_long
 from fstcomb.text.output import check_writable
 from fstcomb.text.sentences import Floats
 from fstcomb.translation.bitext import read_parallel
@@ -405,11 +405,10 @@ class Translator(LayeredDecoder):
 
     def _within_limits(self, file: TextFile) -> TextFile:
         """Refuse a line that is too long now, and not once the lines before it are translated."""
+        split = self.model.source.split
         for number, line in enumerate(file, 1):
             if len(line) > MOST_TOKENS and (
-                len(line) > MOST_CHARACTERS
-                or len(line.split(None, MOST_TOKENS)) > MOST_TOKENS
-                or len(self.model.source.split(line)) > MOST_TOKENS
+                is_far_too_long(line, split) or len(split(line)) > MOST_TOKENS
             ):
                 problem = f"the line is too long, since the limit is {MOST_TOKENS:,} tokens"
                 raise file.error(number, problem, "Split it into shorter lines.")

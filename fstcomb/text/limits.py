@@ -1,14 +1,25 @@
 """How long a segment and a line may be. docs/limits.md states these."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
+from itertools import accumulate
 
 from fstcomb.errors import InputError
 
 MOST_TOKENS = 100_000
 MOST_CHARACTERS = 50 * MOST_TOKENS
 """A segment with more is refused without being tokenised."""
-_LINE_BYTES, _RECORD_BYTES = 4 * MOST_CHARACTERS, 200_000_000
+_LINE_BYTES, _RECORD_BYTES = MOST_CHARACTERS, 200_000_000
+_SLICE = 50_000
 _BEFORE_TEXT = b" \0\xef\xbb\xbf\xfe\xff"
+
+
+def is_far_too_long(text: str, tokens: Callable[[str], Sized]) -> bool:
+    """Tell whether a text has too many tokens, without cutting all of a huge one into them."""
+    if not MOST_TOKENS < len(text) <= MOST_CHARACTERS:
+        return len(text) > MOST_CHARACTERS
+    # A slice may end within a token, which then counts twice.
+    counts = (len(tokens(text[at : at + _SLICE])) - 1 for at in range(0, len(text), _SLICE))
+    return any(total > MOST_TOKENS for total in accumulate(counts))
 
 
 def with_bounded_lines(blocks: Iterable[bytes], name: str, is_text: bool = True) -> Iterator[bytes]:
