@@ -1,3 +1,6 @@
 """Re-decoding with what other engines did (Huang and Papineni 2007)."""
 
-STAGES = ("words", "phrases", "boost", "pruning", "path", "consensus", "selection")
+STAGES = (
+    *("words", "phrases", "boost", "pruning", "path"),
+    *("consensus", "anchoring", "omission", "selection"),
+)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +72,20 @@ class PhraseTables:
         if "boost" in stages:
             scores[:, _FORWARD] *= boost(used.sum(axis=0), self._settings.mixture.beta)
         weights = np.array(list(map(self._weight, systems)))
-        return PhraseTable(pairs, scores, weights @ used / weights.sum())
+        votes = weights @ used / weights.sum()
+        if outputs and self._is_anchored:
+            kept = votes > 0
+            return PhraseTable(list(compress(pairs, kept)), scores[kept], votes[kept])
+        return PhraseTable(pairs, scores, votes)
+
+    @property
+    def _is_anchored(self) -> bool:
+        """A phrase that several spans offer can be written twice, and the beam rewards both.
+
+        Only the traces' own pairs are sure to cover the sentence.
+        """
+        stages = self._settings.stages
+        return stages >= {"anchoring", "phrases", "pruning"} and not self._knowledge.whole_tables
 
     def _weight(self, system: str) -> float:
         return max(self._weights.get(system, 1.0), 1e-3)
