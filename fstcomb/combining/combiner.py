@@ -1,6 +1,6 @@
 """One segment in, one result out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -11,13 +11,16 @@ from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.combination import agreement, bordered_seams, network
 from fstcomb.build.search import Search
 from fstcomb.build.segment import PreparedSegment
+from fstcomb.combining.borrowings import borrowings
 from fstcomb.combining.choice import Choice, best_joinings, choose
 from fstcomb.combining.outcome import Outcome
 from fstcomb.combining.provenance import (
     SEGMENT_FEATURES,
     AlignedHypothesis,
     Output,
+    Writer,
     segment_features,
+    writer_of,
 )
 from fstcomb.combining.rescoring import rescored
 from fstcomb.hypotheses.pool import Tokenized
@@ -38,6 +41,8 @@ class Decoded(NamedTuple):
     text: str
     outputs: list[Output]
     candidates: tuple[Candidate, ...] = ()
+    verdicts: Sequence[tuple[str, float]] = ()
+    """Each text that a scorer saw, and its score."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Combiner:
         if not hypotheses or (fixed and not wants_more):
             text = fixed.text if fixed else ""
             return Outcome(Result(id=segment.id, text=text, set_aside=set_aside, screened=screened))
-        text, outputs, candidates = self.decode(prepared)
+        text, outputs, candidates, verdicts = self.decode(prepared)
         rules = prepared.rules
         warnings = rules.warnings + [
             f"nothing that the systems offer satisfies {rule.name}"
@@ -82,7 +87,11 @@ class Combiner:
             warnings=tuple(warnings),
             screened=screened,
         )
-        return Outcome(result, rules.offered, _aligned(outputs) if self.with_hypotheses else ())
+        if not self.with_hypotheses:
+            return Outcome(result, rules.offered)
+        aligned = _aligned(outputs, {seen.rstrip(): score for seen, score in verdicts})
+        verdict = dict(verdicts).get(text)
+        return Outcome(result, rules.offered, aligned, borrowings(outputs), verdict)
 
     def decode(self, prepared: PreparedSegment) -> Decoded:
         searches, rules = prepared.searches, prepared.rules
@@ -98,7 +107,8 @@ class Combiner:
             best = (
                 Candidate(text=each.text, score=each.score) for each in scored[: self.candidates]
             )
-            return Decoded(scored[0].text, scored[0].outputs, tuple(best))
+            verdicts = [(each.text, each.score) for each in scored]
+            return Decoded(scored[0].text, scored[0].outputs, tuple(best), verdicts)
         pairs = zip(searches, rules.by_part, strict=True)
         choices = [choose(search, own, self.candidates or 1) for search, own in pairs]
         joinings = best_joinings([[c.score for c in own] for own in choices], self.candidates or 1)
@@ -168,19 +178,16 @@ def _shortest_path(segment: PreparedSegment) -> list[Output]:
     ]
 
 
-def _aligned(outputs: Sequence[Output]) -> list[AlignedHypothesis]:
-    """Join each hypothesis's parts. An n-best list's entries are told apart by their rank."""
-    joined: dict[tuple[str, int], AlignedHypothesis] = {}
+def _aligned(outputs: Sequence[Output], verdicts: Mapping[str, float]) -> list[AlignedHypothesis]:
+    """Join each hypothesis's parts."""
+    joined: dict[Writer, AlignedHypothesis] = {}
     before = 0
     for output in outputs:
-        ranks: dict[str, int] = {}
-        for system, pieces, links, matches in output.aligned_hypotheses():
-            ranks[system] = ranks.get(system, 0) + 1
-            whole = joined.setdefault(
-                (system, ranks[system]), AlignedHypothesis(system, [], [], [])
-            )
-            whole.pieces.extend(pieces)
-            whole.links.extend(link if link < 0 else link + before for link in links)
-            whole.matches.extend(matches)
+        writers = map(writer_of, output.search.pool.hypotheses)
+        for writer, part in zip(writers, output.aligned_hypotheses(), strict=True):
+            whole = joined.setdefault(writer, part._replace(pieces=[], links=[], matches=[]))
+            whole.pieces.extend(part.pieces)
+            whole.links.extend(link if link < 0 else link + before for link in part.links)
+            whole.matches.extend(part.matches)
         before += len(output.labels)
-    return list(joined.values())
+    return [each._replace(verdict=verdicts.get("".join(each.pieces))) for each in joined.values()]

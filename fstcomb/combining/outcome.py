@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple, Self
 
+from fstcomb.combining.borrowings import Borrowing
 from fstcomb.combining.provenance import AlignedHypothesis
 from fstcomb.formats.models.typed import typed
 from fstcomb.text.results import Result
@@ -17,9 +18,13 @@ class Outcome(NamedTuple):
     offered: Sequence[str] = ()
     """The required terms that some system wrote."""
     hypotheses: Sequence[AlignedHypothesis] = ()
+    """Only a report asks for these, and for what follows."""
+    borrowings: Sequence[Borrowing] = ()
+    verdict: float | None = None
+    """The scorer's score of the output."""
 
     def to_json(self) -> list[Any]:
-        return [_to_json(self.result), self.offered, self.hypotheses]
+        return [_to_json(self.result), *self[1 : None if self.hypotheses else 3]]
 
     @classmethod
     def from_json(cls, segments: Iterator[Segment], stored: Any) -> Self:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from fstcomb.align.aligner import Networks
 from fstcomb.build.search import Search
+from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.spelling import START, Witness, is_plain
 from fstcomb.text.results import Alternative, Word
 from fstcomb.text.sentences import Floats, Sentences
@@ -28,6 +30,18 @@ class AlignedHypothesis(NamedTuple):
     links: list[int]
     """For each piece, the output word that it is aligned with, or -1."""
     matches: list[bool]
+    score: float | None = None
+    """The user's, where higher is better."""
+    verdict: float | None = None
+    """The scorer's score, if it saw this text."""
+
+
+Writer = tuple[str, int]
+
+
+def writer_of(hypothesis: Tokenized) -> Writer:
+    """Tell a system's samples apart, in whichever part of a segment."""
+    return hypothesis.system, id(hypothesis.origin)
 
 
 class Output:
@@ -73,7 +87,7 @@ class Output:
         ]
 
     @cached_property
-    def _credited(self) -> list[list[int]]:
+    def credited(self) -> list[list[int]]:
         """As ``_places``, but a row also gets the credit for a word that it has elsewhere."""
         table: list[list[int]] = self._places.tolist()
         for places, sequence in zip(table, self.search.pool.sequences, strict=True):
@@ -98,7 +112,7 @@ class Output:
     def _aligned_labels(self) -> NDArray[np.int32]:
         """For each row and output word, the row's label there, or 0."""
         sentences = self.search.pool.sentences
-        places = np.array(self._credited, np.intp)
+        places = np.array(self.credited, np.intp)
         return np.where(places < 0, 0, sentences.labels[places + sentences.offsets[:-1, None]])
 
     @cached_property
@@ -126,7 +140,7 @@ class Output:
         for at, column in enumerate(self._aligned_labels.T.tolist()):
             groups = defaultdict(list)
             for hypothesis, row in enumerate(pool.rows):
-                groups[column[row]].append((hypothesis, self._credited[row][at]))
+                groups[column[row]].append((hypothesis, self.credited[row][at]))
             label = self.labels[at]
             writers = groups.pop(label, None) or [
                 (hypothesis, pool.sequences[row].index(label))
@@ -149,13 +163,15 @@ class Output:
     def aligned_hypotheses(self) -> Iterator[AlignedHypothesis]:
         pool = self.search.pool
         for hypothesis, row in zip(pool.hypotheses, pool.rows, strict=True):
-            at_of = {position: at for at, position in enumerate(self._credited[row])}
+            at_of = {position: at for at, position in enumerate(self.credited[row])}
             links = [at_of.get(position, -1) for position in range(len(pool.keys[row]))]
             matches = [
                 at >= 0 and self.keys[at] == key
                 for at, key in zip(links, pool.keys[row], strict=True)
             ]
-            yield AlignedHypothesis(hypothesis.system, hypothesis.tokens.pieces, links, matches)
+            score = hypothesis.origin.score if isfinite(hypothesis.origin.score) else None
+            pieces = hypothesis.tokens.pieces
+            yield AlignedHypothesis(hypothesis.system, pieces, links, matches, score)
 
     def _systems(self, witnesses: Sequence[Witness]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.search.pool.hypotheses[m].system for m, _ in witnesses))

@@ -1,9 +1,9 @@
 """What the report says of a whole run: weights, agreement and scores."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import isnan
+from math import isfinite, isnan
 
 from fstcomb.formats.corpus import Corpus, Streamed
 from fstcomb.hypotheses.pool import shares_of_systems
@@ -32,18 +32,37 @@ def overview(
     busiest = set(sorted(ranked, key=lambda system: -counts[system])[:_MOST_COMPARED])
     compared = [system for system in ranked if system in busiest]
     has_references = any(segment.references for segment in corpus)
+    means = _mean_scores(corpus) if corpus.has_scores else {}
     return {
         "method": model.options.name,
+        "lowerIsBetter": corpus.lower_is_better,
         "isTuned": model.evaluation is not None,
         "passthrough": model.passthrough if model.passthrough in weights else None,
         "systems": [
-            {"name": name, "weight": round(weight, 6), "segments": counts[name]}
+            {
+                "name": name,
+                "weight": round(weight, 6),
+                "segments": counts[name],
+                "quality": model.quality.get(name),
+                "score": means.get(name),
+            }
             for name, weight in weights.items()
         ],
         "compared": compared,
         "agreement": _agreement(corpus, compared, model.options.lowercase),
         "scores": _scores(corpus, texts, model.options.lowercase, jobs) if has_references else None,
     }
+
+
+def _mean_scores(corpus: Corpus) -> dict[str, float]:
+    """Return each system's mean, in the user's own sign."""
+    means: dict[str, float] = defaultdict(float)
+    counts: Counter[str] = Counter()
+    for each in (hypothesis for segment in corpus for hypothesis in segment.hypotheses):
+        if each.text.strip() and isfinite(each.score):
+            count = counts[each.system] = counts[each.system] + 1
+            means[each.system] += each.score / count - means[each.system] / count
+    return {name: -mean if corpus.lower_is_better else mean for name, mean in means.items()}
 
 
 def _agreement(corpus: Corpus, systems: Sequence[str], lowercase: bool) -> list[list[float | None]]:

@@ -18,7 +18,7 @@ from fstcomb.report.overview import overview
 from fstcomb.report.records import record
 from fstcomb.text.output import check_writable, text_output
 
-_SCRIPTS = ("elements.js", "overview.js", "alignment.js", "words.js", "segments.js")
+_SCRIPTS = ("elements.js", "overview.js", "alignment.js", "words.js", "card.js", "segments.js")
 # Without "<", no text can end its script element. UTF-8 cannot hold a lone surrogate.
 _UNSAFE = re.compile(r"[<\ud800-\udfff]")
 
@@ -45,7 +45,8 @@ def reported(
 
     def passing() -> Iterator[Outcome]:
         for segment, outcome in zip(corpus, outcomes, strict=True):
-            stream.write("," * bool(texts) + _json(record(segment, outcome, numbers)) + "\n")
+            own = record(segment, outcome, numbers, model, corpus.lower_is_better)
+            stream.write("," * bool(texts) + _json(own) + "\n")
             texts.append(outcome.result.text)
             yield outcome
 

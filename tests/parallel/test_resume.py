@@ -178,6 +178,7 @@ def test_a_checkpoint_of_version_1_opens(run, tmp_path, monkeypatch):
     first, second = map(json.loads, Path("out").read_text().splitlines())
     assert (first["text"], second["text"]) == ("the cat sat", "it rains today")
     assert first["words"][0]["alternatives"][0]["text"] == "a"
+    assert Path("page.html").read_text("utf-8").count('"hypotheses":[[') == 2
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+from fstcomb.text import results as reasons
 from tools.browser import chromium
 
 MARKUP = '</script><img src=x onerror="document.title=1"> <!-- &amp; $data <b>bold</b>'
@@ -86,6 +87,7 @@ def test_markup_stays_text(browser, show, tmp_path):
     show(*given, **{name: [MARKUP], "b": [MARKUP], "c": [MARKUP + " <svg onload=x>"]})
     assert texts(browser, ".output") == [MARKUP]
     assert texts(browser, ".given span") == [MARKUP, MARKUP]
+    find(browser, "#aligned").click()
     assert name in texts(browser, ".systems th")
     assert "".join(texts(browser, "td .other")) == "<svg onload=x>"
     find(browser, ".word").click()
@@ -109,13 +111,15 @@ def test_the_policy_refuses_other_scripts_and_images(browser, show, demo):
 def test_words_by_keyboard_and_mouse(browser, show, demo):
     show(*demo)
     assert press(browser, "/").get_attribute("id") == "search"
-    assert press(browser, Keys.TAB * 4).text == "The"
+    assert press(browser, Keys.TAB * 5).text == "The"
     assert press(browser, Keys.RIGHT * 5).text == "leave"
     assert "Written by birch, cedar, damson" in find(browser, "#tip").text
     assert texts(browser, "#tip tr > :not(:nth-child(2))") == ["drive", "alder"]
     press(browser, Keys.ESCAPE)
     assert not find(browser, "#tip").is_displayed()
-    assert press(browser, Keys.DOWN, Keys.RIGHT).text == "museum"
+    assert texts(browser, ".alignment") == []
+    assert press(browser, Keys.ENTER, Keys.DOWN, Keys.RIGHT).text == "museum"
+    assert len(texts(browser, ".alignment")) == 1
     ActionChains(browser).move_to_element(find(browser, "article td .moved")).perform()
     assert texts(browser, "#tip p bdi") == ["today"]
 
@@ -123,6 +127,7 @@ def test_words_by_keyboard_and_mouse(browser, show, demo):
 def test_a_row_reads_as_written_with_each_match_under_its_word(browser, show):
     lines = ["we leave at noon today", "we leave at noon today", "today we depart at about noon"]
     show(a=lines[:1], b=lines[1:2], c=lines[2:])
+    find(browser, ".hypotheses summary").click()
     assert texts(browser, ".alignment thead th") == [
         *("output", "", "we", "leave", "at", "", "noon", "today")
     ]
@@ -137,6 +142,7 @@ def test_real_hypotheses_lose_no_word_and_keep_their_order(browser, show, shared
     files = sorted((shared / "combination/wmt24-en-de/tune/systems").glob("*.txt"))[:6]
     systems = {file.stem: file.read_text("utf-8").split("\n")[:3] for file in files}
     show(**systems)
+    find(browser, "#aligned").click()
     rows = browser.execute_script("""
         document.querySelectorAll(".alignment button").forEach((button) => button.click());
         return [...document.querySelectorAll("article")].map((card) =>
@@ -162,7 +168,7 @@ def test_right_to_left_and_chinese(browser, show):
 
 def test_confidence_shows_without_colour_and_in_both_themes(browser, show, demo):
     show(*demo)
-    legend = browser.find_elements("css selector", "#legend p:first-child span")
+    legend = browser.find_elements("css selector", "#legend [class^=band], .band3")
     lines = [span.value_of_css_property("text-decoration-style") for span in legend]
     assert len(set(lines)) == 4
     before = find(browser, "body").value_of_css_property("background-color")
@@ -183,14 +189,79 @@ def test_many_segments_are_shown_as_they_are_reached(browser, show):
 
 def test_all_hypotheses_can_be_shown_and_a_found_one_is(browser, show):
     show(**{f"s{number}": [f"it is item{number} here"] for number in range(12)})
+    find(browser, ".hypotheses summary").send_keys(Keys.ENTER)
     assert len(texts(browser, ".alignment tbody tr")) == 6
     find(browser, ".alignment button").send_keys(Keys.ENTER)
     last = texts(browser, ".alignment tbody td:nth-child(4)")[11]
     search(browser, last)
-    assert texts(browser, "td mark") == [last]
+    assert texts(browser, "[open] td mark") == [last]
 
 
 def test_one_system_with_an_empty_line(browser, show):
     show(only=["", "one line"])
     assert texts(browser, ".output") == ["Empty output", "one line"]
     assert texts(browser, "section h2") == ["Weights"]
+
+
+def test_splices_are_marked_with_their_writers_and_witnesses(browser, show):
+    show(
+        a=["The gate is open. Chai done?", "we quit at noon on friday"],
+        b=["The gate is open. Tea up?", "we leave at midday on friday"],
+        c=["A door gapes. Is tea ready?", "we leave at noon on payday"],
+        d=["The gate is open. Is it brewed?", "we leave at dusk on friday"],
+        e=["One hatch yawns. Is tea ready?", "we go at noon on friday"],
+    )
+    assert texts(browser, ".output") == [
+        "The gate is open. Is tea ready?",
+        "we leave at noon on friday",
+    ]
+    assert texts(browser, ".output .between + .word") == ["Is"]
+    assert texts(browser, ".output .within + .word") == ["friday"]
+    find(browser, ".output .within + .word").click()
+    press(browser, Keys.LEFT)
+    assert texts(browser, "#tip p") == [
+        "Splice within a sentence",
+        "From c to a, b, d, e.",
+        "Witnessed by a, b, d, e, who wrote “on friday” here.",
+    ]
+    press(browser, Keys.ENTER)
+    assert "Witnessed by a, b, d, e" in find(browser, ".splices").text
+    Select(find(browser, "#only")).select_by_value("within")
+    assert texts(browser, "article h3") == ["#2"]
+    find(browser, "#splices").click()
+    assert texts(browser, ".output .splice") == []
+
+
+def test_what_was_screened_is_shown_with_its_reason_and_scores(browser, show, tmp_path):
+    scores = tmp_path / "scores.tsv"
+    scores.write_text("a\tb\tc\td\n9\t2.5\t0\t4\n")
+    show(
+        *("--scores", scores, "--lower-is-better"),
+        a=["I'm sorry, but I can't help with that."],
+        b=["<think><img src=x> A shop?</think> The bakery opens at six."],
+        c=["The bakery opens at six."],
+        d=["The bakery opens at 6."],
+    )
+    assert texts(browser, ".note") == ["cut off as reasoning: b", "set aside as refusal: a"]
+    assert texts(browser, ".score") == ["c 0", "b 2.5", "d 4"]
+    assert "Your score ↓" in texts(browser, ".systems th")
+    assert search(browser, "shop?") == ["#1"]
+    assert find(browser, "del").text.strip() == "<think><img src=x> A shop?</think>"
+    assert "It declined to help." in texts(browser, ".screened p")[1]
+    named = {why for name, why in vars(reasons).items() if name.isupper() and isinstance(why, str)}
+    assert named - set(texts(browser, "#key dt")) == set()
+
+
+def test_a_long_transcript_comes_in_passages_that_lose_no_word(browser, show):
+    spoken = " ".join(f"word{number}" for number in range(1000))
+    heard = spoken.replace("word700", "misheard") + " goodbye"
+    show("--method", "vote", a=[spoken], b=[spoken], c=[heard])
+    assert len(texts(browser, ".output")) == 3
+    find(browser, ".rest").send_keys(Keys.ENTER)
+    assert " ".join(texts(browser, ".output")) == spoken
+    find(browser, "#aligned").click()
+    assert "".join(texts(browser, ".alignment tr:last-child td")) == heard.replace(" ", "")
+    find(browser, "#aligned").click()
+    search(browser, "misheard")
+    assert ["word700" in text for text in texts(browser, ".output")] == [True]
+    assert find(browser, "td mark").is_displayed()

@@ -6,6 +6,8 @@ import sys
 import pytest
 import sacrebleu
 
+import fstcomb
+
 
 def data_of(report):
     return json.loads(re.search(r'json">(.*?)</script>', report.read_text("utf-8"), re.DOTALL)[1])
@@ -74,3 +76,63 @@ def test_nothing_is_imported_for_displays_that_are_not_used(demo):
     imported = set(re.findall(r"import 'fstcomb\.([\w.]+)'", log))
     assert "wfst.lattice" in imported
     assert not imported & {"report", "wfst.drawing", "text.notebook"}
+
+
+def reported(tmp_path, systems, **options):
+    """Return the report's data, for one segment."""
+    files = [tmp_path / f"{name}.txt" for name in systems]
+    for file, text in zip(files, systems.values(), strict=True):
+        file.write_text(text + "\n")
+    fstcomb.combine_files(files, tmp_path / "out", report=tmp_path / "r.html", **options)
+    return data_of(tmp_path / "r.html")
+
+
+@pytest.mark.parametrize("splice", ["safe", "sentences", "free"])
+def test_each_borrowing_is_in_its_writers_text_and_a_safe_splice_has_witnesses(
+    run, shared, tmp_path, splice
+):
+    files = sorted((shared / "combination/wmt22-de-en/tune/systems").glob("*.txt"))
+    lines = [file.read_text("utf-8").split("\n")[:60] for file in files]
+    for number, own in enumerate(lines):
+        (tmp_path / f"{number}.txt").write_text("\n".join(own) + "\n", "utf-8")
+    inputs = sorted(tmp_path.glob("*.txt"))
+    run("combine", *inputs, "--splice", splice, "--jobs", 1, "--report", tmp_path / "r.html")
+
+    def letters(text):
+        return re.sub(r"\W", "", text).casefold()
+
+    within = []
+    for at, segment in enumerate(data_of(tmp_path / "r.html")["segments"]):
+        pieces, borrowings = [word[0] for word in segment["words"]], segment["borrowings"]
+        ends = [*(start for start, *_ in borrowings[1:]), len(pieces)]
+        assert (len(borrowings) > 1) == segment.get("isNew", False)
+        for (start, writers, witnesses, opens), end in zip(borrowings, ends, strict=True):
+            assert writers
+            for first, last, systems in ((start, end, writers), (start - 1, start + 1, witnesses)):
+                text = letters("".join(pieces[first:last]))
+                assert all(text in letters(lines[system][at]) for system in systems)
+            within += [witnesses] * bool(start and not opens)
+    assert bool(within) == (splice != "sentences")
+    assert all(within) or splice == "free"
+
+
+def test_a_pair_that_nobody_wrote_has_no_witness(tmp_path):
+    texts = ["red fox", "red owl", "red elk", "old hen", "big hen", "wet hen"]
+    data = reported(tmp_path, dict(zip("abcdef", texts, strict=True)), method="vote")
+    assert data["segments"][0]["borrowings"] == [[0, [0, 1, 2], [], 0], [1, [3, 4, 5], [], 0]]
+
+
+def test_a_scorers_scores_of_the_output_and_the_hypotheses(tmp_path):
+    def judge(source, candidates):
+        return [text.count("pier") + 2 * text.count("shut") for text in candidates]
+
+    systems = {"a": "The dock is old. It is shut.", "b": "The pier is old. It is closed."}
+    (segment,) = reported(tmp_path, systems, scorer=judge)["segments"]
+    assert segment["verdict"] == 3
+    assert [verdict for *_, verdict in segment["hypotheses"]] == [2, 1]
+    assert segment["borrowings"] == [[0, [1], [], 0], [5, [0], [0, 1], 1]]
+
+
+def test_a_run_without_a_report_looks_for_no_splices(run, demo, monkeypatch):
+    monkeypatch.setattr("fstcomb.combining.combiner.borrowings", None)
+    assert run("combine", *demo, "--json", "--jobs", 1).stdout

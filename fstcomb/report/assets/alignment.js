@@ -2,7 +2,6 @@
 // Column 2i + 1 belongs to word i, and column 2i holds what a system put in before that word.
 
 const FIRST_ROWS = 6;
-const FIRST_STAVES = 8;
 const CELL_PADDING = 8;
 const WIDEST_COLUMN = 230;
 const NARROWEST_LABEL = 71;
@@ -45,7 +44,8 @@ function placed(tokens, pattern) {
     if (fits) last = link;
     const column = fits ? 2 * link + 1 : 2 * last + 2;
     if (!cells.has(column)) cells.set(column, []);
-    const kind = isAnchor ? "same" : matches ? "moved" : "other";
+    // A comma in another place is just another comma.
+    const kind = isAnchor ? "same" : matches && /[\p{L}\p{N}]/u.test(piece) ? "moved" : "other";
     cells.get(column).push({ piece, link, kind, text: texts[position] });
   });
   return cells;
@@ -61,11 +61,11 @@ function alignedCell(tokens, column) {
 }
 
 /** Cut the columns that hold anything into staves of at most this width. */
-function staves(words, rows, width) {
+function staves(words, rows, width, columns) {
   const measure = (text) => Math.ceil(ruler.measureText(text.trim()).width) + CELL_PADDING;
   const all = [];
   let used = Infinity;
-  for (let column = 0; column <= 2 * words.length; column++) {
+  for (const column of columns) {
     const texts = rows.flatMap(({ cells }) => cells.get(column)?.map(({ piece }) => piece).join("") ?? []);
     if (column % 2) texts.push(words[column >> 1][0]);
     if (!texts.length) continue;
@@ -80,7 +80,7 @@ function staves(words, rows, width) {
   return all;
 }
 
-function staveTable(stave, words, rows, labelWidth) {
+function staveTable(stave, words, rows, labelWidth, spliced) {
   const widths = [labelWidth, ...stave.map(({ width }) => width)];
   const heading = ({ column }) => {
     if (column % 2 === 0) return make("th");
@@ -92,44 +92,61 @@ function staveTable(stave, words, rows, labelWidth) {
   const table = make("table", [
     make("colgroup", widths.map((width) => make("col", [], { width }))),
     make("thead", make("tr", [make("th", "output", { scope: "row" }), stave.map(heading)])),
-    make("tbody", rows.map(({ label, title, cells }) => make("tr", [
-      make("th", make("bdi", label), { scope: "row", title }),
+    make("tbody", rows.map(({ label, title, score, cells }) => make("tr", [
+      make("th", make("div", [make("bdi", label), score && make("b", score)]), { scope: "row", title }),
       stave.map(({ column }) => alignedCell(cells.get(column), column)),
     ]))),
   ]);
+  stave.forEach(({ column }, at) => {
+    if (spliced.has(column)) for (const row of table.rows) row.cells[at + 1].classList.add("spliced");
+  });
   table.style.width = `${sum(widths)}px`;
   return table;
 }
 
+/** Return a row for each distinct hypothesis, with the best of its writers' scores. */
+function hypothesisRows({ words, hypotheses }, pattern) {
+  return hypotheses.map(([writers, packed, scores = [], verdict]) => {
+    const known = scores.filter((score) => score !== null);
+    const score = known.length ? (overview.lowerIsBetter ? Math.min : Math.max)(...known) : verdict;
+    return {
+      label: shortNames(writers, 1),
+      title: names(writers, 50),
+      score: typeof score === "number" ? figure(score) : "",
+      weight: sum(writers.map((number) => systems[number].weight)),
+      cells: placed(unpacked(packed, words), pattern),
+      end: 2 * words.length,
+    };
+  });
+}
+
+/** The columns of these words. The last passage also has what follows the last word. */
+const columnsOf = (from, to, end) => Array.from({ length: 2 * (to - from) + (2 * to === end) }, (_, at) => 2 * from + at);
+
+const isFound = ({ cells, end }, from, to) => columnsOf(from, to, end).some((column) =>
+  cells.get(column)?.some(({ text }) => text.some((part) => part instanceof Element)));
+
 /** The weightiest hypotheses come first, but after those that a search has found. */
-function alignment(segment, { pattern, width, dir }, isWhole = false) {
-  const { words } = segment;
-  const ranked = segment.hypotheses
-    .map(([writers, packed]) => {
-      const tokens = unpacked(packed, words);
-      const isFound = !!pattern && joined(tokens).search(pattern) >= 0;
-      return { writers, tokens, isFound, weight: sum(writers.map((number) => systems[number].weight)) };
-    })
+function alignment(segment, look, from, to, isWhole = false) {
+  const { words, borrowings = [] } = segment;
+  const { pattern, width, dir } = look;
+  const ranked = look.rows()
+    .map((row) => ({ ...row, isFound: !!pattern && isFound(row, from, to) }))
     .sort((a, b) => b.isFound - a.isFound || b.weight - a.weight);
-  const count = isWhole || ranked.length <= FIRST_ROWS + 1 ? ranked.length : FIRST_ROWS;
-  const rows = ranked.slice(0, count).map(({ writers, tokens }) => ({
-    label: systems[writers[0]].name + (writers.length > 1 ? ` +${writers.length - 1}` : ""),
-    title: names(writers, 50),
-    cells: placed(tokens, pattern),
-  }));
-  const widest = Math.max(NARROWEST_LABEL, ...rows.map(({ label }) => ruler.measureText(label).width));
-  const labelWidth = Math.ceil(Math.min(widest, WIDEST_LABEL, width / 4));
-  const all = staves(words, rows, width - labelWidth);
-  const shown = isWhole || pattern ? all : all.slice(0, FIRST_STAVES);
-  const element = make("div.alignment", shown.map((stave) => staveTable(stave, words, rows, labelWidth)), { dir });
-  if (isWhole || count < ranked.length || shown.length < all.length) {
-    const offer = count < ranked.length ? `Show all ${counted(ranked.length)} hypotheses` : "Show the rest";
+  const rows = ranked.slice(0, isWhole || ranked.length <= FIRST_ROWS + 1 ? ranked.length : FIRST_ROWS);
+  const widest = Math.max(NARROWEST_LABEL, ...rows.map(({ label, score }) => ruler.measureText(`${label} ${score}`).width));
+  const labelWidth = Math.ceil(Math.min(widest, WIDEST_LABEL, width / 3));
+  const all = staves(words, rows, width - labelWidth, columnsOf(from, to, 2 * words.length));
+  const spliced = new Set(look.hasSplices ? borrowings.slice(1).map(([start]) => 2 * start + 1) : []);
+  const element = make("div.alignment", all.map((stave) => staveTable(stave, words, rows, labelWidth, spliced)), { dir });
+  if (isWhole || rows.length < ranked.length) {
     const onclick = () => {
-      const toggled = alignment(segment, { pattern, width, dir }, !isWhole);
+      const toggled = alignment(segment, look, from, to, !isWhole);
       element.replaceWith(toggled);
       toggled.querySelector("button").focus({ preventScroll: !isWhole });
     };
-    element.append(make("button", isWhole ? "Show less" : offer, { type: "button", onclick }));
+    const offer = isWhole ? "Show fewer" : `Show all ${counted(ranked.length)} distinct hypotheses`;
+    element.append(make("button", offer, { type: "button", onclick }));
   }
   return element;
 }

@@ -6,6 +6,10 @@ const { systems } = overview;
 
 const counted = (number) => number.toLocaleString("en");
 const percent = (share) => `${Math.round(100 * share)}%`;
+const plural = (number, noun) => `${counted(number)} ${noun}${number === 1 ? "" : "s"}`;
+const figure = (number) => String(Number(number.toPrecision(4))).replace(/^-/, "−");
+const clock = (seconds) => [Math.floor(seconds / 3600), ...[seconds / 60, seconds].map(sixtieths)].join(":");
+const sixtieths = (number) => String(Math.floor(number % 60)).padStart(2, "0");
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** Make an element from "tag.class.class". Children that are null or false are left out. */
@@ -29,6 +33,17 @@ function names(numbers, most) {
   const more = shown.length > most ? ` and ${counted(shown.length - most)} more` : "";
   return shown.slice(0, most).join(", ") + more;
 }
+
+/** Name the weightiest systems, and count the others. */
+function shortNames(numbers, most) {
+  if (!numbers.length) return "no system";
+  const ranked = [...new Set(numbers)].sort((a, b) => systems[b].weight - systems[a].weight);
+  return names(ranked.slice(0, most), most) + (ranked.length > most ? ` +${ranked.length - most}` : "");
+}
+
+/** Look a label up in the page's own key. */
+const meaning = (term) =>
+  [...document.querySelectorAll("[data-term]")].find((entry) => entry.dataset.term === term)?.textContent ?? "";
 
 /** Go by most of the letters: dir="auto" would trust the first, which may be a Latin name's. */
 function direction(text) {

@@ -1,30 +1,17 @@
 // The list of segments. Search and sort work on the data, and cards are made as they near the screen.
 
-const BATCH = 10;
-const CARD_INSET = 42;
+const BATCH = 20;
 const list = byId("segments");
+const FILTERS = {
+  isNew: ({ isNew }) => isNew,
+  within: ({ borrowings = [] }) => borrowings.some(([start, , , startsSentence]) => start && !startsSentence),
+  screened: ({ screened }) => screened,
+  notes: ({ notes, screened }) => notes || screened,
+};
 let view;
 
-function card(segment) {
-  const { id, confidence, isNew, words, hypotheses, source, references = [], notes = [] } = segment;
-  const look = { ...view, dir: direction(joined(words)) };
-  const given = (name, text) => make("p.given", [
-    make("b", name),
-    make("span", marked([text], view.pattern), { dir: direction(text), lang: "" }),
-  ]);
-  return make("article", [
-    make("header", [
-      make("h3", make("bdi", `#${id}`)),
-      confidence !== null && make("span.confidence", [bar(confidence), `${percent(confidence)} confidence`]),
-      isNew && make("span.tag", "new", { title: "No system wrote this sequence of words." }),
-      notes.map((note) => make("span.tag.note", note)),
-    ]),
-    outputLine(segment, look),
-    source && given("source", source),
-    references.map((reference) => given("reference", reference)),
-    view.isAligned && hypotheses.length > 0 && alignment(segment, look),
-  ], { segment });
-}
+/** The room for a card's text. The style sheet says how much of the list's width is not. */
+const textWidth = () => list.clientWidth - parseFloat(getComputedStyle(list).getPropertyValue("--inset"));
 
 /** Match in any case, Unicode form, spacing and style of quotes. */
 function patternOf(query) {
@@ -37,14 +24,15 @@ function patternOf(query) {
 }
 
 function textsOf(segment) {
-  const { words, hypotheses, source = "", references = [] } = segment;
+  const { words, hypotheses, source = "", references = [], screened = [] } = segment;
+  const lost = screened.flatMap(([, , , losses]) => losses.map((parts) => parts.join("")));
   const written = () => hypotheses.map(([, tokens]) => joined(unpacked(tokens, words)));
-  return (segment.texts ??= [joined(words), ...written(), source, ...references].join("\0"));
+  return (segment.texts ??= [joined(words), ...written(), ...lost, source, ...references].join("\0"));
 }
 
 function showMore(count = BATCH) {
   const from = list.childElementCount;
-  list.append(...view.chosen.slice(from, from + count).map(card));
+  list.append(...view.chosen.slice(from, from + count).map((segment) => card(segment)));
   byId("more").hidden = list.childElementCount === view.chosen.length;
   // Observing anew reports the button even if it has stayed in sight.
   nearEnd.disconnect();
@@ -57,14 +45,26 @@ function refresh() {
   let chosen = segments.filter(({ id }) => `#${id}` === query);
   const pattern = query && !chosen.length ? patternOf(query) : null;
   if (!chosen.length) chosen = segments.filter((segment) => !pattern || textsOf(segment).search(pattern) >= 0);
-  if (only) chosen = chosen.filter((segment) => segment[only]);
+  if (only) chosen = chosen.filter((segment) => FILTERS[only](segment));
   if (order) chosen.sort((a, b) => order * (a.confidence - b.confidence));
-  view = { chosen, pattern, width: list.clientWidth - CARD_INSET, isAligned: byId("aligned").checked };
-  const total = `${counted(segments.length)} segment${segments.length === 1 ? "" : "s"}`;
+  view = { chosen, pattern, width: textWidth(), isOpen: byId("aligned").checked, hasSplices: byId("splices").checked };
+  const total = plural(segments.length, "segment");
   byId("count").value = chosen.length < segments.length ? `${counted(chosen.length)} of ${total}` : total;
   inspect(null);
   list.replaceChildren();
   showMore();
+}
+
+/** Make the cards again, and keep the reader's place among them. */
+function redraw(changes) {
+  Object.assign(view, changes);
+  const cards = [...list.children];
+  const edge = Math.max(byId("controls").getBoundingClientRect().bottom, 0);
+  const place = cards.findIndex((each) => each.getBoundingClientRect().bottom > edge);
+  const top = cards[place]?.getBoundingClientRect().top;
+  inspect(null);
+  list.replaceChildren(...cards.map(({ segment, opened }) => card(segment, opened)));
+  if (place > 0) scrollBy(0, list.children[place].getBoundingClientRect().top - top);
 }
 
 const nearEnd = new IntersectionObserver(
@@ -73,13 +73,18 @@ const nearEnd = new IntersectionObserver(
 );
 
 function onChoice() {
-  const top = byId("overview").offsetTop + byId("overview").offsetHeight;
+  const top = byId("folds").offsetTop + byId("folds").offsetHeight;
   if (scrollY > top || top - scrollY > innerHeight * 0.6) scrollTo(0, top);
   refresh();
 }
 
 byId("search").oninput = onChoice;
-for (const id of ["sort", "only", "aligned"]) byId(id).onchange = onChoice;
+for (const id of ["sort", "only"]) byId(id).onchange = onChoice;
+byId("splices").onchange = ({ target }) => redraw({ hasSplices: target.checked });
+byId("aligned").onchange = ({ target }) => {
+  for (const { opened } of list.children) for (const key of opened.keys()) if (key !== "all") opened.delete(key);
+  redraw({ isOpen: target.checked });
+};
 byId("more").onclick = () => showMore();
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target === byId("search") || event.ctrlKey || event.metaKey) return;
@@ -92,9 +97,9 @@ let resizing;
 addEventListener("resize", () => {
   clearTimeout(resizing);
   resizing = setTimeout(() => {
-    if (view.width === list.clientWidth - CARD_INSET) return;
-    view.width = list.clientWidth - CARD_INSET;
-    list.replaceChildren(...[...list.children].map(({ segment }) => card(segment)));
+    if (view.width !== textWidth()) redraw({ width: textWidth() });
   }, 150);
 });
+// A vote chooses word by word, so its marks would crowd the text.
+byId("splices").checked = overview.method !== "vote";
 refresh();
