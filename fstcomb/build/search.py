@@ -30,7 +30,7 @@ class Ranking(NamedTuple):
     scores: Floats
 
     def best_first(self) -> list[int]:
-        order: list[int] = np.argsort(-self.scores, kind="stable").tolist()
+        order: list[int] = (-self.scores).argsort(kind="stable").tolist()
         return order
 
 
@@ -106,6 +106,10 @@ class Search(ABC):
         """Return at least ``count`` candidates, if the lattice has so many."""
         found = shortest_labels(self.with_lm(lattice), max(count, self.paths), distinct=count > 1)
         return Ranking(Sentences(found.labels, found.offsets), -found.costs)
+
+    def rank_outright(self) -> Ranking | None:
+        """Return what ``rank`` would, if there are so few paths that none needs to be sought."""
+        return None
 
     def describe(self, labels: Sequence[int]) -> Floats:
         """Mark the things that a sentence holds, of those that ``steered`` can reward."""

@@ -25,6 +25,10 @@ def choose(search: Search, rules: Rules, count: int = 1) -> list[Choice]:
 
     A rule is composed in only once the leading candidate breaks it, which most never do.
     """
+    if count == 1 and (outright := search.rank_outright()):
+        leader = next(_choices(search, outright), None)
+        if leader and not rules.broken_by(leader.labels, leader.row is not None):
+            return [_settled(leader, search, rules)]
     lattice = search.composed()
     composed: list[Rule] = []
     while True:

@@ -1,15 +1,12 @@
 """Cut a long segment where its hypotheses agree, so that the work grows linearly with length."""
 
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count, pairwise
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fstcomb.hypotheses.pool import Tokenized
+from fstcomb.kernels import anchors as kernel
 from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
 from fstcomb.text.tokens import Tokens
 
@@ -44,58 +41,13 @@ def cut(hypotheses: Sequence[Tokenized], between_words: bool = False) -> list[Se
 
 
 def excerpt(hypothesis: Tokenized, start: int, end: int) -> Tokenized:
-    pieces, keys, _ = hypothesis.tokens
+    system, share, (pieces, keys, _), timings, origin, standing = hypothesis
     tokens = Tokens(pieces[start:end], keys[start:end], "")
-    return hypothesis._replace(tokens=tokens, timings=hypothesis.timings[start:end])
+    return Tokenized(system, share, tokens, timings[start:end], origin, standing)
 
 
 def anchors_to(pivot: list[str], hypotheses: Sequence[Tokenized]) -> list[Anchors]:
-    numbers: dict[str, int] = defaultdict(count().__next__)
-    ours, *theirs = (
-        _bigrams(np.fromiter(map(numbers.__getitem__, keys), np.int64, len(keys)))
-        for keys in (pivot, *(hypothesis.tokens.keys for hypothesis in hypotheses))
-    )
-    return [_anchors(ours, own) for own in theirs]
-
-
-class _Bigrams(NamedTuple):
-    codes: NDArray[np.int64]
-    counts: NDArray[np.intp]
-    gaps: NDArray[np.intp]
-    """Where they stand: in the order of the codes, and then of the text."""
-
-
-def _bigrams(words: NDArray[np.int64]) -> _Bigrams:
-    codes = words[:-1] << 32 | words[1:]
-    return _Bigrams(*np.unique(codes, return_counts=True), np.argsort(codes, kind="stable") + 1)
-
-
-def _anchors(pivot: _Bigrams, own: _Bigrams) -> Anchors:
-    """Pair the bigrams that both wrote equally often, and keep the longest chain in order."""
-    _, here, there = np.intersect1d(pivot.codes, own.codes, True, return_indices=True)
-    is_equal = pivot.counts[here] == own.counts[there]
-    sides = []
-    for bigrams, shared in ((pivot, here), (own, there)):
-        is_paired = np.zeros(len(bigrams.codes), bool)
-        is_paired[shared[is_equal]] = True
-        sides.append(bigrams.gaps[is_paired.repeat(bigrams.counts)])
-    pivot_gaps, gaps = (side[sides[0].argsort()].tolist() for side in sides)
-    ends, end_gaps = [-1], [-1]  # By length, the pair that ends the lowest rising chain.
-    before = []
-    for number, gap in enumerate(gaps):
-        if gap > end_gaps[-1]:
-            before.append(ends[-1])
-            ends.append(number)
-            end_gaps.append(gap)
-        else:
-            length = bisect_left(end_gaps, gap)
-            before.append(ends[length - 1])
-            ends[length], end_gaps[length] = number, gap
-    chain, number = [], ends[-1]
-    while number >= 0:
-        chain.append(number)
-        number = before[number]
-    return {pivot_gaps[number]: gaps[number] for number in reversed(chain)}
+    return kernel.anchors(pivot, [hypothesis.tokens.keys for hypothesis in hypotheses])
 
 
 def best_gaps(pivot: list[str], anchors: list[Anchors], between_words: bool = False) -> list[int]:

@@ -21,6 +21,7 @@ from fstcomb.text.symbols import EPSILON
 from fstcomb.text.tokens import Tokens, is_blank, tokenize
 
 MOST_HYPOTHESES = 1_000
+LONGEST_WORD = 25
 
 TokenTiming = tuple[float, float, float]
 """Start, end and confidence, each NaN where it is not known."""
@@ -76,18 +77,18 @@ class Pool:
         return np.bincount(self.rows).astype(np.int32)
 
     @cached_property
-    def standings(self) -> NDArray[np.int64]:
+    def standings(self) -> list[Standing]:
         """Each row's, which is that of its best writer."""
         best = [Standing.FRAGMENT] * len(self.keys)
         for hypothesis, row in zip(self.hypotheses, self.rows, strict=True):
-            best[row] = min(best[row], hypothesis.standing)
-        return np.array(best, np.int64)
+            if hypothesis.standing < best[row]:
+                best[row] = hypothesis.standing
+        return best
 
     @cached_property
     def whole_rows(self) -> list[int]:
         """The rows that may be output."""
-        rows: list[int] = np.flatnonzero(self.standings < Standing.FRAGMENT).tolist()
-        return rows
+        return [row for row, own in enumerate(self.standings) if own is not Standing.FRAGMENT]
 
     @cached_property
     def plain_votes(self) -> NDArray[np.float64]:
@@ -95,10 +96,14 @@ class Pool:
         return self.by_row([hypothesis.share for hypothesis in self.hypotheses])
 
     @cached_property
+    def plain_shares(self) -> NDArray[np.float64]:
+        return self.plain_votes / np.add.reduce(self.plain_votes)
+
+    @cached_property
     def word_lengths(self) -> NDArray[np.float64]:
         """Capped, so that an endless word cannot buy its way in by its letters."""
         lengths = np.fromiter(map(len, self.symbols), np.float64, len(self.symbols))
-        return np.minimum(lengths, 25, out=lengths)
+        return np.minimum(lengths, LONGEST_WORD, out=lengths)
 
     @property
     def word_traits(self) -> NDArray[np.float32]:
@@ -124,13 +129,14 @@ class Pool:
 
 
 def shares(
-    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], factors: Any = 1.0
+    hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], factors: Any = None
 ) -> NDArray[np.float64]:
     """Share one vote among the hypotheses. A system that has no weight gets the mean."""
     usual = 1 / max(len(system_weights), 1)
     weights = np.array([system_weights.get(m.system, usual) * m.share + 1e-9 for m in hypotheses])
-    weights *= factors
-    weights /= weights.sum()
+    if factors is not None:
+        weights *= factors
+    weights /= np.add.reduce(weights)
     return weights
 
 

@@ -46,8 +46,9 @@ def cut_sentences(
         return [hypotheses]
     pivot = hypotheses[usual].tokens.keys
     anchors = anchors_to(pivot, hypotheses)
+    same_ends = _Pivot(pivot, ends[usual]).same_ends
     matches = [
-        _same_ends(pivot, ends[usual], hypothesis.tokens.keys, own_ends, own_anchors)
+        same_ends(hypothesis.tokens.keys, own_ends, own_anchors)
         for hypothesis, own_ends, own_anchors in zip(hypotheses, ends, anchors, strict=True)
     ]
     gaps = _agreed(ends[usual], matches, weights, unanimous)
@@ -58,7 +59,7 @@ def cut_long_sentence(
     hypotheses: Sequence[Tokenized], system_weights: Mapping[str, float], unanimous: bool = False
 ) -> Parts:
     """Cut a sentence that is too long to align, between two words that most wrote together."""
-    if max(len(hypothesis.tokens.keys) for hypothesis in hypotheses) <= LONGEST_UNCUT:
+    if max([len(hypothesis.tokens.keys) for hypothesis in hypotheses]) <= LONGEST_UNCUT:
         return [hypotheses]
     weights = shares(hypotheses, system_weights)
     pivot = hypotheses[_median([(len(h.tokens.keys),) for h in hypotheses], weights)].tokens.keys
@@ -78,55 +79,66 @@ def _median(sizes: Sequence[tuple[int, ...]], weights: Floats) -> int:
     return rising[int(weights[rising].cumsum().searchsorted(0.5))]
 
 
-def _same_ends(
-    pivot: list[str], pivot_ends: list[int], keys: list[str], ends: list[int], anchors: Anchors
-) -> Anchors:
-    """Pair the sentence ends that have the same text before them, and the same after."""
-    if keys == pivot:
-        return {end: end for end in pivot_ends if end in ends}
-    ours, theirs = [0, *anchors, len(pivot)], [0, *anchors.values(), len(keys)]
-    pivot_bounds, bounds = [0, *pivot_ends, len(pivot)], [0, *ends, len(keys)]
-    rivals, counts = [], Counter(pivot)
-    for number, end in enumerate(pivot_ends, 1):
-        # The end lies on an anchor or between two, and so must its partner.
-        left, right = bisect_right(ours, end) - 1, bisect_left(ours, end)
-        guess = theirs[left] + end - ours[left]
-        first, last = bisect_left(ends, theirs[left]), bisect_right(ends, theirs[right])
-        near = bisect_left(ends, guess)
-        for other in range(max(first, near - 2), min(last, near + 2)):
-            surplus_before = ends[other] - guess
-            surplus_after = theirs[right] - ends[other] - ours[right] + end
-            moved = max(min(surplus_before, -surplus_after), min(-surplus_before, surplus_after))
-            sides = _sides(pivot, pivot_bounds, number), _sides(keys, bounds, other + 1)
-            if moved < _MOVED_TOKENS and not _crosses(*sides, counts):
-                rivals.append((abs(surplus_before) + abs(surplus_after), end, ends[other]))
-    best = {end: own for _, end, own in sorted(rivals, reverse=True)}
-    best_of_own = {own: end for _, end, own in sorted(rivals, reverse=True)}
-    matches, last = {}, 0
-    quoted, pivot_quoted = _open_quotes(keys, bounds), _open_quotes(pivot, pivot_bounds)
-    for end in pivot_ends:
-        is_mutual = best.get(end, 0) > last and best_of_own[best[end]] == end
-        if is_mutual and quoted[best[end]] == pivot_quoted[end]:
-            last = matches[end] = best[end]
-    return matches
+class _Pivot:
+    """The hypothesis whose sentence ends are sought in the others."""
+
+    def __init__(self, keys: list[str], ends: list[int]) -> None:
+        self._keys, self._ends, self._counts = keys, ends, Counter(keys)
+        bounds = [0, *ends, len(keys)]
+        self._sides, self._quoted = _sides(keys, bounds), _open_quotes(keys, bounds)
+
+    def same_ends(self, keys: list[str], ends: list[int], anchors: Anchors) -> Anchors:
+        """Pair the sentence ends that have the same text before them, and the same after."""
+        pivot, pivot_ends = self._keys, self._ends
+        if not ends:
+            return {}
+        if keys == pivot:
+            return {end: end for end in pivot_ends if end in ends}
+        ours, theirs = [0, *anchors, len(pivot)], [0, *anchors.values(), len(keys)]
+        bounds, rivals = [0, *ends, len(keys)], []
+        sides = _sides(keys, bounds)
+        for end, pivot_sides in zip(pivot_ends, self._sides, strict=True):
+            # The end lies on an anchor or between two, and so must its partner.
+            left, right = bisect_right(ours, end) - 1, bisect_left(ours, end)
+            guess = theirs[left] + end - ours[left]
+            first, last = bisect_left(ends, theirs[left]), bisect_right(ends, theirs[right])
+            near = bisect_left(ends, guess)
+            for other in range(max(first, near - 2), min(last, near + 2)):
+                more_before = ends[other] - guess
+                more_after = theirs[right] - ends[other] - ours[right] + end
+                moved = max(min(more_before, -more_after), min(-more_before, more_after))
+                if moved < _MOVED_TOKENS and not _crosses(pivot_sides, sides[other], self._counts):
+                    rivals.append((abs(more_before) + abs(more_after), end, ends[other]))
+        rivals.sort(reverse=True)
+        best = {end: own for _, end, own in rivals}
+        best_of_own = {own: end for _, end, own in rivals}
+        matches, last = {}, 0
+        quoted = _open_quotes(keys, bounds)
+        for end in pivot_ends:
+            is_mutual = best.get(end, 0) > last and best_of_own[best[end]] == end
+            if is_mutual and quoted[best[end]] == self._quoted[end]:
+                last = matches[end] = best[end]
+        return matches
 
 
 def _open_quotes(keys: list[str], bounds: list[int]) -> dict[int, int]:
+    if OPEN_QUOTE not in keys and CLOSE_QUOTE not in keys:
+        return dict.fromkeys(bounds, 0)
     sentences = (keys[start:end] for start, end in pairwise(bounds))
     depths = accumulate(own.count(OPEN_QUOTE) - own.count(CLOSE_QUOTE) for own in sentences)
     return dict(zip(bounds[1:], depths, strict=True))
 
 
-def _sides(keys: list[str], bounds: list[int], number: int) -> _Sides:
-    """Return the words that are only in the sentence before a bound, and only in that after it."""
-    start, middle, end = bounds[number - 1 : number + 2]
-    before, after = set(keys[start:middle]), set(keys[middle:end])
-    return before - after, after - before
+def _sides(keys: list[str], bounds: list[int]) -> list[_Sides]:
+    """Return the words that are only in the sentence before each end, and only in that after it."""
+    sentences = [set(keys[start:end]) for start, end in pairwise(bounds)]
+    return [(before - after, after - before) for before, after in pairwise(sentences)]
 
 
 def _crosses(ours: _Sides, theirs: _Sides, counts: Counter[str]) -> bool:
     """Tell whether two hypotheses have telling words on opposite sides of a bound."""
-    crossing = ours[0] & theirs[1] | ours[1] & theirs[0]
+    if not (crossing := ours[0] & theirs[1] | ours[1] & theirs[0]):
+        return False
     telling = (key for key in crossing if len(key) > 3 or not key.isascii() or key.isdecimal())
     count = sum(counts[key] <= _RARE for key in telling)
     return count > 1 or (count == 1 and len(ours[0] & theirs[0]) + len(ours[1] & theirs[1]) < 8)
@@ -134,6 +146,8 @@ def _crosses(ours: _Sides, theirs: _Sides, counts: Counter[str]) -> bool:
 
 def _agreed(gaps: list[int], matches: list[Anchors], weights: Floats, unanimous: bool) -> list[int]:
     """Keep the gaps that leave most hypotheses whole in every part."""
+    if all(gap in own for own in matches for gap in gaps):
+        return gaps
     needed = unanimous | (weights >= max(_LEADER, 2 / len(weights)))
     agreed, started = [], np.ones(len(weights), bool)
     for gap in gaps:

@@ -3,6 +3,7 @@
 import tomllib
 from bisect import bisect_right
 from functools import lru_cache
+from itertools import compress
 
 import regex
 
@@ -27,16 +28,17 @@ def sentence_ends(tokens: Tokens) -> list[int]:
     pieces, keys, _ = tokens
     ends: list[int] = []
     opened: list[tuple[str, int]] = []
+    roles = list(map(_role, keys))
     has_lines = "\n" in "".join(pieces)
-    for at, role in enumerate(map(_role, keys)):
+    for at in range(len(keys)) if has_lines else compress(range(len(keys)), roles):
         if has_lines and at and "\n" in pieces[at] and at not in ends[-1:]:
             ends.append(at)
-        if not role:
+        if not (role := roles[at]):
             continue
         if role[0] == _OPENS:
             opened.append((role[1], at))
         elif role[0] == _ENDS:
-            ends += _end_after(tokens, at)
+            ends += _end_after(tokens, at) if at + 1 < len(keys) else ()
         elif opened and role[1] in dict(opened[-9:]):
             while (opener := opened.pop())[0] != role[1]:
                 pass

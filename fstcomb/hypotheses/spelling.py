@@ -25,6 +25,8 @@ START = ""
 """The key before the first word."""
 Witness = tuple[int, int]
 """A hypothesis of the pool, and the position of one of its tokens."""
+_Use = tuple[str, str, str]
+"""A key, a way to write it, and the key before it."""
 
 JOINERS = frozenset("-‐'.,:/")
 """The keys that can make one word of two, when there is no space on either side."""
@@ -50,30 +52,37 @@ class Speller:
         self._tokens = [hypothesis.tokens for hypothesis in pool.hypotheses]
         self._shares = [hypothesis.share for hypothesis in pool.hypotheses]
         self._weights, self._style = weights, style
-        self._bigrams = set(chain.from_iterable(pairwise((START, *keys)) for keys in pool.keys))
-        self._forms: dict[str, list[str]] = {}
-        written = chain.from_iterable(zip(t.keys, t.pieces, strict=True) for t in self._tokens)
-        for key, piece in dict.fromkeys(written):
-            self._forms.setdefault(key, []).append(piece)
+        written = (zip(t.keys, t.pieces, [START, *t.keys], strict=False) for t in self._tokens)
+        self._uses: dict[str, list[_Use]] = defaultdict(list)
+        for use in dict.fromkeys(chain.from_iterable(written)):
+            self._uses[use[0]].append(use)
         self._pair_styles: dict[str, tuple[dict[str, str], set[int]]] = {}
 
     def forms(self, key: str) -> list[str]:
         """Return each way in which the key was written, with the white space before it."""
-        return self._forms[key]
+        return list(dict.fromkeys([piece for _, piece, _ in self._uses[key]]))
+
+    def _after(self, previous: str, key: str) -> list[str]:
+        """Return each way in which the key was written after another."""
+        return [piece for _, piece, before in self._uses[key] if before == previous]
 
     def spell(
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         """Return the piece to write: the white space, and the word."""
-        return self.without_quirks(previous, key, self._voted(previous, key, aligned))
+        uses = self._uses[key]
+        _, piece, before = uses[0]
+        if before != previous or len(uses) > 1 or key in _PAIR_OF:
+            piece = self._undisputed(previous, key) or self._voted(previous, key, aligned)
+        return piece if piece.isprintable() else self.without_quirks(previous, key, piece)
 
     def may_touch(self, previous: str, key: str) -> bool:
         """Tell whether two keys can be spelled with no space between them, in any alignment."""
-        if (previous, key) not in self._bigrams:
-            return not self._space(previous, key, ())
-        return not all(form[0].isspace() for form in self._forms[key]) and any(
-            self._previous(w) == previous and not self._written(w)[0] for w in self._everywhere[key]
-        )
+        if pieces := self._after(previous, key):
+            return any(not split_piece(piece)[0] for piece in pieces) and not all(
+                form[0].isspace() for form in self.forms(key)
+            )
+        return not self._space(previous, key, ())
 
     def without_quirks(self, previous: str, key: str, piece: str) -> str:
         """Keep no-break spaces and invisible characters only if most systems write them.
@@ -86,7 +95,7 @@ class Speller:
         if _FIXED_SPACE.search(space):
             near = self._everywhere[key] + self._followers(previous)
             if "mark" in (_kind(previous), _kind(key)):  # As in French, whatever the mark.
-                near = [w for k in self._forms if _kind(k) == "mark" for w in self._beside(k)]
+                near = [w for k in self._uses if _kind(k) == "mark" for w in self._beside(k)]
             if not self._are_most(w[0] for w in near if _FIXED_SPACE.search(self._written(w)[0])):
                 space = " " * (previous != START)
         if visible(piece) != piece and not self._most_write_invisibles:
@@ -105,10 +114,21 @@ class Speller:
     def _beside(self, key: str) -> list[Witness]:
         return self._everywhere[key] + self._followers(key)
 
+    def _undisputed(self, previous: str, key: str) -> str | None:
+        """Return the piece that any witnesses would vote for, if there is one."""
+        if len(pieces := self._after(previous, key)) != 1:
+            return None
+        piece, is_pair = pieces[0], key in _PAIR_OF
+        rivals = [(form, before) for _, form, before in self._uses[key] if form != piece]
+        if not rivals and not is_pair:
+            return piece
+        initial, (space, word) = _starts_sentence(previous), split_piece(piece)
+        for form, before in rivals:
+            if (is_pair or _starts_sentence(before) == initial) and split_piece(form)[1] != word:
+                return None
+        return (self._space(START, key, ()) if previous == START else space) + word
+
     def _voted(self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]]) -> str:
-        forms = self._forms[key]
-        if len(forms) == 1 and (previous, key) in self._bigrams and key not in _PAIR_OF:
-            return forms[0]
         witnesses = aligned() or self._everywhere[key]
         word = self._word(previous, key, witnesses)
         if opener := _PAIR_OF.get(key) or (previous if previous in PAIRS else None):
@@ -137,7 +157,7 @@ class Speller:
 
     def _word(self, previous: str, key: str, witnesses: Sequence[Witness]) -> str:
         initial = _starts_sentence(previous)
-        if not initial and len(words := {split_piece(form)[1] for form in self._forms[key]}) == 1:
+        if not initial and len(words := {split_piece(form)[1] for form in self.forms(key)}) == 1:
             return words.pop()
 
         def in_like_place(among: Sequence[Witness]) -> list[Witness]:
@@ -172,7 +192,7 @@ class Speller:
     def _space(self, previous: str, key: str, witnesses: Sequence[Witness]) -> str:
         if previous == START:
             return self._voted_space(self._followers(START), "")
-        if (previous, key) in self._bigrams:
+        if self._after(previous, key):
             same = [w for w in witnesses if self._previous(w) == previous]
             return self._voted_space(
                 same or [w for w in self._everywhere[key] if self._previous(w) == previous], " "

@@ -8,8 +8,8 @@ def splices(
     placements: NDArray[np.int32],
     orders: NDArray[np.int32],
     beam: int,
-) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-    """Return the arcs and the final states of the acceptor of some networks' witnessed splices.
+) -> tuple[NDArray[np.int32], NDArray[np.float32]] | None:
+    """Return the arcs and the final costs of some networks' witnessed splices, if any.
 
     A network has at most 64 rows, and each word of a bin keeps its ``beam`` best states.
     """

@@ -54,10 +54,10 @@ def with_scores(model: Model, segments: Segments) -> Model:
     return replace(scored, spread=spread)
 
 
-def qualities(hypotheses: Sequence[Tokenized], model: Model) -> tuple[Floats, Floats]:
-    """Return each hypothesis's quality, and the factor by which its own score changes its vote."""
+def qualities(hypotheses: Sequence[Tokenized], model: Model) -> tuple[Floats, Floats | None]:
+    """Return each hypothesis's quality, and any factor by which its own score changes its vote."""
     usual = np.array([model.quality.get(hypothesis.system, 0.0) for hypothesis in hypotheses])
     if not model.spread:
-        return usual, np.ones(len(usual))
+        return usual, None
     surprise = OWN_PART * np.nan_to_num(leads((h.origin for h in hypotheses), model.spread) - usual)
     return usual + surprise, np.exp(VOTES * surprise)

@@ -17,6 +17,8 @@ _ESCAPE = re.compile(r"\\(?:([\\<])|u\{((?:10|[0-9a-f])?[0-9a-f]{1,4})\})")
 
 
 def escape(word: str) -> str:
+    if word.isalnum():
+        return word
     if word.lower() in _RESERVED:
         return "\\" + word
     return _UNSAFE.sub(lambda m: "\\\\" if m[0] == "\\" else f"\\u{{{ord(m[0]):x}}}", word)

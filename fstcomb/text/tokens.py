@@ -35,6 +35,7 @@ _SPACE = regex.compile(rf"(?:[{_INVISIBLE}]*+[\s\x1c-\x1f])*+")
 _BLANK_END = regex.compile(_BLANK.pattern, regex.REVERSE)
 _INVISIBLES = regex.compile(rf"[{_INVISIBLE}]*+")
 _MOST_CACHED = 25_000
+_STOPS = frozenset(".,;:!?")
 _FOLDED_MARKS = str.maketrans(
     dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-"}
 )
@@ -85,7 +86,7 @@ def visible(text: str) -> str:
 
 
 def is_blank(line: str) -> bool:
-    return _BLANK.fullmatch(line) is not None
+    return not line[:1].isalnum() and _BLANK.fullmatch(line) is not None
 
 
 def is_placeholder(word: str) -> bool:
@@ -94,7 +95,7 @@ def is_placeholder(word: str) -> bool:
 
 def is_unspaced(word: str) -> bool:
     """Tell whether a token is in a script that puts no spaces between words."""
-    return _IS_UNSPACED.match(word) is not None
+    return not word.isascii() and _IS_UNSPACED.match(word) is not None
 
 
 def spells_words(text: str) -> bool:
@@ -124,7 +125,14 @@ class _ChunkCache(dict[str, tuple[list[str], list[str]]]):
     def __missing__(self, chunk: str) -> tuple[list[str], list[str]]:
         if len(self) > _MOST_CACHED:
             self.clear()
-        tokens = _cut(" " + chunk)
+        # A word in Latin letters, perhaps with a stop, needs no pattern.
+        word = chunk[:-1] if chunk[-1:] in _STOPS else chunk
+        if not (word.isalpha() and (word.isascii() or max(word) <= "ž")):
+            tokens = _cut(" " + chunk)
+        elif word is chunk:
+            tokens = [" " + word], [word.lower() if word.isascii() else _KEYS[word]]
+        else:
+            tokens = [*self[word][0], chunk[-1]], [*self[word][1], chunk[-1]]
         if len(chunk) < 40:
             self[chunk] = tokens
         return tokens

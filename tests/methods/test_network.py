@@ -12,7 +12,8 @@ from fstcomb.build.acceptors.constraints import Constraints
 from fstcomb.build.segment import PreparedSegment
 from fstcomb.combining.preparation import prepared
 from fstcomb.hypotheses.pool import gather
-from fstcomb.methods.network.search import SCORES, ConsensusSearch
+from fstcomb.methods.network.features import SCORES
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.wfst.lattice import from_table
 

@@ -45,6 +45,8 @@ def form_rules(
     firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
     form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
 
+    if not roles:
+        return form
     if marks := _marks(roles):
         histories = [
             list(accumulate((marks[w] for w in sentence if w in marks), pushed, initial=_NO_MARKS))

@@ -66,6 +66,9 @@ class Edges(StepRule[int]):
     name = "the first and last word"
     start = 0
 
+    def accepts(self, labels: Sequence[int]) -> bool:
+        return len(labels) > 0 and labels[0] in self.firsts and labels[-1] in self.lasts
+
     def step(self, state: int, label: int) -> int | None:
         if state == 0 and label not in self.firsts:
             return None
@@ -118,6 +121,9 @@ class Balance(StepRule[Stack]):
     residue: Stack = ()
     name = "paired marks"
     start = ()
+
+    def accepts(self, labels: Sequence[int]) -> bool:
+        return super().accepts(list(filter(self.marks.__contains__, labels)))
 
     def step(self, state: Stack, label: int) -> Stack | None:
         if label not in self.marks:

@@ -94,11 +94,11 @@ class Joints(StepRule[Touch]):
 
     def __init__(self, search: Search) -> None:
         self._search, self._keys = search, search.pool.symbols
-        self._marks = {search.pool.labels[key] for key in JOINERS & search.pool.labels.keys()}
+        self._marks = {search.pool.labels[key] for key in JOINERS if key in search.pool.labels}
         self._after: dict[int, Touch] = {}
 
     def accepts(self, labels: Sequence[int]) -> bool:
-        return not any(
+        return self._marks.isdisjoint(labels[1:-1]) or not any(
             self._fuses(self._ending(before) + self._keys[mark], after)
             and self._touch(before, mark)
             for before, mark, after in zip(labels, labels[1:], labels[2:], strict=False)

@@ -7,7 +7,8 @@ from fstcomb.hypotheses.pool import Pool, Tokenized
 from fstcomb.kernels.guided import Walker
 from fstcomb.lm.model import LanguageModel
 from fstcomb.methods.network.evidence import ORDER
-from fstcomb.methods.network.search import MATCHES, SCORES, ConsensusSearch
+from fstcomb.methods.network.features import MATCHES, SCORES
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.model.model import Model
 from fstcomb.text.sentences import Floats
 from fstcomb.text.symbols import escape

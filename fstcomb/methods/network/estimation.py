@@ -10,13 +10,8 @@ from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
 from fstcomb.methods.network.chrf import CHRF, MEASURES, Chrf
 from fstcomb.methods.network.evidence import ORDER
-from fstcomb.methods.network.search import (
-    MATCHES,
-    MIXED_LM,
-    SCORES,
-    ConsensusSearch,
-    weight_vector,
-)
+from fstcomb.methods.network.features import MATCHES, MIXED_LM, SCORES, weight_vector
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.model.builtin import builtin_model
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options

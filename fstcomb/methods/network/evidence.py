@@ -31,9 +31,8 @@ class Ngrams:
 
     def features(self, hypothesis_weights: NDArray[np.float64]) -> Features:
         pool = self.pool
-        plain = pool.plain_votes
-        votes = np.empty((len(plain), 2), np.float32)
-        votes[:, 0], votes[:, 1] = pool.by_row(hypothesis_weights), plain / plain.sum()
+        votes = np.empty((len(pool.keys), 2), np.float32)
+        votes[:, 0], votes[:, 1] = pool.by_row(hypothesis_weights), pool.plain_shares
         return self.index.describe(
             votes, pool.word_traits, float(hypothesis_weights @ hypothesis_weights)
         )

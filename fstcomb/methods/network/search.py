@@ -1,6 +1,6 @@
 """network ∘ seams ∘ agreement, and the exact reranking of its best paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -12,59 +12,27 @@ from numpy.typing import NDArray
 
 from fstcomb.align.aligner import Aligner, Networks
 from fstcomb.build.bins import NETWORK, Network
-from fstcomb.build.search import Ranking, Search
-from fstcomb.build.witnesses import with_sentences, witnessed_splices
+from fstcomb.build.search import Ranking
+from fstcomb.build.witnesses import listed, no_splices, with_sentences, witnessed_splices
 from fstcomb.hypotheses.cuts import LONGEST_DIGRESSION, cut
 from fstcomb.hypotheses.paragraph_style import in_one_style
 from fstcomb.hypotheses.pool import Standing, Tokenized
 from fstcomb.hypotheses.sentence_cuts import Parts, cut_long_sentence, cut_sentences
 from fstcomb.hypotheses.weighting import row_similarities
-from fstcomb.methods.network.chrf import CHRF, LETTER_COST, MEASURES, Chrf, letters_within
-from fstcomb.methods.network.evidence import FEATURES, ORDER, Ngrams
+from fstcomb.methods.network.chrf import CHRF, LETTER_COST, letters_within
+from fstcomb.methods.network.evidence import ORDER
+from fstcomb.methods.network.features import MATCHES, SCORES, FeatureSearch, weight_vector
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
 from fstcomb.text.segments import Hypothesis
 from fstcomb.text.sentences import Floats, Sentences
-from fstcomb.tuning.perceptron import Features
 from fstcomb.wfst.arcs import SOURCE, ArcTable
 from fstcomb.wfst.lattice import Lattice, from_table
 
-MATCHES = ("1-grams", "2-grams", "3-grams", "4-grams", "1-gram letters", "2-gram letters")
-"""Expected matches with a reference: n-grams for BLEU, and their last words' letters for chrF."""
-TER_CONSENSUS, MIXED_LM = "TER consensus", "mixed lm"
-SCORES = (
-    *MATCHES,
-    "words",
-    "letters",
-    "novel bigrams",
-    "surplus words",
-    "lm",
-    "unknown words",
-    "majority",
-    TER_CONSENSUS,
-    MIXED_LM,
-    CHRF,
-    "recall",
-    "lone words",
-    "quality",
-    "splice",
-    "other style",
-)
-"""A candidate's features. Its score is their sum, each times the model's weight of that name."""
-
 BACKBONES, MOST_ALIGNED = 4, 12
 _MOST_WITNESSES = 32
-_OTHER_STYLE = np.array([0, 0.2, 0.5, 1e4])
-"""By ``Standing``, the chrF that a sentence has to gain to depart from its paragraph's style."""
 # A weak arc seldom wins, and weak NULL arcs would make the composition quadratic in length.
 _PRUNING = 0.2
-_MEASURES = [SCORES.index(name) for name in MEASURES]
-_SHARE = FEATURES.index("share")
-_ORDERS = np.eye(ORDER + 1, ORDER, -1)[:, [0, 1, 2, 3, 0, 1, 0]]
-
-
-def weight_vector(weights: Mapping[str, float]) -> Floats:
-    return np.array([weights.get(name, 0.0) for name in SCORES])
 
 
 @lru_cache(8)
@@ -72,7 +40,7 @@ def _monotone(aligner: Aligner) -> Aligner:
     return replace(aligner, kind="monotone")
 
 
-class ConsensusSearch(Search):
+class ConsensusSearch(FeatureSearch):
     paths = 40
     _leaders: Sequence[int] = ()
     _steering: Floats | None = None
@@ -92,12 +60,6 @@ class ConsensusSearch(Search):
             parts = [each for part in parts for each in cut_long_sentence(part, weights, unanimous)]
         return in_one_style(parts, weights, model.style)
 
-    def __init__(self, hypotheses: Sequence[Tokenized], model: Model) -> None:
-        super().__init__(hypotheses, model)
-        self._is_free = self.splices and model.options.splice == "free"
-        self.splices &= model.options.splice != "sentences"
-        self._weights = weight_vector(model.weights)
-
     def reweighted(self, model: Model) -> Self:
         """Return a search that has this one's posteriors, and another model's feature weights."""
         twin = copy(self)
@@ -110,104 +72,17 @@ class ConsensusSearch(Search):
         self._forget()
 
     def _forget(self) -> None:
-        for stale in ("network", "aligned", "witnessed", "gains", "word_costs"):
+        for stale in ("network", "_placed", "aligned", "witnessed", "gains", "word_costs"):
             self.__dict__.pop(stale, None)
 
     @cached_property
-    def ngrams(self) -> Ngrams:
-        return Ngrams(self.pool)
-
-    @cached_property
-    def _evidence(self) -> Features:
-        return self.ngrams.features(self.hypothesis_weights)
-
-    @cached_property
-    def shares(self) -> Floats:
-        """The part of the votes that each n-gram has."""
-        return self._evidence[:, _SHARE].astype(np.float64)
-
-    @cached_property
-    def probabilities(self) -> Floats:
-        """How likely a reference is to hold each n-gram."""
-        assert self.model.posterior
-        return self.ngrams.probabilities(self._evidence, self.model.posterior)
-
-    @cached_property
-    def _values(self) -> Floats:
-        """What each n-gram adds to the MATCHES, and last whether it is a word."""
-        values = _ORDERS.take(self.ngrams.orders, axis=0)
-        values[:, :-1] *= self.probabilities[:, None]
-        values[:, ORDER:-1] *= self.pool.word_lengths.take(self.ngrams.words)[:, None]
-        return np.asarray(values)
-
-    @cached_property
-    def _chrf(self) -> Chrf:
-        return Chrf(self.pool, self.row_weights)
-
-    @property
-    def _has_matches(self) -> bool:
-        """Without references, safe splices go by chrF alone, and need no posteriors."""
-        return self._is_free or MATCHES[0] in self.model.weights or CHRF not in self.model.weights
-
-    def features(self, sentences: Sentences) -> Floats:
-        """Return the ``SCORES`` of sentences over the pool's labels, with counts clipped."""
-        table = np.zeros((len(sentences.offsets) - 1, len(SCORES)))
-        column = dict(zip(SCORES, table.T, strict=True))
-        column["words"][:] = sentences.lengths
-        if self._has_matches:
-            sums, column["novel bigrams"][:] = self.ngrams.index.tally(*sentences, self._values)
-            table[:, : len(MATCHES)] = sums[:, :-1]
-            # Repeats beyond what any one system has.
-            column["surplus words"][:] = column["words"] - sums[:, -1]
-            column["letters"][:] = sentences.sums(self.pool.word_lengths)
-        if CHRF in self.model.weights:
-            table[:, _MEASURES] = self._chrf.measure(sentences)
-            column["quality"][:] = self._chrf.letters * self._quality_of(sentences)
-            column["splice"][:] = 1
-        if model := self.model.options.language_model:
-            ids = model.word_ids(self.pool.symbols)
-            column["lm"][:] = -model.id_costs(ids[sentences.labels], sentences.offsets)
-            column["unknown words"][:] = sentences.sums(self._unknown)
-        return table
-
-    def _quality_of(self, sentences: Sentences) -> Floats:
-        """An input is as good as its writers, and a splice as the two inputs that are nearest."""
-        pool = self.pool
-        by_row = pool.by_row(self.qualities * self.hypothesis_weights) / self.row_weights
-        if sentences is pool.sentences or not by_row.any():
-            return by_row if by_row.any() else np.zeros(1)
-        holders = self.ngrams.index.by_item(np.eye(len(by_row), dtype=np.float32))
-        common, _ = self.ngrams.index.tally(*sentences, holders.astype(np.float64))
-        nearness = common / (sentences.lengths[:, None] + pool.sentences.lengths)
-        return np.asarray(by_row[np.argsort(-nearness, kind="stable")[:, :2]].mean(axis=1))
-
-    @cached_property
-    def whole_features(self) -> Floats:
-        pool, table = self.pool, self.features(self.pool.sentences)
-        column = dict(zip(SCORES, table.T, strict=True))
-        if CHRF in self.model.weights:
-            # Where the spelling is voted, a sentence gets its paragraph's quotes anyway.
-            least = Standing.CLASHING if self.splices else Standing.OTHER_QUOTES
-            departs = pool.standings >= least
-            column["other style"][:] = departs * _OTHER_STYLE[pool.standings] * self._chrf.letters
-            column["majority"][departs] = column["splice"][:] = 0
-        else:
-            has_most = (self.row_weights > 0.5) & (2 * pool.copies > len(pool.hypotheses))
-            column["majority"][:] = has_most
-        return table
-
-    def whole_scores(self) -> Floats:
-        return self.whole_features @ self._weights
-
-    @cached_property
-    def aligned(self) -> Network:
+    def _placed(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Align the most promising hypotheses to each backbone in turn, nearest first."""
         pool, aligner = self.pool, self.model.options.alignment
-        promising = np.argsort(-self.whole_scores(), kind="stable").astype(np.int32)
+        promising = (-self.whole_scores()).argsort(kind="stable").tolist()
         if self._is_free:
-            rows = promising.tolist()
-            firsts = self._leaders or rows[: BACKBONES - 1]
-            rows = list(dict.fromkeys([*firsts, *self.favoured, *rows]))
+            firsts = self._leaders or promising[: BACKBONES - 1]
+            rows = list(dict.fromkeys([*firsts, *self.favoured, *promising]))
             backbones = max(len(self._leaders) or BACKBONES, len(firsts) + len(self.favoured))
             aligned = np.array(rows[: max(MOST_ALIGNED, backbones)], np.int32)
             nearness = row_similarities(pool, aligned[:backbones], self.ngrams.index)[:, aligned]
@@ -215,33 +90,38 @@ class ConsensusSearch(Search):
             orders = np.ascontiguousarray(aligned[np.argsort(-nearness, axis=1, kind="stable")])
         else:
             # A witnessed splice is near its inputs, so more backbones and shifts find no others.
-            orders = promising[self._witnesses[promising]][None, :_MOST_WITNESSES]
+            rows = [row for row in promising if self._witnesses[row]]
+            orders = np.array([rows[:_MOST_WITNESSES]], np.int32)
             aligner = aligner if self.model.options.aligner else _monotone(aligner)
         networks = Networks.of_sentences(pool.sentences, pool.copies)
-        placements = aligner.merge(networks, orders, pool.symbols).placements
-        # A scorer may like what few systems wrote.
-        pruning = _PRUNING * (self._is_free and not self._leaders)
-        return Network.of(pool, orders, placements, self.row_weights, pruning)
+        return orders, aligner.merge(networks, orders, pool.symbols).placements
 
     @cached_property
-    def _witnesses(self) -> NDArray[np.bool_]:
+    def aligned(self) -> Network:
+        # A scorer may like what few systems wrote.
+        pruning = _PRUNING * (self._is_free and not self._leaders)
+        return Network.of(self.pool, *self._placed, self.row_weights, pruning)
+
+    @cached_property
+    def _witnesses(self) -> list[bool]:
         """Mark the rows that lend their words to splices."""
-        fits = self.pool.standings < Standing.CLASHING
-        return np.asarray(fits & (self.pool.sentences.lengths <= LONGEST_DIGRESSION))
+        rows = zip(self.pool.standings, self.pool.keys, strict=True)
+        return [own < Standing.CLASHING and len(keys) <= LONGEST_DIGRESSION for own, keys in rows]
 
     @cached_property
     def witnessed(self) -> ArcTable | None:
         if self._is_free:
             return None
-        splices = ArcTable.unweighted([], [False], self.pool.symbols)
-        if self._may_splice:
-            splices = witnessed_splices(self.aligned)
+        if self._may_splice and self._chrf.has_shared_path():
+            splices = witnessed_splices(self.pool, *self._placed)
+        else:
+            splices = no_splices(self.pool)
         return with_sentences(splices, [self._new_majority]) if self._new_majority else splices
 
     @property
     def _may_splice(self) -> bool:
         """Of two writers, one wrote both of any two bigrams, and so the whole sentence."""
-        return self.splices and bool(self._witnesses.sum() > 2)
+        return self.splices and sum(self._witnesses) > 2
 
     @cached_property
     def _new_majority(self) -> list[int]:
@@ -288,10 +168,9 @@ class ConsensusSearch(Search):
             # A letter n-gram that starts in the word before is as likely as the two words are.
             lengths = self.pool.word_lengths
             within = letters_within(lengths)
-            letters = np.column_stack([within, lengths - within, 0 * within])
-            by_item += (
-                weight * self.shares * letters[ngrams.words, np.minimum(ngrams.orders, 3) - 1]
-            )
+            letters = np.zeros((ORDER + 1, len(lengths)))
+            letters[1], letters[2] = within, lengths - within
+            by_item += weight * self.shares * letters[ngrams.orders, ngrams.words]
         totals = np.bincount(ngrams.firsts, by_item * self.shares, size)
         return totals / np.maximum(np.bincount(ngrams.firsts, self.shares, size), 1e-30)
 
@@ -313,15 +192,23 @@ class ConsensusSearch(Search):
 
     def candidates(self, lattice: Lattice, count: int = 1) -> tuple[Sentences, Floats]:
         """Return the shortest paths and then the inputs, with their features."""
+        if self.witnessed is not None and lattice.is_empty:
+            return self._with_inputs(None)
+        paths = super().rank(lattice, count).sentences
+        return self._with_inputs(paths if self.witnessed is None else self._new(paths.sequences()))
+
+    def _new(self, paths: list[list[int]]) -> Sentences | None:
+        """An input must not come back without its own features."""
+        new = [path for path in paths if path not in self.pool.sequences]
+        return Sentences.of(new) if new else None
+
+    def _with_inputs(self, paths: Sentences | None) -> tuple[Sentences, Floats]:
         pool, whole = self.pool, self.pool.whole_rows
         inputs, features = pool.sentences, self.whole_features
         if len(whole) < len(pool.keys):
             inputs, features = Sentences.of([pool.sequences[row] for row in whole]), features[whole]
-        if self.witnessed is not None and lattice.is_empty:
+        if paths is None:
             return inputs, features
-        paths = super().rank(lattice, count).sentences
-        if self.witnessed is not None:  # An input must not come back without its own features.
-            paths = Sentences.of([p for p in paths.sequences() if p not in pool.sequences])
         return paths.followed_by(inputs), np.concatenate((self.features(paths), features))
 
     def rank(self, lattice: Lattice, count: int = 1) -> Ranking:
@@ -330,6 +217,21 @@ class ConsensusSearch(Search):
         if self._steering is not None:
             scores += self.ngrams.index.tally(*sentences, self._steering[:, None])[0][:, 0]
         return Ranking(sentences, scores)
+
+    def rank_outright(self) -> Ranking | None:
+        """Agreement only shortlists the splices, and settles ties between them."""
+        options = self.model.options
+        if self.witnessed is None or self._steering is not None or options.lm or options.grammar:
+            return None
+        if (paths := listed(self.witnessed, self.paths)) is None:
+            return None
+        sentences, features = self._with_inputs(self._new(paths))
+        scores = features @ self._weights
+        values = scores.tolist()
+        least = max(values, default=0) - 1e-9
+        splices = enumerate(values[: len(values) - len(self.pool.whole_rows)])
+        leaders = {sentences.labels[sentences.span(n)].tobytes() for n, v in splices if v > least}
+        return Ranking(sentences, scores) if len(leaders) < 2 else None
 
     def describe(self, labels: Sequence[int]) -> Floats:
         """Mark the words and bigrams, a word by its length."""
@@ -366,10 +268,3 @@ class ConsensusSearch(Search):
         return np.array([known[key] for key in keys]), np.maximum(bigrams[1:], bigrams[:-1])[
             : len(keys)
         ]
-
-    @cached_property
-    def _unknown(self) -> Floats:
-        model = self.model.options.language_model
-        assert model
-        ids = model.word_ids([*self.pool.symbols, "<unk>"])
-        return np.asarray(ids[:-1] == ids[-1], np.float64)

@@ -11,15 +11,9 @@ from fstcomb.fitting.tuning_set import Mask, TuningSet
 from fstcomb.hypotheses.spelling import quick_speller
 from fstcomb.hypotheses.weighting import sample
 from fstcomb.methods.network.estimation import SAFE, balanced
+from fstcomb.methods.network.features import MATCHES, MIXED_LM, SCORES, TER_CONSENSUS, weight_vector
 from fstcomb.methods.network.posterior import models_by_fold
-from fstcomb.methods.network.search import (
-    MATCHES,
-    MIXED_LM,
-    SCORES,
-    TER_CONSENSUS,
-    ConsensusSearch,
-    weight_vector,
-)
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
 from fstcomb.parallel import ordered_map

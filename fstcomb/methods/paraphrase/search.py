@@ -8,7 +8,8 @@ import numpy as np
 from fstcomb.build.bins import NETWORK, WORD, Network
 from fstcomb.formats.annotations.penn import Tree
 from fstcomb.kernels import edit_rate
-from fstcomb.methods.network.search import SCORES, TER_CONSENSUS, ConsensusSearch
+from fstcomb.methods.network.features import SCORES, TER_CONSENSUS
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.methods.paraphrase.backbones import tables_of
 from fstcomb.methods.paraphrase.table import ParaphraseTable
 from fstcomb.model.options import Options
@@ -71,6 +72,9 @@ class ParaphraseSearch(ConsensusSearch):
         if self.witnessed:
             return super().composed()
         return self.agreement(self.network.table(self.network.shares))
+
+    def rank_outright(self) -> None:
+        """Realisations are always sought."""
 
     def realised(self, scorer: Lattice) -> dict[int, Sentences]:
         """Return each backbone's best realisations."""

@@ -5,8 +5,9 @@ from functools import cached_property
 
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.sentence_cuts import Parts
+from fstcomb.methods.network.features import MIXED_LM, SCORES
 from fstcomb.methods.network.method import by_consensus
-from fstcomb.methods.network.search import MIXED_LM, SCORES, ConsensusSearch
+from fstcomb.methods.network.search import ConsensusSearch
 from fstcomb.model.model import Model
 from fstcomb.text.sentences import Floats, Sentences
 

@@ -11,7 +11,7 @@ import fstcomb
 from fstcomb.combining.preparation import prepared
 from fstcomb.formats.memory import segments_of
 from fstcomb.formats.models.arpa import read_arpa
-from fstcomb.methods.network.search import MIXED_LM
+from fstcomb.methods.network.features import MIXED_LM
 from fstcomb.syntax.parsers import english_parser
 
 SENTENCES = {
