@@ -1,0 +1,59 @@
+// Loops over every token of a segment's hypotheses, which are lists of Python strings.
+#include <algorithm>
+
+#include "arrays.hpp"
+
+namespace {
+
+// The dict's value for a key, which is first set to `make()` if there is none.
+template <typename Make>
+nb::handle held(const nb::dict& dict, nb::handle key, Make make) {
+  if (PyObject* value = PyDict_GetItem(dict.ptr(), key.ptr())) return value;
+  const nb::object made = make();
+  dict[key] = made;
+  return made;
+}
+
+nb::tuple number(nb::list rows, nb::dict labels) {
+  nb::list sequences;
+  std::vector<int32_t> flat, offsets{0};
+  for (const nb::handle row : rows) {
+    nb::list sequence;
+    for (const nb::handle key : nb::cast<nb::tuple>(row)) {
+      const nb::handle label = held(labels, key, [&] { return nb::int_(labels.size()); });
+      sequence.append(label), flat.push_back(nb::cast<int32_t>(label));
+    }
+    sequences.append(sequence), offsets.push_back(static_cast<int32_t>(flat.size()));
+  }
+  return nb::make_tuple(sequences, to_numpy(std::move(flat)), to_numpy(std::move(offsets)));
+}
+
+nb::dict uses(nb::list hypotheses, nb::str start) {
+  nb::dict found;
+  for (const nb::handle tokens : hypotheses) {
+    const auto pieces = nb::cast<nb::list>(tokens[0]), keys = nb::cast<nb::list>(tokens[1]);
+    require(pieces.size() == keys.size(), "each key needs a piece");
+    nb::handle before = start;
+    for (size_t at = 0; at < keys.size(); ++at) {
+      const nb::handle piece = PyList_GET_ITEM(pieces.ptr(), at), key = PyList_GET_ITEM(keys.ptr(), at);
+      auto own = nb::borrow<nb::list>(held(found, key, [] { return nb::list(); }));
+      const auto is_same = [&](nb::handle use) {
+        const auto has = [&](int place, nb::handle text) {
+          PyObject* known = PyTuple_GET_ITEM(use.ptr(), place);
+          return known == text.ptr() || PyObject_RichCompareBool(known, text.ptr(), Py_EQ) > 0;
+        };
+        return has(1, before) && has(0, piece);
+      };
+      if (std::none_of(own.begin(), own.end(), is_same)) own.append(nb::make_tuple(piece, before));
+      before = key;
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+NB_MODULE(numbering, module) {
+  module.def("number", &number);
+  module.def("uses", &uses);
+}
