@@ -20,6 +20,7 @@ from fstcomb.text.sentences import Sentences
 ALIGNERS = ("monotone", "terp", "itg")
 """In the order in which the kernel numbers them."""
 _PRECISION = 1000  # The kernel counts in whole thousandths, so that ties are exact.
+_NONE_ALIKE = np.empty((0, 3), np.int32)
 NO_TIMES = np.empty((0, 2), np.float32)
 
 
@@ -125,6 +126,8 @@ class Aligner:
 
     def _alike(self, symbols: Sequence[str]) -> NDArray[np.int32]:
         """Return rows of two labels and the cost of pairing them."""
+        if not (self.lang or self.wordnet):
+            return _NONE_ALIKE
         costs: dict[tuple[int, int], float] = {}
         for cost, classes in (
             (self.costs.stem, self.lang and stems(self.lang)),

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.model.model import Model
 from fstcomb.model.scored import qualities
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.segments import Hypothesis
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import ArcTable

@@ -1,7 +1,6 @@
 """One segment as the builders take it: cut into parts, each with its search and its rules."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from fstcomb.errors import InputError
 from fstcomb.formats.memory import corpus_of
 from fstcomb.hypotheses.pool import Tokenized, gather
 from fstcomb.model.model import Model
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.segments import Segment
 from fstcomb.text.symbols import CUT, EPSILON
 from fstcomb.text.tokens import Tokens, tokenize

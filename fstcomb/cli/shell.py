@@ -40,7 +40,7 @@ class CommandGroup(click.Group):
         # Work is shared among processes, so BLAS threads would only spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Little that we make has cycles, and the usual threshold spends a tenth of the time here.
-        gc.set_threshold(50_000)
+        gc.set_threshold(200_000)
         home = self._homes.get(cmd_name)
         module = importlib.import_module(f"fstcomb.cli.{self._prefix}{home or cmd_name}")
         command: click.Command = getattr(module, cmd_name if home else "command")

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
-from functools import cached_property, lru_cache
-from itertools import chain, pairwise
+from functools import lru_cache
+from itertools import pairwise
 from statistics import median_low
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from fstcomb.errors import InputError
 from fstcomb.hypotheses.screening import strays
 from fstcomb.hypotheses.screening_cuts import answers
+from fstcomb.kernels import numbering
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.limits import MOST_CHARACTERS, MOST_TOKENS, is_far_too_long
 from fstcomb.text.results import NO_ANSWER, RUNAWAY
 from fstcomb.text.segments import Hypothesis, Segment
@@ -67,14 +69,14 @@ class Pool:
         self.rows = (
             [self.row_of[keys] for keys in written] if merge else list(range(len(hypotheses)))
         )
-        self.symbols = list(dict.fromkeys(chain([EPSILON], *self.keys)))
-        self.labels = dict(zip(self.symbols, range(len(self.symbols)), strict=True))
-        self.sequences = [list(map(self.labels.__getitem__, keys)) for keys in self.keys]
-        self.sentences = Sentences.of(self.sequences)
+        self._row_array = np.array(self.rows, np.intp)
+        self.labels = {EPSILON: 0}
+        self.sequences, labels, offsets = numbering.number(self.keys, self.labels)
+        self.symbols, self.sentences = list(self.labels), Sentences(labels, offsets)
 
     @cached_property
     def copies(self) -> NDArray[np.int32]:
-        return np.bincount(self.rows).astype(np.int32)
+        return np.bincount(self._row_array).astype(np.int32)
 
     @cached_property
     def standings(self) -> list[Standing]:
@@ -113,7 +115,7 @@ class Pool:
     def by_row(
         self, hypothesis_values: Sequence[float] | NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        return np.bincount(self.rows, hypothesis_values).astype(np.float64, copy=False)
+        return cast("NDArray[np.float64]", np.bincount(self._row_array, hypothesis_values))
 
     def written_by(self, system: str | None) -> tuple[list[int], list[str]]:
         """Return the labels and pieces of a system's first hypothesis. None is any system."""

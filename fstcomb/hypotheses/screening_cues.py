@@ -37,7 +37,7 @@ def width(text: str) -> int:
 
 def declines(text: str) -> bool:
     opening = text[:200].lower()
-    return bool(cue("inability").search(opening) and cue("service").search(opening))
+    return bool(cue("service").search(opening) and cue("inability").search(opening))
 
 
 def script_of(keys: Iterable[str]) -> str | None:

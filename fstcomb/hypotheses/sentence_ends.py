@@ -3,7 +3,8 @@
 import tomllib
 from bisect import bisect_right
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, count
+from operator import not_
 
 import regex
 
@@ -28,12 +29,12 @@ def sentence_ends(tokens: Tokens) -> list[int]:
     pieces, keys, _ = tokens
     ends: list[int] = []
     opened: list[tuple[str, int]] = []
-    roles = list(map(_role, keys))
     has_lines = "\n" in "".join(pieces)
-    for at in range(len(keys)) if has_lines else compress(range(len(keys)), roles):
+    marks = compress(count(), map(not_, map(str.isalpha, keys)))
+    for at in range(len(keys)) if has_lines else marks:
         if has_lines and at and "\n" in pieces[at] and at not in ends[-1:]:
             ends.append(at)
-        if not (role := roles[at]):
+        if not (role := _role(keys[at])):
             continue
         if role[0] == _OPENS:
             opened.append((role[1], at))
@@ -62,9 +63,9 @@ def _end_after(tokens: Tokens, stop: int) -> list[int]:
     """Return the gap after a stop and what it closes, if a sentence starts there."""
     pieces, keys, _ = tokens
     gap = stop + 1
-    while gap < len(keys) and _trails(pieces[gap], keys[gap]):
+    while gap < len(keys) and not keys[gap].isalpha() and _trails(pieces[gap], keys[gap]):
         gap += 1
-    if not stop or gap == len(keys) or not _OPENING.match(keys[gap]):
+    if not stop or gap == len(keys) or not (keys[gap].isalpha() or _OPENING.match(keys[gap])):
         return []
     word = pieces[gap].lstrip()
     is_spaced = word != pieces[gap] or not pieces[stop].isascii() or is_unspaced(keys[gap])
@@ -76,10 +77,15 @@ def _end_after(tokens: Tokens, stop: int) -> list[int]:
             return []
         # A capital proves little after what may be an initial or an ordinal, unless the same
         # hypothesis writes that word small elsewhere.
-        is_common = word[0].isupper() and f" {keys[gap]}" in pieces[max(gap - 300, 0) : gap + 300]
-        if _SHORTENED.fullmatch(before) and not is_common:
-            return []
+        if _may_be_shortened(before):
+            nearby = pieces[max(gap - 300, 0) : gap + 300]
+            return [gap] if word[0].isupper() and f" {keys[gap]}" in nearby else []
     return [gap]
+
+
+@lru_cache(1000)
+def _may_be_shortened(word: str) -> bool:
+    return _SHORTENED.fullmatch(word) is not None
 
 
 def _trails(piece: str, key: str) -> bool:

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, cached_property, lru_cache
-from itertools import chain, pairwise
+from functools import cache, lru_cache
+from itertools import pairwise
 
 import regex
 
 from fstcomb.hypotheses.pool import Pool
+from fstcomb.kernels import numbering
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.marks import OPENER_OF, PAIRS, SENTENCE_ENDS
 from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.tokens import (
@@ -25,8 +27,6 @@ START = ""
 """The key before the first word."""
 Witness = tuple[int, int]
 """A hypothesis of the pool, and the position of one of its tokens."""
-_Use = tuple[str, str, str]
-"""A key, a way to write it, and the key before it."""
 
 JOINERS = frozenset("-‐'.,:/")
 """The keys that can make one word of two, when there is no space on either side."""
@@ -52,26 +52,23 @@ class Speller:
         self._tokens = [hypothesis.tokens for hypothesis in pool.hypotheses]
         self._shares = [hypothesis.share for hypothesis in pool.hypotheses]
         self._weights, self._style = weights, style
-        written = (zip(t.keys, t.pieces, [START, *t.keys], strict=False) for t in self._tokens)
-        self._uses: dict[str, list[_Use]] = defaultdict(list)
-        for use in dict.fromkeys(chain.from_iterable(written)):
-            self._uses[use[0]].append(use)
+        self._uses = numbering.uses(self._tokens, START)
         self._pair_styles: dict[str, tuple[dict[str, str], set[int]]] = {}
 
     def forms(self, key: str) -> list[str]:
         """Return each way in which the key was written, with the white space before it."""
-        return list(dict.fromkeys([piece for _, piece, _ in self._uses[key]]))
+        return list(dict.fromkeys([piece for piece, _ in self._uses[key]]))
 
     def _after(self, previous: str, key: str) -> list[str]:
         """Return each way in which the key was written after another."""
-        return [piece for _, piece, before in self._uses[key] if before == previous]
+        return [piece for piece, before in self._uses.get(key, ()) if before == previous]
 
     def spell(
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         """Return the piece to write: the white space, and the word."""
         uses = self._uses[key]
-        _, piece, before = uses[0]
+        piece, before = uses[0]
         if before != previous or len(uses) > 1 or key in _PAIR_OF:
             piece = self._undisputed(previous, key) or self._voted(previous, key, aligned)
         return piece if piece.isprintable() else self.without_quirks(previous, key, piece)
@@ -119,7 +116,7 @@ class Speller:
         if len(pieces := self._after(previous, key)) != 1:
             return None
         piece, is_pair = pieces[0], key in _PAIR_OF
-        rivals = [(form, before) for _, form, before in self._uses[key] if form != piece]
+        rivals = [(form, before) for form, before in self._uses[key] if form != piece]
         if not rivals and not is_pair:
             return piece
         initial, (space, word) = _starts_sentence(previous), split_piece(piece)

@@ -1,6 +1,4 @@
 // Loops over every token of a segment's hypotheses, which are lists of Python strings.
-#include <algorithm>
-
 #include "arrays.hpp"
 
 namespace {
@@ -28,6 +26,10 @@ nb::tuple number(nb::list rows, nb::dict labels) {
   return nb::make_tuple(sequences, to_numpy(std::move(flat)), to_numpy(std::move(offsets)));
 }
 
+bool holds(nb::handle tuple, int place, nb::handle text) {
+  return PyObject_RichCompareBool(PyTuple_GET_ITEM(tuple.ptr(), place), text.ptr(), Py_EQ) > 0;
+}
+
 nb::dict uses(nb::list hypotheses, nb::str start) {
   nb::dict found;
   for (const nb::handle tokens : hypotheses) {
@@ -37,14 +39,10 @@ nb::dict uses(nb::list hypotheses, nb::str start) {
     for (size_t at = 0; at < keys.size(); ++at) {
       const nb::handle piece = PyList_GET_ITEM(pieces.ptr(), at), key = PyList_GET_ITEM(keys.ptr(), at);
       auto own = nb::borrow<nb::list>(held(found, key, [] { return nb::list(); }));
-      const auto is_same = [&](nb::handle use) {
-        const auto has = [&](int place, nb::handle text) {
-          PyObject* known = PyTuple_GET_ITEM(use.ptr(), place);
-          return known == text.ptr() || PyObject_RichCompareBool(known, text.ptr(), Py_EQ) > 0;
-        };
-        return has(1, before) && has(0, piece);
-      };
-      if (std::none_of(own.begin(), own.end(), is_same)) own.append(nb::make_tuple(piece, before));
+      bool is_known = false;
+      for (const nb::handle use : own)
+        if ((is_known = holds(use, 1, before) && holds(use, 0, piece))) break;
+      if (!is_known) own.append(nb::make_tuple(piece, before));
       before = key;
     }
   }

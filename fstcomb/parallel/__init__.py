@@ -4,10 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
+from functools import cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from fstcomb.errors import InputError, warn
 from fstcomb.parallel.crew import Cluster, Crew
@@ -50,9 +51,15 @@ def ordered_map(
         yield from _in_order(crew(function, len(head)), chain(head, batches))
         return
     # One BLAS thread, as in the workers, so that sums round alike at any number of jobs.
-    with threadpool_limits(1):
+    with _thread_pools().limit(limits=1):
         for batch in chain(head, batches):
             yield from map(function, batch)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding them takes longer than combining a segment."""
+    return ThreadpoolController()
 
 
 def chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:

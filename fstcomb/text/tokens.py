@@ -4,6 +4,7 @@ import html
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import regex
@@ -60,10 +61,8 @@ def tokenize(line: str) -> Tokens:
         pieces, keys = _cut_around(body, whole)
     elif is_printable and not ("<" in body or "{" in body or "  " in " " + body):
         # Most lines are words between single spaces, and most words have been seen before.
-        pieces, keys = [], []
-        for own_pieces, own_keys in map(_CHUNKS.__getitem__, body.split(" ")):
-            pieces += own_pieces
-            keys += own_keys
+        both = list(chain.from_iterable(map(_CHUNKS.__getitem__, body.split(" "))))
+        pieces, keys = both[::2], both[1::2]
         pieces[:1] = [piece[1:] for piece in pieces[:1]]
     else:
         pieces, keys = _cut(body)
@@ -121,18 +120,20 @@ class _KeyCache(dict[str, str]):
         return key
 
 
-class _ChunkCache(dict[str, tuple[list[str], list[str]]]):
-    def __missing__(self, chunk: str) -> tuple[list[str], list[str]]:
+class _ChunkCache(dict[str, tuple[str, ...]]):
+    """The pieces and keys, in turns, of what stands between two spaces."""
+
+    def __missing__(self, chunk: str) -> tuple[str, ...]:
         if len(self) > _MOST_CACHED:
             self.clear()
         # A word in Latin letters, perhaps with a stop, needs no pattern.
         word = chunk[:-1] if chunk[-1:] in _STOPS else chunk
         if not (word.isalpha() and (word.isascii() or max(word) <= "ž")):
-            tokens = _cut(" " + chunk)
+            tokens = tuple(chain.from_iterable(zip(*_cut(" " + chunk), strict=True)))
         elif word is chunk:
-            tokens = [" " + word], [word.lower() if word.isascii() else _KEYS[word]]
+            tokens = " " + word, word.lower() if word.isascii() else _KEYS[word]
         else:
-            tokens = [*self[word][0], chunk[-1]], [*self[word][1], chunk[-1]]
+            tokens = *self[word], chunk[-1], chunk[-1]
         if len(chunk) < 40:
             self[chunk] = tokens
         return tokens

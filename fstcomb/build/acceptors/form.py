@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, filterfalse
 from typing import NamedTuple
 
 from fstcomb.build.acceptors.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
@@ -41,7 +41,11 @@ def form_rules(
     votes = pool.plain_votes.tolist()
     if faithful:
         votes = [vote * (row in faithful) for row, vote in enumerate(votes)]
-    roles = {label: role for label, role in enumerate(map(_role, pool.symbols)) if role and label}
+    roles = {
+        pool.labels[key]: role
+        for key in filterfalse(str.isalpha, pool.symbols[1:])
+        if (role := _role(key))
+    }
     firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
     form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
 

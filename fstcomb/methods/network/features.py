@@ -1,7 +1,6 @@
 """The features by which a candidate is scored against its segment's hypotheses."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fstcomb.hypotheses.pool import Standing, Tokenized
 from fstcomb.methods.network.chrf import CHRF, MEASURES, Chrf
 from fstcomb.methods.network.evidence import FEATURES, ORDER, Ngrams
 from fstcomb.model.model import Model
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.tuning.perceptron import Features
 

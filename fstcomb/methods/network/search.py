@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Self
 
@@ -24,6 +24,7 @@ from fstcomb.methods.network.evidence import ORDER
 from fstcomb.methods.network.features import MATCHES, SCORES, FeatureSearch, weight_vector
 from fstcomb.model.model import Model
 from fstcomb.model.options import Options
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.segments import Hypothesis
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.wfst.arcs import SOURCE, ArcTable
@@ -225,10 +226,12 @@ class ConsensusSearch(FeatureSearch):
             return None
         if (paths := listed(self.witnessed, self.paths)) is None:
             return None
-        sentences, features = self._with_inputs(self._new(paths))
+        sentences, features = self._with_inputs(new := self._new(paths))
         scores = features @ self._weights
+        if new is None:
+            return Ranking(sentences, scores)
         values = scores.tolist()
-        least = max(values, default=0) - 1e-9
+        least = max(values) - 1e-9
         splices = enumerate(values[: len(values) - len(self.pool.whole_rows)])
         leaders = {sentences.labels[sentences.span(n)].tobytes() for n, v in splices if v > least}
         return Ranking(sentences, scores) if len(leaders) < 2 else None
