@@ -68,7 +68,8 @@ def _in_order(readers: list[_Reader], value: Any) -> tuple[Any, ...]:
 
 def _record(kind: Any, fields: dict[str, _Reader], value: Any) -> Any:
     if isinstance(value, list) and issubclass(kind, tuple):
-        return kind(*_in_order(list(fields.values()), value))
+        # Fields with defaults may be missing at the end, and the tuple refuses any other gap.
+        return kind(*_in_order(list(fields.values())[: len(value)], value))
     if strangers := _expect(dict, value).keys() - fields:
         raise TypeError(f"there is no field {min(strangers)!r:.40}")
     return kind(**{name: fields[name](each) for name, each in value.items()})
