@@ -1,31 +1,37 @@
 """The speed and memory of combine and tune, each as a ratio within one run.
 
-Usage: python tools/benchmark_speed.py [selection] [start] [jobs] [lines] [tables] [hypotheses]
-[length] [constraints] [tuning]
+Usage: python tools/benchmark_speed.py [selection] [call] [start] [jobs] [lines] [scores] [tables]
+[hypotheses] [length] [constraints] [tuning]
 
-Every figure is of a whole process, and the best of three. Times are processor time, but for jobs.
+Every figure but "call" is of a whole process. Times are processor time, but for jobs.
 """
 
 import json
+import os
 import random
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 from pathlib import Path
+from statistics import median
 
 from processes import FSTCOMB, Run, measured, quickest
 from public_data import Split
+from runs import FIVE, system_files
 
 SELECTION = """
 import sys
-from fastchrf import pairwise_chrf
-files = (open(path, encoding="utf-8", newline="\\n") for path in sys.argv[1:])
+import fastchrf
+kind, *paths = sys.argv[1:]
+files = (open(path, encoding="utf-8", newline="\\n") for path in paths)
 systems = [file.read().split("\\n")[:-1] for file in files]
 segments = list(map(list, zip(*systems)))
-for texts, table in zip(segments, pairwise_chrf(segments, segments)):
-    print(max(zip(map(sum, table), texts))[1])
+for texts, scores in zip(segments, getattr(fastchrf, kind)(segments, segments)):
+    print(max(zip(map(sum, scores) if kind == "pairwise_chrf" else scores, texts))[1])
 """
+PEERS = ("aggregate_chrf", "pairwise_chrf")
 MAIN = Split("wmt22-de-en", "test")
 
 Row = tuple[str, float, str]
@@ -52,10 +58,36 @@ def repeated(folder: Path, count: int) -> Path:
 
 
 def selection(_: Path) -> Iterator[Row]:
-    for task in ("wmt22-de-en", "wmt11-de-en", "wmt24-en-de"):
-        files = Split(task, "test").system_files
-        runs = quickest(combine(*files), (sys.executable, "-c", SELECTION, *files))
-        yield times(f"{task}, against `fastchrf.pairwise_chrf` selection", *runs)
+    for task, label in {
+        "wmt22-de-en": "sentences from 9 systems",
+        FIVE: "paragraphs from five engines",
+        "wmt24-en-de": "paragraphs from 26 systems",
+    }.items():
+        files = system_files(task, "test")
+        peers = {name: (sys.executable, "-c", SELECTION, name, *files) for name in PEERS}
+        faster = min(peers, key=lambda name: measured(*peers[name]))
+        runs = quickest(combine(*files), peers[faster], rounds=5)
+        yield times(f"{label}, against `{faster}`", *runs)
+
+
+def call(_: Path) -> Iterator[Row]:
+    """Each call has new text: eight systems' translations of a line, of about 25 words."""
+    from fastchrf import aggregate_chrf
+
+    import fstcomb
+
+    segments = zip(*list(MAIN.systems().values())[:8], strict=True)
+    seconds: tuple[list[float], list[float]] = [], []
+    for texts in (list(s) for s in segments if 22 <= len(" ".join(s).split()) / 8 <= 28):
+        start = time.process_time()
+        fstcomb.combine([[texts]])
+        middle = time.process_time()
+        aggregate_chrf([texts], [texts])
+        seconds[0].append(middle - start)
+        seconds[1].append(time.process_time() - middle)
+    ours, theirs = (1000 * median(own) for own in seconds)
+    detail = f"{ours:.1f} ms against {theirs:.1f} ms, the medians of {len(seconds[0])} calls"
+    yield "a library call on 8 samples of 25 words, against `aggregate_chrf`", ours / theirs, detail
 
 
 def start(_: Path) -> Iterator[Row]:
@@ -74,6 +106,19 @@ def jobs(folder: Path) -> Iterator[Row]:
 def lines(folder: Path) -> Iterator[Row]:
     many, few = (measured(*combine(repeated(folder, count))) for count in (20_000, 2000))
     yield times("20,000 lines against 2,000", many, few)
+    yield "the same, in memory", many.megabytes / few.megabytes, f"against {few.megabytes:.0f} MB"
+
+
+def scores(folder: Path) -> Iterator[Row]:
+    def scored(count: int) -> Run:
+        corpus, chance, path = repeated(folder, count), random.Random(0), folder / f"{count}.tsv"
+        names = sorted(file.stem for file in corpus.iterdir())
+        rows = ([f"{chance.random():.3f}" for _ in names] for _ in range(count))
+        path.write_text("".join("\t".join(row) + "\n" for row in (names, *rows)), "utf-8")
+        return measured(*combine(corpus, "--scores", path))
+
+    many, few = scored(20_000), scored(2000)
+    yield times("20,000 lines with `--scores` against 2,000", many, few)
     yield "the same, in memory", many.megabytes / few.megabytes, f"against {few.megabytes:.0f} MB"
 
 
@@ -150,7 +195,9 @@ def tuning(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    parts = [selection, start, jobs, lines, tables, hypotheses, length, constraints, tuning]
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    parts = [selection, call, start, jobs, lines, scores, tables]
+    parts += [hypotheses, length, constraints, tuning]
     chosen = [part for part in parts if part.__name__ in sys.argv[1:] or not sys.argv[1:]]
     if len(chosen) < len(sys.argv[1:]):
         raise SystemExit(__doc__)

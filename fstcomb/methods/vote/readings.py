@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstcomb.methods.vote.forks import Fork, Keys, Branch, Span
+from fstcomb.methods.vote.forks import Branch, Fork, Keys, Span
 from fstcomb.methods.vote.forms import CommonForm
 from fstcomb.methods.vote.punctuation import gap_costs
 from fstcomb.text.sentences import Floats
