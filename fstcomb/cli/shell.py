@@ -1,5 +1,6 @@
 """How commands are found, and how they end."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -41,6 +42,7 @@ class CommandGroup(click.Group):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Little that we make has cycles, and the usual threshold spends a tenth of the time here.
         gc.set_threshold(200_000)
+        atexit.register(gc.freeze)  # Nor need Python look for cycles as it leaves.
         home = self._homes.get(cmd_name)
         module = importlib.import_module(f"fstcomb.cli.{self._prefix}{home or cmd_name}")
         command: click.Command = getattr(module, cmd_name if home else "command")

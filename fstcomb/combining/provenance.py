@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from itertools import compress
 from math import isfinite
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from fstcomb.align.aligner import Networks
 from fstcomb.build.search import Search
 from fstcomb.hypotheses.pool import Tokenized
-from fstcomb.hypotheses.spelling import START, Witness, is_plain
+from fstcomb.hypotheses.spelling import Witness, is_plain
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.results import Alternative, Word
 from fstcomb.text.sentences import Floats, Sentences
 from fstcomb.text.tokens import split_piece
@@ -54,11 +55,7 @@ class Output:
         if pieces is None and is_plain(search.pool):
             pieces = [self.keys[0], *(" " + key for key in self.keys[1:])]
         elif pieces is None:
-            contexts = enumerate(zip([START, *self.keys], self.keys, strict=False))
-            spell = search.speller.spell
-            pieces = [
-                spell(before, key, partial(self._witnesses, at)) for at, (before, key) in contexts
-            ]
+            pieces = search.speller.spell_all(self.keys, self._witnesses)
         self.pieces = pieces
 
     @property
@@ -96,10 +93,10 @@ class Output:
                 for p, label in zip(places, self.labels, strict=True)
             ]
             spare = defaultdict(list)
-            for position in sorted(
-                set(range(len(sequence))) - set(np.compress(matched, places).tolist())
-            ):
-                spare[sequence[position]].append(position)
+            taken = set(compress(places, matched))
+            for position, label in enumerate(sequence):
+                if position not in taken:
+                    spare[label].append(position)
             for at, label in enumerate(self.labels):
                 if not matched[at] and spare.get(label):
                     position = spare[label].pop(0)
@@ -125,9 +122,8 @@ class Output:
         nearby = np.convolve(padded, np.full(2 * _NEAR + 1, 1 / (2 * _NEAR + 1)), "valid")
         pool = self.search.pool
         holds = np.zeros((len(pool.keys), len(pool.symbols)), bool)
-        holds[np.arange(len(pool.keys)).repeat(pool.sentences.lengths), pool.sentences.labels] = (
-            True
-        )
+        owners = np.arange(len(pool.keys)).repeat(pool.sentences.lengths)
+        holds[owners, pool.sentences.labels] = True
         anywhere = self.search.row_weights @ holds[:, self.labels]
         logits = np.log(odds / (1 - odds))
         return np.column_stack([np.ones(len(shares)), *logits, shares, nearby, anywhere])
@@ -136,11 +132,12 @@ class Output:
         confidences = logistic(
             self.word_features @ [coefficients.get(name, 0) for name in WORD_FEATURES]
         )
-        pool = self.search.pool
+        pool, credited = self.search.pool, self.credited
+        is_timed = any(hypothesis.timings for hypothesis in pool.hypotheses)
         for at, column in enumerate(self._aligned_labels.T.tolist()):
             groups = defaultdict(list)
             for hypothesis, row in enumerate(pool.rows):
-                groups[column[row]].append((hypothesis, self.credited[row][at]))
+                groups[column[row]].append((hypothesis, credited[row][at]))
             label = self.labels[at]
             writers = groups.pop(label, None) or [
                 (hypothesis, pool.sequences[row].index(label))
@@ -149,7 +146,7 @@ class Output:
             ]
             alternatives = sorted(map(self._alternative, groups.values()), key=lambda a: -a.share)
             space, text = split_piece(self.pieces[at])
-            start, duration = self._timing(writers)
+            start, duration = self._timing(writers) if is_timed else (None, None)
             yield Word(
                 text=text,
                 space=space,
@@ -174,16 +171,19 @@ class Output:
             yield AlignedHypothesis(hypothesis.system, pieces, links, matches, score)
 
     def _systems(self, witnesses: Sequence[Witness]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.search.pool.hypotheses[m].system for m, _ in witnesses))
+        hypotheses = self.search.pool.hypotheses
+        return tuple({hypotheses[m].system: None for m, _ in witnesses})
 
     def _alternative(self, witnesses: Sequence[Witness]) -> Alternative:
         hypothesis, position = witnesses[0]
         pieces = self.search.pool.hypotheses[hypothesis].tokens.pieces
-        share = sum(self.search.hypothesis_weights[hypothesis] for hypothesis, _ in witnesses)
+        share = sum([self._votes[hypothesis] for hypothesis, _ in witnesses])
         text = "" if position < 0 else split_piece(pieces[position])[1]
-        return Alternative(
-            text=text, systems=self._systems(witnesses), share=round(float(share), 4)
-        )
+        return Alternative(text=text, systems=self._systems(witnesses), share=round(share, 4))
+
+    @cached_property
+    def _votes(self) -> list[float]:
+        return list(self.search.hypothesis_weights.tolist())
 
     def _timing(self, writers: Sequence[Witness]) -> tuple[float | None, float | None]:
         hypotheses = self.search.pool.hypotheses

@@ -3,11 +3,10 @@
 import tomllib
 from bisect import bisect_right
 from functools import lru_cache
-from itertools import compress, count
-from operator import not_
 
 import regex
 
+from fstcomb.kernels import numbering
 from fstcomb.resources import resource
 from fstcomb.text.marks import OPENER_OF, PAIRS, TAG
 from fstcomb.text.spans import is_message_head, is_selector
@@ -30,8 +29,7 @@ def sentence_ends(tokens: Tokens) -> list[int]:
     ends: list[int] = []
     opened: list[tuple[str, int]] = []
     has_lines = "\n" in "".join(pieces)
-    marks = compress(count(), map(not_, map(str.isalpha, keys)))
-    for at in range(len(keys)) if has_lines else marks:
+    for at in range(len(keys)) if has_lines else numbering.marks(keys):
         if has_lines and at and "\n" in pieces[at] and at not in ends[-1:]:
             ends.append(at)
         if not (role := _role(keys[at])):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 
 import regex
@@ -67,11 +67,21 @@ class Speller:
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         """Return the piece to write: the white space, and the word."""
-        uses = self._uses[key]
-        piece, before = uses[0]
-        if before != previous or len(uses) > 1 or key in _PAIR_OF:
-            piece = self._undisputed(previous, key) or self._voted(previous, key, aligned)
+        piece = self._undisputed(previous, key) or self._voted(previous, key, aligned)
         return piece if piece.isprintable() else self.without_quirks(previous, key, piece)
+
+    def spell_all(
+        self, keys: Sequence[str], aligned: Callable[[int], Sequence[Witness]]
+    ) -> list[str]:
+        """Spell a sentence, given the witnesses of the word at each place."""
+        pieces, previous = [], START
+        for at, key in enumerate(keys):
+            (piece, before), *others = self._uses[key]
+            if others or before != previous or key in _PAIR_OF or not piece.isprintable():
+                piece = self.spell(previous, key, partial(aligned, at))
+            pieces.append(piece)
+            previous = key
+        return pieces
 
     def may_touch(self, previous: str, key: str) -> bool:
         """Tell whether two keys can be spelled with no space between them, in any alignment."""
@@ -113,10 +123,11 @@ class Speller:
 
     def _undisputed(self, previous: str, key: str) -> str | None:
         """Return the piece that any witnesses would vote for, if there is one."""
-        if len(pieces := self._after(previous, key)) != 1:
+        uses, is_pair = self._uses[key], key in _PAIR_OF
+        if len(pieces := [piece for piece, before in uses if before == previous]) != 1:
             return None
-        piece, is_pair = pieces[0], key in _PAIR_OF
-        rivals = [(form, before) for form, before in self._uses[key] if form != piece]
+        [piece] = pieces
+        rivals = [use for use in uses if use[0] != piece]
         if not rivals and not is_pair:
             return piece
         initial, (space, word) = _starts_sentence(previous), split_piece(piece)

@@ -12,6 +12,28 @@ nb::handle held(const nb::dict& dict, nb::handle key, Make make) {
   return made;
 }
 
+nb::tuple gather(nb::list chunks, nb::dict known) {
+  nb::list pieces, keys;
+  for (const nb::handle chunk : chunks) {
+    PyObject* found = PyDict_GetItem(known.ptr(), chunk.ptr());
+    const auto both = nb::cast<nb::tuple>(found ? nb::borrow(found) : known.attr("__missing__")(chunk));
+    for (size_t at = 0; at < both.size(); ++at) (at % 2 ? keys : pieces).append(nb::handle(PyTuple_GET_ITEM(both.ptr(), at)));
+  }
+  return nb::make_tuple(pieces, keys);
+}
+
+nb::list marks(nb::list keys) {
+  nb::list places;
+  for (size_t at = 0; at < keys.size(); ++at) {
+    PyObject* key = PyList_GET_ITEM(keys.ptr(), at);
+    require(PyUnicode_Check(key), "a key is a string");
+    const auto is_letter = [&](Py_ssize_t at) { return Py_UNICODE_ISALPHA(PyUnicode_READ_CHAR(key, at)); };
+    const Py_ssize_t length = PyUnicode_GET_LENGTH(key);
+    if (!length || !is_letter(0) || !is_letter(length - 1)) places.append(at);
+  }
+  return places;
+}
+
 nb::tuple number(nb::list rows, nb::dict labels) {
   nb::list sequences;
   std::vector<int32_t> flat, offsets{0};
@@ -52,6 +74,8 @@ nb::dict uses(nb::list hypotheses, nb::str start) {
 }  // namespace
 
 NB_MODULE(numbering, module) {
+  module.def("gather", &gather);
+  module.def("marks", &marks);
   module.def("number", &number);
   module.def("uses", &uses);
 }

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import regex
 
+from fstcomb.kernels import numbering
 from fstcomb.text.marks import PLACEHOLDER
 from fstcomb.text.spans import Span, is_message_head, is_selector, spans
 from fstcomb.text.symbols import escape
@@ -61,9 +62,9 @@ def tokenize(line: str) -> Tokens:
         pieces, keys = _cut_around(body, whole)
     elif is_printable and not ("<" in body or "{" in body or "  " in " " + body):
         # Most lines are words between single spaces, and most words have been seen before.
-        both = list(chain.from_iterable(map(_CHUNKS.__getitem__, body.split(" "))))
-        pieces, keys = both[::2], both[1::2]
-        pieces[:1] = [piece[1:] for piece in pieces[:1]]
+        pieces, keys = numbering.gather(body.split(" "), _CHUNKS)
+        if pieces:
+            pieces[0] = pieces[0][1:]
     else:
         pieces, keys = _cut(body)
     if '"' in keys:

@@ -9,7 +9,6 @@ from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
-import pynini
 import pywrapfst
 
 from fstcomb.errors import InputError
@@ -104,6 +103,8 @@ class Lattice:
     @property
     def fst(self) -> Any:
         """A copy as a ``pynini.Fst``, with its symbol tables."""
+        import pynini  # Slow to import, and OpenFst itself needs none of it.
+
         return pynini.Fst.from_pywrapfst(to_openfst(self))
 
     @property

@@ -12,7 +12,7 @@ import fstcomb
 from fstcomb import InputError, Lattice
 from fstcomb.hypotheses.pool import Pool, Tokenized
 from fstcomb.hypotheses.sentence_ends import sentence_ends
-from fstcomb.methods.network.chrf import Chrf
+from fstcomb.methods.network.chrf import MeanChrf
 from fstcomb.text.tokens import tokenize
 from tests.conftest import ROOT
 
@@ -224,7 +224,7 @@ def test_select_returns_one_input_at_any_length():
 @given(st.lists(lines.filter(lambda line: len(line) > 8), min_size=2, max_size=2))
 def test_the_score_against_one_hypothesis_is_sacrebleus_chrf(texts):
     pool = Pool([Tokenized(str(n), 1.0, tokenize(t)) for n, t in enumerate(texts)], merge=False)
-    chrf = Chrf(pool, pool.by_row([1.0, 0.0]))
+    chrf = MeanChrf(pool, pool.by_row([1.0, 0.0]))
     expected = CHRF().sentence_score(texts[1], texts[:1]).score
     assert 100 * chrf.measure(pool.sentences)[1, 0] / chrf.letters == pytest.approx(
         expected, abs=0.01

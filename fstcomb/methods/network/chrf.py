@@ -19,7 +19,7 @@ LETTER_COST = _USUAL_CHRF / (1 + _RECALL)
 _WITHIN: Floats = np.maximum(np.arange(LONGEST_WORD + 1)[:, None] - range(_ORDER), 0).mean(axis=1)
 
 
-class Chrf:
+class MeanChrf:
     def __init__(self, pool: Pool, row_weights: Floats) -> None:
         spellings = " ".join(["", *pool.symbols[1:], ""]).encode("utf-32-le")
         self._kernel = Consensus(spellings, *pool.sentences, row_weights, pool.plain_shares)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fstcomb.hypotheses.pool import Pool, Tokenized, shares
 from fstcomb.hypotheses.weighting import agreement_weights, pairwise_agreement, sample
-from fstcomb.methods.network.chrf import CHRF, MEASURES, Chrf
+from fstcomb.methods.network.chrf import CHRF, MEASURES, MeanChrf
 from fstcomb.methods.network.evidence import ORDER
 from fstcomb.methods.network.features import MATCHES, MIXED_LM, SCORES, weight_vector
 from fstcomb.methods.network.search import ConsensusSearch
@@ -121,7 +121,7 @@ def _completeness(
     leads = defaultdict(list)
     for hypotheses in sampled if len(sampled) >= _PRIOR_SEGMENTS else ():
         pool = Pool(hypotheses)
-        chrf = Chrf(pool, pool.by_row(shares(hypotheses, weights)))
+        chrf = MeanChrf(pool, pool.by_row(shares(hypotheses, weights)))
         recalls = chrf.measure(pool.sentences)[pool.rows, MEASURES.index("recall")] / chrf.letters
         for hypothesis, lead in zip(hypotheses, (recalls - recalls.mean()).tolist(), strict=True):
             leads[hypothesis.system].append(lead)

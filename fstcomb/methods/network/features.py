@@ -6,7 +6,7 @@ import numpy as np
 
 from fstcomb.build.search import Search
 from fstcomb.hypotheses.pool import Standing, Tokenized
-from fstcomb.methods.network.chrf import CHRF, MEASURES, Chrf
+from fstcomb.methods.network.chrf import CHRF, MEASURES, MeanChrf
 from fstcomb.methods.network.evidence import FEATURES, ORDER, Ngrams
 from fstcomb.model.model import Model
 from fstcomb.text.lazy import cached_property
@@ -85,8 +85,8 @@ class FeatureSearch(Search):
         return np.asarray(values)
 
     @cached_property
-    def _chrf(self) -> Chrf:
-        return Chrf(self.pool, self.row_weights)
+    def _chrf(self) -> MeanChrf:
+        return MeanChrf(self.pool, self.row_weights)
 
     @property
     def _has_matches(self) -> bool:
