@@ -190,7 +190,8 @@ def test_screened_samples_combine_as_clean_ones_do(options):
     assert result.text == fstcomb.combine([[text] for text in GOOD], **options)[0].text
     assert result.set_aside == ("system6", "system7", "system8")
     assert result.screened[-1] == ("system8", "refusal")
-    assert Outcome.from_json(json.loads(json.dumps(Outcome(result).to_json()))).result == result
+    stored = json.loads(json.dumps(Outcome(result).to_json()))
+    assert Outcome.from_json(iter([Segment(result.id, ())]), stored).result == result
 
 
 @pytest.mark.parametrize("options", [{"screen": False}, {"method": "vote"}, {"preset": "jhu"}])
