@@ -77,6 +77,8 @@ def test_the_builders_take_scores():
     [
         "a\tb\tc\n0.1\t0.1\t0.9\n0.9\t0.2\t0.2\n0.9\t0.1\t0.1\n",
         "\ufeffc;other;b;a\r\n0,9;1;0,1;0,1\r\n0,2;1;;0,9\r\n0,1;1;NaN;0,9\r\n",
+        "A\tB\tC\n0.1\t0.1\t0.9\n\n0.9\t0.2\t0.2\n  \n0.9\t0.1\t0.1\n",
+        "id,system,score\n" + "".join(f"{id}.0,{name},{score}\n" for id, name, score in LONG),
         "id,a,b,c\n3,0.9,0.1,0.1\n1,0.1,0.1,0.9\n2,0.9,0.2,0.2\n",
         "0.1\t0.1\t0.9\n0.9\t0.2\t0.2\n0.9\t0.1\t0.1\n",
         "id\tsystem\tscore\n" + "".join("\t".join(row) + "\n" for row in LONG),
@@ -105,6 +107,12 @@ def test_tables_of_scores(run, files, table):
 def test_a_table_that_does_not_fit_is_refused(run, files, table, message):
     Path("scores").write_text(table)
     assert message in run("combine", *files, "--scores", "scores", status=1).stderr
+
+
+def test_a_mistyped_system_is_pointed_out_but_not_one_that_was_left_out(run, files):
+    rows = [*LONG, *((id, "unused", "1") for id in "123"), ("1", "a.", "1")]
+    Path("scores").write_text("id,system,score\n" + "".join(",".join(r) + "\n" for r in rows))
+    assert "a few scores for a., which" in run("combine", *files, "--scores", "scores").stderr
 
 
 def by_segment(own, n):

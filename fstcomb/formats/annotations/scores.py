@@ -1,7 +1,7 @@
 """A score for each hypothesis: from a wide table, a long one, or Python lists."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,7 +11,7 @@ from typing import Any
 
 from fstcomb.errors import InputError, listed, warn
 from fstcomb.formats.corpus import Corpus, Streamed
-from fstcomb.formats.json_values import json_values
+from fstcomb.formats.json_values import json_records
 from fstcomb.formats.tables.headings import kind_of, plain_words
 from fstcomb.formats.tables.numbers import is_score, score_in
 from fstcomb.formats.tables.separators import Record, records
@@ -35,13 +35,16 @@ def with_scores(corpus: Corpus, given: Any, encoding: str | None = None) -> Corp
         name, entries = str(given), _entries_in(TextFile(str(given), encoding), corpus)
     else:
         name, entries = "scores", partial(_listed, corpus, _by_system(given, corpus))
-    systems, ids = {system for _, system, _ in entries()}, (segment.id for segment in corpus)
-    if len(unscored := [system for system in corpus.systems if system not in systems]) == len(
-        corpus.systems
-    ):
+    systems, ids = Counter(system for _, system, _ in entries()), (each.id for each in corpus)
+    unscored = [system for system in corpus.systems if system not in systems]
+    if len(unscored) == len(corpus.systems):
         raise InputError(f"{name} has no score for any of {listed(corpus.systems)}\n{_LAYOUTS}")
     if unscored and not corpus.is_long:
         warn(f"{name} has no scores for {listed(unscored)}, so they count as average")
+    # A system that was left out of this run has as many scores as the rest. A slip has few.
+    rare = [each for each, count in systems.items() if 2 * count < max(systems.values())]
+    if slips := [system for system in rare if system not in corpus.systems]:
+        warn(f"{name} has a few scores for {listed(slips)}, which is no system here")
     if not all(id in ids for id, _ in groupby(entries(), lambda entry: entry[0])):
         entries = _in_order(list(entries()), corpus, name)  # Only then are they held in memory.
     segments = Streamed(len(corpus), partial(_scored, corpus, entries))
@@ -102,9 +105,10 @@ def _listed(corpus: Corpus, scores: Mapping[str, list[Any]]) -> Iterator[_Entry]
 def _entries_in(file: TextFile, corpus: Corpus) -> _Entries:
     first = next((line for line in file.head(_HEAD_ROWS) if line.strip()), "")
     if first.lstrip().startswith("{"):
-        rows: Iterable[Record] = file.repeatable(partial(_json_rows, file))
+        written: Iterable[Record] = file.repeatable(partial(_json_rows, file))
     else:
-        rows = records(file, "," if "\t" not in first else "\t")
+        written = records(file, "," if "\t" not in first else "\t")
+    rows = file.repeatable(partial(_respelled, written, corpus))
     head = [row for row in islice(rows, _HEAD_ROWS) if row.filled]
     named = ({cell.strip() for cell in row.cells} & set(corpus.systems) for row in head)
     counts = list(map(len, named))
@@ -123,9 +127,19 @@ def _entries_in(file: TextFile, corpus: Corpus) -> _Entries:
     return partial(_long, file, rows, *_long_layout(file, head, head[start], corpus))
 
 
+def _respelled(rows: Iterable[Record], corpus: Corpus) -> Iterator[Record]:
+    """Take "DeepL" for the system deepl and "3.0" for segment 3, as spreadsheets write them."""
+    folded = Counter(map(str.casefold, corpus.systems))
+    systems = {name.casefold(): name for name in corpus.systems if folded[name.casefold()] == 1}
+    is_numbered = all(segment.id.isdecimal() for segment in islice(corpus, _HEAD_ROWS))
+    for line, cells in rows:
+        named = (systems.get(cell.strip().casefold(), cell) for cell in cells)
+        yield Record(line, [c.removesuffix(".0") or c if is_numbered else c for c in named])
+
+
 def _json_rows(file: TextFile) -> Iterator[Record]:
     keys: list[str] = []
-    for line, value in json_values(file):
+    for line, value in json_records(file):
         if not isinstance(value, dict):
             raise file.error(
                 line, "this is no object", 'Write {"id": 1, "system": "a", "score": 0.5}.'
@@ -142,7 +156,9 @@ def _wide(
     columns = [column for column, name in enumerate(names) if name in corpus.systems]
     keyed = [c for c, name in enumerate(names) if c not in columns and _names_ids(name)][:1]
     ids, count = (segment.id for segment in corpus), 0
-    for row in (row for row in rows if row.line > header.line):
+    # An empty row is a segment without scores, unless the other rows are just enough.
+    has_gaps = sum(row.line > header.line and bool(row.filled) for row in rows) == len(corpus)
+    for row in (row for row in rows if row.line > header.line and (row.filled or not has_gaps)):
         id = _cell(row, keyed[0]) if keyed else next(ids, "")
         count += bool(id or row.filled)
         if any(map(str.strip, row.cells[len(names) :])):
