@@ -1,6 +1,6 @@
 """Print the results in docs/glass-box.md.
 
-    python tools/benchmark_glass_box.py WORK [ROW...]
+    python tools/benchmark_glass_box.py WORK
 
 What is already in the folder WORK is used again. Everything is chosen on the dev split.
 """
@@ -12,7 +12,8 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
-from unlike_engines import FOLDER, LABS, trace, written
+from public_data import DATA, Split
+from unlike_engines import FOLDER, LABS, made, trace, written
 
 import fstcomb
 from fstcomb.methods.glass_box import STAGES
@@ -28,12 +29,13 @@ from fstcomb.tuning.significance import compare
 
 REDECODING = frozenset(STAGES) - {"selection"}
 TUNED_STAGES = {
-    "paper": REDECODING - {"consensus", "anchoring", "omission"},
-    "consensus": REDECODING - {"anchoring", "omission"},
-    "anchoring": REDECODING - {"omission"},
-    "omission": REDECODING,
+    "paper": REDECODING - {"consensus", "anchoring"},
+    "consensus": REDECODING - {"anchoring"},
+    "anchoring": REDECODING,
 }
 ROWS = (*TUNED_STAGES, "untuned", "networks")
+GERMAN = ("online-B", "kit", "cmu-dyer", "online-A", "rwth-wuebker", "dfki-xu")
+"""The best systems of WMT11 on the tune split."""
 BLEU = metric("bleu")
 
 
@@ -44,6 +46,11 @@ def lines(name: str) -> list[str]:
 def statistics(texts: Iterable[str], references: Sequence[str]) -> np.ndarray:
     pairs = zip(texts, references, strict=True)
     return np.vstack([BLEU.statistics([text], [reference]) for text, reference in pairs])
+
+
+def print_row(name: str, baseline: np.ndarray, found: np.ndarray) -> None:
+    gain = "{:+.2f} ({:+.2f} to {:+.2f})".format(*compare(BLEU, baseline, found))
+    print(f"| {name} | {BLEU.score(found.sum(axis=0)):.2f} | {gain} |", flush=True)
 
 
 class Experiment:
@@ -92,19 +99,39 @@ class Experiment:
             written(path, self.translated(row))
         return list(read_lines(path))
 
-    def print_scores(self, rows: Sequence[str]) -> None:
+    def print_scores(self) -> None:
         dev, references = self.outputs("dev"), lines("test.ref0")
         best = max(dev, key=lambda lab: BLEU.score(statistics(dev[lab], lines("dev.ref0")).sum(0)))
         engines = self.outputs("test")
         baseline = statistics(engines[best], references)
-        for name in (*engines, *rows):
-            found = statistics(engines.get(name) or self.kept(name), references)
-            gain = "{:+.2f} ({:+.2f} to {:+.2f})".format(*compare(BLEU, baseline, found))
-            print(f"| {name} | {BLEU.score(found.sum(axis=0)):.2f} | {gain} |", flush=True)
+        for name in (*engines, *ROWS):
+            print_row(name, baseline, statistics(engines.get(name) or self.kept(name), references))
+
+
+def print_black_boxes(work: Path) -> None:
+    """Re-decode real systems' plain outputs, without a model."""
+    news, tune = DATA / "bitext-news", Split("wmt11-de-en", "tune")
+    test, folder = Split("wmt11-de-en", "test"), work / "de-en"
+    dev = "--dev", tune.folder / "source.txt", *tune.reference_files
+    made(folder, "train", "translator", news / "train.de", news / "train.en", *dev, "-o", folder)
+    systems = [test.folder / "systems" / f"{system}.txt" for system in GERMAN]
+    translate = "translate", folder, test.folder / "source.txt", *(f"--trace={s}" for s in systems)
+    [references] = test.references()
+    baseline = statistics(read_lines(systems[0]), references)
+    print_row(GERMAN[0], baseline, baseline)
+    for name, command in {
+        "re-decoded": translate,
+        "without anchoring": (*translate, "--without", "anchoring"),
+        "free networks": ("combine", *systems, "--splice", "free"),
+    }.items():
+        output = work / f"de-en {name}.txt"
+        made(output, *command, "-o", output)
+        print_row(name, baseline, statistics(read_lines(output), references))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or set(sys.argv[2:]) - set(ROWS):
-        raise SystemExit(f"{__doc__}\nThe rows are: {', '.join(ROWS)}.")
-    gc.set_threshold(50_000)  # As the commands do.
-    Experiment(Path(sys.argv[1]).absolute()).print_scores(sys.argv[2:] or ROWS)
+    if len(sys.argv) != 2:
+        raise SystemExit(__doc__)
+    gc.set_threshold(200_000)  # As the commands do.
+    Experiment(Path(sys.argv[1]).absolute()).print_scores()
+    print_black_boxes(Path(sys.argv[1]).absolute())

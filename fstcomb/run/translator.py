@@ -211,7 +211,7 @@ class Translator(LayeredDecoder):
             model: A file from ``tune_redecoder``.
             tables: The engines' whole phrase tables or translators' folders, to merge in.
             without: The stages to switch off, among ``words``, ``phrases``, ``boost``, ``pruning``,
-                ``path``, ``consensus``, ``anchoring``, ``omission`` and ``selection``.
+                ``path``, ``consensus``, ``anchoring`` and ``selection``.
             lm: The file of the word model that selects sentences, in place of the translator's.
             mixed_lm: The file of a mixed model, by which to select too.
             parser: The tagger for ``mixed_lm``.

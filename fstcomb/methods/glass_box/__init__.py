@@ -1,6 +1,3 @@
 """Re-decoding with what other engines did (Huang and Papineni 2007)."""
 
-STAGES = (
-    *("words", "phrases", "boost", "pruning", "path"),
-    *("consensus", "anchoring", "omission", "selection"),
-)
+STAGES = ("words", "phrases", "boost", "pruning", "path", "consensus", "anchoring", "selection")

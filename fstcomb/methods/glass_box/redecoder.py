@@ -32,11 +32,10 @@ from fstcomb.translation.model import TranslationModel
 from fstcomb.translation.rules import RuleStore
 from fstcomb.wfst.lattice import Lattice
 
-PATH, REVERSALS, VOTES, OMISSIONS = "path", "reversals", "votes", "omissions"
+PATH, REVERSALS, VOTES = "path", "reversals", "votes"
 _CONSENSUS_START = {VOTES: 0.5} | dict(zip(AGREEMENT, (1.6, 2.4, 3.6, 5, -1.5, -3), strict=True))
 _PATH_START, _REVERSALS_START = 50.0, 0.2
 _ANCHORED_START = {"novel bigrams": -4.0}
-_OMITTING, _OMISSIONS_START = frozenset({"omission", "pruning", "consensus"}), -1.0
 _WORD_GAIN, _DISTORTION_LEFT = 0.7, 0.3
 _UNSCALED = ("unknown", "tm0", "tm2")  # The two phrase probabilities carry the systems' counts.
 _WIDEST_WINDOW, _RESCORED = 20, 20
@@ -56,8 +55,6 @@ def feature_weights(model: TranslationModel, settings: Settings) -> dict[str, fl
         start |= _CONSENSUS_START | {"words": start["words"] - _WORD_GAIN}
         start |= {REVERSALS: _REVERSALS_START} if "path" in stages else {}
         start |= _ANCHORED_START if stages >= {"anchoring", "pruning"} else {}
-        if stages >= _OMITTING:  # Silence is a new rival to every word.
-            start |= {OMISSIONS: _OMISSIONS_START, "words": start["words"] - _OMISSIONS_START}
     return {name: settings.weights.get(name, weight) for name, weight in start.items()}
 
 
@@ -82,17 +79,13 @@ class Redecoder:
         guide = self._guide(evidence, table) if "consensus" in stages else None
         listed = max(count, _RESCORED) if guide or ratios.size else count
         decoder = self._decoder(guide, ratios)
-        given = _phrases(table, len(decoder.features))
-        if stages >= _OMITTING:
-            given += _omissions(len(evidence.words), len(decoder.features))
         built = decoder.translations(
             evidence.words,
             max(paths, listed),
-            given=given,
+            given=_phrases(table, len(decoder.features)),
             precedence=self._precedence(ratios),
         )
         found = built.best(listed)
-        found = [each for each in found if each.words] or found  # Not every word may be omitted.
         columns = dict(zip(decoder.features, np.array([t.features for t in found]).T, strict=True))
         if ratios.size:
             costs = cache(partial(path_costs, ratios=ratios))
@@ -135,21 +128,15 @@ class Redecoder:
             guide or self._model.lm,
             self._search._replace(window=window),
             self.weights | {"lm": 1.0} if guide else self.weights,
-            extras=[*self._model.store.features, VOTES, OMISSIONS],
+            extras=[*self._model.store.features, VOTES],
         )
 
 
 def _phrases(table: PhraseTable, width: int) -> list[TranslationOption]:
     rows = np.zeros((len(table.pairs), width))
-    rows[:, FIRST_SCORE:-2] = table.scores
-    rows[:, -2] = table.votes * [end - start for (start, end), _ in table.pairs]
+    rows[:, FIRST_SCORE:-1] = table.scores
+    rows[:, -1] = table.votes * [end - start for (start, end), _ in table.pairs]
     return [TranslationOption(*pair, row) for pair, row in zip(table.pairs, rows, strict=True)]
-
-
-def _omissions(length: int, width: int) -> list[TranslationOption]:
-    """Let each source word go untranslated, as a network's NULL arcs do."""
-    row = np.eye(width)[-1]
-    return [TranslationOption((at, at + 1), (), row) for at in range(length)]
 
 
 def _pairs(translation: Translation) -> list[Pair]:

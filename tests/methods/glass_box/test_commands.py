@@ -136,13 +136,6 @@ def test_the_listed_features_add_up_to_the_score(translate):
         assert total == pytest.approx(float(score), abs=0.02)
 
 
-def test_translations_with_omissions_have_traces_that_read_back(translate):
-    translate(*TRACES, *NO_SELECTION, "-n", 50, "--write-trace", "own.xml")
-    found = read_trace(TextFile("own.xml")).segments[0].hypotheses
-    assert any(not phrase.text for each in found for phrase in each.phrases)
-    assert translate("--trace", "own.xml").stdout == COMBINED
-
-
 def test_the_sample_model_of_version_1_combines(translate):
     assert translate(*TRACES, "--model", TESTS / "samples" / "redecoder-1.json").stdout == COMBINED
 

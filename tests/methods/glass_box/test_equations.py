@@ -159,17 +159,6 @@ def test_anchoring_offers_a_phrase_only_where_a_system_put_it():
     assert places_of_bank("phrases anchoring") == {(0, 1), (1, 2)}
 
 
-@pytest.mark.parametrize(("cost", "left"), [(-50, 0), (50, 2)])
-def test_omission_lets_each_source_word_go_untranslated_at_its_own_cost(cost, left):
-    [evidence] = corpus = corpus_of("banc rive", "0:bench 1:bank")
-    settings = settings_of("phrases pruning consensus omission")
-    table = PhraseTables(KNOWLEDGE, corpus, settings).table(evidence)
-    redecoder = Redecoder(MODEL, KNOWLEDGE.lexicon, replace(settings, weights={"omissions": cost}))
-    [best], _ = redecoder.translations(evidence, table)
-    assert best.words == ["bench", "bank"][left:]
-    assert best.features[list(redecoder.weights).index("omissions")] == left
-
-
 def test_the_papers_example_gives_its_order():
     source = tuple(f"f{at}" for at in range(8))
     links = [(0, "izzat"), (1, "ibrahim"), (2, "receives"), (3, "official"), (4, "economic")]
