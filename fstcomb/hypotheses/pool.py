@@ -99,7 +99,7 @@ class Pool:
 
     @cached_property
     def plain_shares(self) -> NDArray[np.float64]:
-        return self.plain_votes / np.add.reduce(self.plain_votes)
+        return self.plain_votes / float(np.add.reduce(self.plain_votes))
 
     @cached_property
     def word_lengths(self) -> NDArray[np.float64]:

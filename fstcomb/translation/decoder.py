@@ -151,9 +151,11 @@ class Decoder:
         a in an earlier phrase than word b. It makes no jump that costs more than the threshold.
         """
         size, (start, end) = len(self._store.words), span or (0, len(words))
-        spelled, sentence, offered = self._arrays(words, given)
+        spelled, (walker, source, lm_words), offered = self._arrays(words, given)
         unfolded = self._builder.build(
-            *sentence,
+            walker,
+            source,
+            lm_words,
             start,
             end,
             *offered,

@@ -31,10 +31,6 @@ class Cues(Resource):
         self._text = "\n".join(line.strip() for line in file).strip()
         self._new: dict[int, str] = {}
 
-    @property
-    def is_vtt(self) -> bool:
-        return self._text.startswith("WEBVTT")
-
     def messages(self) -> Iterator[Message]:
         for cue in _CUE.finditer(self._text):
             lines = cue[3].split("\n")[1:]
