@@ -25,6 +25,10 @@ def _timed(reader: str, *marks: Any, **more: Any) -> Format:
     return Format(f"transcripts.{reader}", *marks, **more)._replace(is_timed=True)
 
 
+def _responses(api: str, keys: str) -> Format:
+    return Format(f"samples.responses.read_{api}", keys=keys, has_records=True)
+
+
 def _localised(module: str, *marks: Any) -> Format:
     return Format(f"localisation.{module}.read", *marks)._replace(is_localised=True)
 
@@ -42,13 +46,21 @@ _OPENAI = (
     "custom_id response.body|custom_id response error.message|custom_id body url"
     "|object choices.index|object output.type"
 )
+_ANTHROPIC = "custom_id result.type|custom_id params.messages|type role content stop_reason"
+_GEMINI = (
+    "response.candidates.content|candidates.content.parts|request.contents|key error.message"
+    "|response.promptFeedback"
+)
 
 FORMATS = {
     "text": Format("plain.read"),
     "tsv": Format("tables.delimited.read_tsv", ".tsv .tab"),
     "csv": Format("tables.delimited.read_csv", ".csv .xlsx .xlsm .xlsb .xls .ods"),
     "jsonl": Format("tables.jsonl.read", ".jsonl .ndjson .json"),
-    "openai": Format("samples.openai.read", keys=_OPENAI, has_records=True),
+    "openai": _responses("openai", _OPENAI),
+    "anthropic": _responses("anthropic", _ANTHROPIC),
+    "gemini": _responses("gemini", _GEMINI),
+    "ollama": _responses("ollama", "model done response|model done message.content"),
     "kaldi": Format("transcripts.keyed.read_kaldi"),
     "trn": Format("transcripts.keyed.read_trn", ".trn"),
     "ctm": _timed("ctm.read_ctm", ".ctm"),

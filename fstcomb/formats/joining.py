@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus, Role, Streamed
 from fstcomb.formats.plain import Lines
+from fstcomb.formats.samples.apis import APIS
 from fstcomb.formats.samples.flat import evident_count, grouped
 from fstcomb.formats.samples.prompts import by_prompt, has_prompts
 from fstcomb.formats.shifts import warn_of_shifts
@@ -46,8 +47,8 @@ def join(parts: Sequence[Part], samples: int | None = None) -> Corpus:
         warn("files without ids are matched to the long table's ids in order of first appearance")
     elif idless and leaders and leaders[0].corpus.has_ids:
         warn(f"{idless[0]} has no ids, so its lines are matched to {leaders[0].name} in order")
-    elif len(keyed) < len(parts) and leaders and leaders[0].corpus.format == "openai":
-        warn(f"files without ids are matched to {leaders[0].name} in sorted order of custom_id")
+    elif len(keyed) < len(parts) and leaders and leaders[0].corpus.format in APIS:
+        warn(f"files without ids are matched to {leaders[0].name} in sorted order of its ids")
     lines = [(part.role, part.corpus.segments) for part in parts]
     plain = [(role, found) for role, found in lines if isinstance(found, Lines)]
     warn_of_shifts([found.file for role, found in plain if role != "source"], count)

@@ -98,6 +98,59 @@ def test_completions_and_the_responses_api(read, texts):
     assert texts(corpus) == {"a": ["one"], "b": [""], "c": ["two"]}
 
 
+def claude(text, ending="end_turn"):
+    parts = [{"type": "thinking", "thinking": "Hm."}, {"type": "text", "text": text}]
+    said = {"role": "assistant", "content": parts, "stop_reason": ending}
+    return {"id": "msg_9", "type": "message", **said}
+
+
+def gemini(text, ending="STOP"):
+    parts = [{"text": "Hm.", "thought": True}, {"text": text}]
+    return {"candidates": [{"content": {"parts": parts}, "finishReason": ending}]}
+
+
+def ollama(text, ending="stop"):
+    return {"model": "m", "created_at": text, "response": text, "done": True, "done_reason": ending}
+
+
+def test_other_makers_batches_are_matched_and_their_failures_abstain(read, texts):
+    first = [
+        {"custom_id": "c", "result": {"type": "errored", "error": {"type": "overloaded_error"}}},
+        {"custom_id": "a", "result": {"type": "succeeded", "message": claude("one")}},
+        {"custom_id": "b", "result": {"type": "succeeded", "message": claude("t", "max_tokens")}},
+    ]
+    second = [
+        {"key": "a", "response": gemini("uno", "SAFETY")},
+        {"key": "b", "response": gemini("two")},
+        {"key": "c", "error": {"message": "Busy."}},
+    ]
+    asked = [{"key": id, "request": {"contents": [{"parts": [{"text": id * 2}]}]}} for id in "abc"]
+    corpus = read({"x.jsonl": lines(first), "y.jsonl": lines(second)}, source={"s": lines(asked)})
+    assert texts(corpus) == {"a": ["one", ""], "b": ["", "two"], "c": ["", ""]}
+    assert [segment.source for segment in corpus] == ["aa", "bb", "cc"]
+
+
+@pytest.mark.parametrize("response", [claude, gemini, ollama])
+def test_other_makers_responses_are_matched_in_order(read, texts, response):
+    files = {f"{n}.jsonl": lines(response(said[n]) for said in SAID) for n in (0, 1)}
+    assert texts(read(files)) == MATCHED
+
+
+def test_ollamas_stream_is_refused(read):
+    with pytest.raises(InputError, match="not as a stream"):
+        read({"s.jsonl": lines([ollama("a") | {"done": False}, ollama("b")])})
+
+
+def test_samples_in_a_row_take_a_score_on_each_line(run, read):
+    read.save({"s.txt": "a cat\na cat\nthe dog\nrain\nsnow\nsnow\n", "q": "1\n1\n9\n9\n1\n1\n"})
+    assert run("combine", "s.txt", "--samples", 3, "--scores", "q").stdout == "the dog\nrain\n"
+    read.save({"q": "1\n1\n9\n"})
+    assert (
+        "a line for each"
+        in run("combine", "s.txt", "--samples", 3, "--scores", "q", status=1).stderr
+    )
+
+
 def test_a_stream_is_refused(read):
     chunk = {
         "object": "chat.completion.chunk",

@@ -114,6 +114,9 @@ def _entries_in(file: TextFile, corpus: Corpus) -> _Entries:
     counts = list(map(len, named))
     start = next((number for number, count in enumerate(counts) if count), None)
     if start is None:
+        is_column = head and all(len(row.cells) == 1 and is_score(row.cells[0]) for row in head)
+        if is_column and corpus.systems[0] == "samples.1":
+            return partial(_in_a_column, file, corpus, rows)
         if head and all(
             len(row.cells) == len(corpus.systems) and all(map(is_score, row.cells)) for row in head
         ):
@@ -170,6 +173,18 @@ def _wide(
             f"{file.name} has {count:,} rows of scores, and there are {len(corpus):,} segments\n"
             "Give a row for each, with blank cells where there is no score, or add a column `id`."
         )
+
+
+def _in_a_column(file: TextFile, corpus: Corpus, rows: Iterable[Record]) -> Iterator[_Entry]:
+    """Follow a file that has a segment's samples on lines in a row."""
+    places = ((segment.id, each.system) for segment in corpus for each in segment.hypotheses)
+    for place, row in zip_longest(places, rows):
+        if place and row:
+            yield place[0], place[1], score_in(_cell(row, 0), f"{file.name}, line {row.line}")
+        elif place or row.filled:
+            raise InputError(
+                f"{file.name} lacks a line for each hypothesis, or has more\n{_LAYOUTS}"
+            )
 
 
 def _long_layout(
