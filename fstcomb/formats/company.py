@@ -9,6 +9,7 @@ from statistics import fmean
 from fstcomb.errors import warn
 from fstcomb.formats.catalogue import END, START, is_timed
 from fstcomb.formats.corpus import ReadOptions, Role
+from fstcomb.formats.json_values import json_values
 from fstcomb.formats.likeness import overlap, word_set
 from fstcomb.formats.paths import extension
 from fstcomb.formats.tables.headings import kind_of
@@ -82,12 +83,31 @@ def _translated_subtitles(inputs: Sequence[Input], options: ReadOptions) -> None
 
 
 def _json_strings(inputs: Sequence[Input]) -> None:
-    """A file with few entries may pass for a table, while its fellows do not."""
-    if any(item.format == "json-strings" for item in inputs):
-        for item in inputs:
-            is_object = extension(item.path) == ".json" and "".join(item.head).lstrip()[:1] == "{"
-            if item.format == "jsonl" and is_object and not re.search(r"}\s*{", "".join(item.head)):
-                item.format = "json-strings"
+    """A file with few entries may pass for a table, while its fellows do not.
+
+    Nor are a label and its tooltip rivals, if every system's file has both.
+    """
+    objects = [item for item in inputs if item.format == "jsonl" and _is_one_object(item)]
+    fields = [_own_fields(item) for item in objects if item.role == "system"]
+    have_same_fields = len(fields) > 1 and len(set.intersection(*fields)) > 1
+    if have_same_fields or any(item.format == "json-strings" for item in inputs):
+        for item in objects:
+            item.format = "json-strings"
+
+
+def _is_one_object(item: Input) -> bool:
+    head = "".join(item.head).lstrip()
+    return extension(item.path) == ".json" and head[:1] == "{" and not re.search(r"}\s*{", head)
+
+
+def _own_fields(item: Input) -> set[str]:
+    """Return the keys of the texts within entries, unless a table's heading is among them."""
+    assert item.file
+    entries = next(json_values(item.file))[1].values()
+    rows = [entry for entry in entries if isinstance(entry, dict)]
+    keys = {key for row in rows for key, value in row.items() if isinstance(value, str)}
+    is_table = any(kind_of(key) in ("hypothesis", "source") or key[-1:].isdigit() for key in keys)
+    return set() if is_table else keys
 
 
 def _numbered_spans(inputs: Sequence[Input]) -> None:

@@ -32,6 +32,7 @@ _KINDS = (
     ("a page in ALTO, PAGE or hOCR", ".hocr", r"<alto\b|<PcGts\b|=.ocr_page", _OCR),
     ("Tesseract's table of words", "", r"\Alevel\tpage_num\t", _OCR),
     ("a treebank in CoNLL-U", ".conllu", r"^1(\t[^\t\n]+){9}\n2\t", _EXTRACT),
+    ("a confusion network", ".cn", r"\A# fstcomb confusion", "Name it to `fstcomb build network`"),
     ("a language model", ".arpa", r"^\\data\\\nngram", "Give it with --lm"),
     ("a phrase table", "", r"\A(.+ \|\|\| .+ \|\|\|( [\d.e-]+){4,5} ?(\|.*)?\n){3}", _EXTRACT),
     ("OpenNMT's log", "", r"^.*SENT \d+: .*\nPRED \d+: ", "Name the file of its -output"),

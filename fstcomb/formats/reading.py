@@ -142,8 +142,10 @@ def _engine_folders(groups: dict[Role, list[str]], options: ReadOptions) -> Fold
     paths = groups["system"] + groups["reference"] + groups["source"]
     if len(paths) < 2 or not any(Path(path).is_dir() for path in paths):
         return {}
+    from fstcomb.formats.localisation.folders import refuse_localised_folders
     from fstcomb.formats.transcripts.folders import engine_folders
 
+    refuse_localised_folders(groups["system"], options)
     return engine_folders(paths, options)
 
 

@@ -56,6 +56,7 @@ OUTPUT_FORMATS = {
     )
 }
 _ONE_RECORDING = {"srt": ".srt", "vtt": ".vtt", "whisper": ".json"}
+_IN_FOLDER = _ONE_RECORDING | {"text": ".txt"}
 _MARKUP = ("sgml", "nist-xml", "wmt-xml")
 _ONE_LINE = ("text", "tsv", "kaldi", "trn", "nbest", "plf", "plf-moses", *_MARKUP)
 _SHARED = {"json": ("json-strings",), "xml": ("android", "xliff")}
@@ -95,10 +96,10 @@ def output_format(corpus: Corpus, destination: str, format: str | None = None) -
             f"{name} holds one recording, and there are {count:,}\n"
             f"Name a folder for them, as in -o combined/ --to {name}."
         )
-    if name not in _ONE_RECORDING and _is_folder(destination) and corpus.is_recorded:
+    if name not in _IN_FOLDER and _is_folder(destination) and corpus.is_recorded:
         raise InputError(
             f"{name} is written to one file, and {destination} is a folder\n"
-            f"Name a file, or choose from {', '.join(_ONE_RECORDING)} with --to."
+            f"Name a file, or choose from {', '.join(_IN_FOLDER)} with --to."
         )
     return OUTPUT_FORMATS[name]
 
@@ -110,21 +111,24 @@ def write_results(
     chosen = output_format(corpus, destination, format)
     if chosen.name in _ONE_LINE:
         results = noting_breaks(results, chosen.name)
-    if chosen.joins_stretches and corpus.is_recorded:
-        results = _by_track(corpus, results)
     outputs: Iterable[tuple[str, Iterable[Result]]] = [(destination, results)]
-    if chosen.name in _ONE_RECORDING and _is_folder(destination):
-        names, suffix = _tracks(corpus), _ONE_RECORDING[chosen.name]
+    is_by_track = chosen.name in _IN_FOLDER and corpus.is_recorded
+    if _is_folder(destination) and (
+        is_by_track or (chosen.name == "text" and _has_documents(corpus))
+    ):
+        names, suffix = _tracks(corpus) if is_by_track else {}, _IN_FOLDER[chosen.name]
+
+        def file_of(result: Result) -> str:
+            place = corpus.places[result.id]
+            name = place.document.id if isinstance(place, Passage) else names[_track(place)]
+            return str(Path(destination, name + suffix))
+
         with suppress(OSError):  # Opening the first file then says what is wrong.
             Path(destination).mkdir(exist_ok=True)
-        outputs = groupby(
-            results, lambda r: str(Path(destination, names[_track(corpus.places[r.id])] + suffix))
-        )
-    elif chosen.name == "text" and _is_folder(destination) and _has_documents(corpus):
-        with suppress(OSError):
-            Path(destination).mkdir(exist_ok=True)
-        outputs = groupby(results, lambda r: str(Path(destination, _document(corpus.places[r.id]))))
+        outputs = groupby(results, file_of)
     for path, own in outputs:
+        if chosen.joins_stretches and corpus.is_recorded:
+            own = _by_track(corpus, own)
         with text_output(path) as stream:
             stream.writelines(imported(chosen.writer)(corpus, own))
 
@@ -141,11 +145,6 @@ def _has_documents(corpus: Corpus) -> bool:
         and bool(corpus.places)
         and not corpus.is_recorded
     )
-
-
-def _document(place: Passage | Stretch) -> str:
-    assert isinstance(place, Passage)
-    return f"{place.document.id}.txt"
 
 
 def _has_times(corpus: Corpus) -> bool:
@@ -173,7 +172,8 @@ def _tracks(corpus: Corpus) -> dict[tuple[str, str], str]:
 def _implied(corpus: Corpus, destination: str) -> str:
     suffix = extension(destination)[1:]
     if _is_folder(destination) and corpus.is_recorded:
-        return corpus.format if corpus.format in _ONE_RECORDING else "whisper"
+        timed = corpus.format if corpus.format in _ONE_RECORDING else "whisper"
+        return timed if _has_times(corpus) else "text"
     if _is_folder(destination) and _has_documents(corpus):
         return "text"
     if suffix == "json" and corpus.format != "ctm" and _has_times(corpus):

@@ -114,8 +114,10 @@ def _scratch_name(name: str, process: object) -> str:
 
 def _scratch_beside(destination: str | Path) -> tuple[Path, Path]:
     target = Path(destination).resolve()
-    if target.is_dir():
+    if target.is_dir() or str(destination).endswith("/"):
         raise InputError(f"cannot write {destination}: it is a folder\nName a file.")
+    if target.suffix in (".zst", ".zip", ".7z", ".lz4"):
+        raise InputError(f"cannot compress {destination} so\nEnd its name in .gz, .bz2 or .xz.")
     scratch = target.with_name(_scratch_name(target.name[:100], os.getpid()))
     try:
         scratch.touch()

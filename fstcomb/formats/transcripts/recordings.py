@@ -44,8 +44,7 @@ def timed_corpus(
         cuts = list(_cuts(systems, references, key, cut=cut))
         for number, (said, spans, is_utterance) in enumerate(cuts, 1):
             words = said[: len(systems)]
-            clock = max(words, key=_precision)
-            clock = clock if clock and clock[0].is_timed else []
+            clock = _clock(words)
             spans = spans or [(clock[0].start, clock[-1].end) if clock else (0, 0)]
             id = track if len(cuts) == 1 else _id(track, spans) if clock else f"{track}-{number}"
             while id in places:
@@ -135,8 +134,11 @@ def _id(track: str, spans: Sequence[Span]) -> str:
     return track + "".join(f"-{round(time * 100):07d}" for time in times)
 
 
-def _precision(words: list[Spoken]) -> tuple[bool, bool, int]:
-    return (words[0].is_timed, words[0].is_exact, len(words)) if words else (False, False, 0)
+def _clock(heard: Sequence[list[Spoken]]) -> list[Spoken]:
+    """Take the fullest of exact times. Guessed ones are off by any words that will be outvoted."""
+    timed = sorted((words for words in heard if words and words[0].is_timed), key=len, reverse=True)
+    exact = (words for words in timed if words[0].is_exact)
+    return next(exact, timed[(len(timed) - 1) // 2] if timed else [])
 
 
 def _hypothesis(system: Transcript, words: list[Spoken], timed: bool) -> Hypothesis:

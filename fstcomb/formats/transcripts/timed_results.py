@@ -92,6 +92,12 @@ def _filled(words: list[TimedWord], place: Stretch, is_muddled: bool) -> list[Ti
         return clock[index].start + clock[index].timing.duration * (position - index)
 
     spans = spans_in([word.text for word in clock], [word.text for word in words])
+    for at, (first, last) in enumerate(spans):
+        # Digits have no letters in common with their words, and take all between their neighbours.
+        if any(map(str.isdigit, words[at].text)):
+            before = math.ceil(spans[at - 1][1]) if at else first
+            after = int(spans[at + 1][0]) if at + 1 < len(spans) else len(clock)
+            spans[at] = min(first, before), max(last, after)
     read = [(time(first, int(first)), time(last, math.ceil(last) - 1)) for first, last in spans]
     is_known = [
         abs(word.start - start) <= (_ASTRAY if is_muddled else math.inf)

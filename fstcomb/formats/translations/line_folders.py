@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from rapidfuzz.distance import LCSseq
 
+from fstcomb.errors import InputError, warn
 from fstcomb.formats.company import Input
 from fstcomb.formats.corpus import Corpus, Document, Passage, ReadOptions
 from fstcomb.formats.detection import HEAD_LINES, evident_format
@@ -33,14 +34,21 @@ def line_folders(inputs: Sequence[Input], options: ReadOptions) -> list[Part]:
         for name in documents
     }
     has_source = any(item.role == "source" for item in inputs)
-    is_even = all(
-        len(lines) == longest[name] or lines == [""]
-        for documents in folders.values()
+    uneven = {
+        name: item.path
+        for item, documents in folders.items()
         for name, lines in documents.items()
-    )
-    if not is_even or not (
-        has_source or (max(longest.values()) > 1 and _break_alike([*folders.values()]))
-    ):
+        if len(lines) != longest[name] and lines != [""]
+    }
+    even = [{n: lines for n, lines in own.items() if n not in uneven} for own in folders.values()]
+    has_lines = any(len(lines) > 1 for own in even for lines in own.values())
+    if not (has_source or (has_lines and _break_alike(even))):
+        return []
+    for name, folder in uneven.items():
+        problem = f"{files_by_name(folder, 'system')[name]} has fewer lines than its namesakes"
+        if has_source:
+            raise InputError(f"{problem}\nLeave a line empty where a system gave nothing.")
+        warn(f"{problem}, so each file is combined as one text, and loses its line breaks")
         return []
 
     places = {
