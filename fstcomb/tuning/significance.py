@@ -29,10 +29,13 @@ def compare_all(metric: Metric, baseline: Floats, systems: Sequence[Floats]) -> 
     tables = np.stack([baseline, *systems], axis=1)
     scores = metric.score(tables.sum(axis=0))
     resampled = metric.score(_resampled_totals(tables))
-    return [
+    # Were two systems alike, one would still win all of n segments once in 2^(n-1) times.
+    least = 2.0 ** (1 - len(baseline))
+    found = (
         _comparison(float(scores[i] - scores[0]), resampled[:, i] - resampled[:, 0])
         for i in range(1, len(scores))
-    ]
+    )
+    return [each._replace(p_value=min(max(each.p_value, least), 1)) for each in found]
 
 
 def mean_interval(values: Floats) -> tuple[float, float]:

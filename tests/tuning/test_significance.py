@@ -34,3 +34,10 @@ def test_the_interval_is_that_of_a_mean():
 def test_equal_outputs_do_not_differ():
     rows = np.array([[1.0, 5.0], [2.0, 4.0]])
     assert compare(metric("ter"), rows, rows) == (0, 0, 0, 1)
+
+
+@pytest.mark.parametrize(("count", "chance"), [(1, 1), (3, 0.25)])
+def test_winning_a_few_segments_proves_nothing(count, chance):
+    chrf = metric("chrf")
+    worse, better = (chrf.statistics([line] * count, ["a cat"]) for line in ("a dog", "a cat"))
+    assert compare(chrf, worse, better).p_value == chance
