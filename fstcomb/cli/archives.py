@@ -9,9 +9,9 @@ from fstcomb.cli.automata import automata_output, labels_option
 from fstcomb.cli.flags import COUNT, output_option, subcommand
 from fstcomb.errors import InputError
 from fstcomb.formats.plain import one_cell
-from fstcomb.run.automata import selected, write_automata
+from fstcomb.run.automata import write_automata
 from fstcomb.text.output import text_output
-from fstcomb.wfst.archive import read_archive
+from fstcomb.wfst.archive import read_archive, selected
 from fstcomb.wfst.cascade import compose_archives
 from fstcomb.wfst.lattice import Side
 
@@ -42,7 +42,8 @@ def compose(archives: tuple[str, ...], beam: float | None, labels: str | None, *
     A pynini grammar, which has bytes or code points, reads and writes the words' text. With --beam,
     the first operand must have no cycle. One operand may be -, for standard input.
     """
-    write_automata(compose_archives(*archives, beam=beam, labels=labels), **rest)
+    composed = compose_archives(*archives, beam=beam, labels=labels, segment=rest.pop("segment"))
+    write_automata(composed, segment=None, **rest)
 
 
 @subcommand("best", "fstcomb compose network.far agreement.far | fstcomb best -n 5")

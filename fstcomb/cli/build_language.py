@@ -8,8 +8,8 @@ from fstcomb import build
 from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import subcommand
 from fstcomb.lm.model import LanguageModel
-from fstcomb.run.automata import selected, write_automata
-from fstcomb.wfst.archive import read_archive
+from fstcomb.run.automata import write_automata
+from fstcomb.wfst.archive import read_archive, selected
 
 
 @subcommand("lm", "fstcomb build lm network.far --lm news.arpa.gz -o lm.far")

@@ -10,10 +10,10 @@ from fstcomb.cli.automata import automata_output
 from fstcomb.cli.flags import COUNT, encoding_option, subcommand
 from fstcomb.cli.glass_box import model_option, trace_option
 from fstcomb.cli.parser_option import parser_option
-from fstcomb.run.automata import selected, write_automata, write_line_automata
+from fstcomb.run.automata import write_automata, write_line_automata
 from fstcomb.run.translator import Translator
 from fstcomb.text.files import read_lines
-from fstcomb.wfst.archive import read_archive
+from fstcomb.wfst.archive import read_archive, selected
 
 
 @subcommand("reordering", "fstcomb build reordering fr-en input.fr -o orders.far")

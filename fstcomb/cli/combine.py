@@ -25,7 +25,9 @@ _SECONDS = click.FloatRange(0, 1e6, min_open=True)
 @click.option("-q", "--quiet", is_flag=True, help="Print no summary.")
 @_shape("--rerank/--no-rerank", default=True, help="Without it, do just build, compose, best.")
 @_score("--scorer", metavar="NAME", help="A judge of candidates: hf:MODEL or command:PROGRAM.")
-@_score("--scorer-budget", type=flags.COUNT, metavar="N", help="Texts a segment.  [default: 48]")
+@_score(
+    "--scorer-budget", type=click.IntRange(2), metavar="N", help="Texts a segment.  [default: 48]"
+)
 @_score("--scorer-timeout", type=_SECONDS, metavar="S", help="For an answer.  [default: 600]")
 @flags.resume_option
 @flags.scheduler_option

@@ -80,7 +80,7 @@ def _usable(segments: Segments, may_cut: bool) -> list[Segment]:
         usable = [piece for segment in usable for piece in pieces(segment, count)]
     if len(usable) < 2:
         raise InputError(
-            f"tuning needs references, and {len(usable)} of {len(segments)} segments have one\n"
+            f"tuning needs two or more segments with references, and has {len(usable)}\n"
             "Give --ref FILE, with a line for each segment. A few hundred are enough."
         )
     words = sum(len(segment.references[0].split()) for segment in usable)

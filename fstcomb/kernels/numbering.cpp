@@ -74,6 +74,8 @@ nb::dict uses(nb::list hypotheses, nb::str start) {
 }  // namespace
 
 NB_MODULE(numbering, module) {
+  // For all our kernels, since a command leaves without collecting its garbage.
+  nb::set_leak_warnings(false);
   module.def("gather", &gather);
   module.def("marks", &marks);
   module.def("number", &number);

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -131,6 +132,8 @@ def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"unknown {name} {value!r}\nUse one of: {', '.join(kind)}.")
         if kind == "share" and not 0 <= value <= 1:
             raise InputError(f"{declared()[name].flag} is {value}\nGive a number from 0 to 1.")
+        if kind == "path" and not isinstance(value, str | PathLike):
+            raise InputError(f"{name} is not a path\nName its file. A LanguageModel has save().")
         kept[name] = str(Path(value).absolute()) if kind == "path" else value
     return kept
 

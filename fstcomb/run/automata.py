@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from fstcomb.errors import InputError, UsageError
 from fstcomb.formats.models.att import write_att
-from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, segment_key, write_archive
+from fstcomb.wfst.archive import SINGLE, Entry, segment_key, selected, write_archive
 from fstcomb.wfst.lattice import Lattice
 
 Value = TypeVar("Value")
@@ -40,24 +40,6 @@ def write_line_automata(
     """Write an automaton for each line, or build only the one that ``--segment`` names."""
     keyed = ((segment_key(number), line) for number, line in enumerate(lines, 1))
     write_automata(((key, build(line)) for key, line in selected(keyed, segment)), output, to, None)
-
-
-def selected(
-    entries: Iterable[tuple[SegmentId, Value]], segment: str | None
-) -> Iterator[tuple[SegmentId, Value]]:
-    """Yield the entry that ``--segment`` names, or all of them without it."""
-    if segment is None:
-        yield from entries
-        return
-    count = 0
-    for count, (key, value) in enumerate(entries, 1):  # noqa: B007 (the error gives the count)
-        if key == SINGLE or segment in (key, key.key):
-            yield key, value
-            return
-    raise InputError(
-        f"there is no segment {segment} among the {count} given\n"
-        "Give --segment a line number from 1, or an id where the input has ids."
-    )
 
 
 def _only_one(entries: Iterator[Entry]) -> list[Entry]:

@@ -15,12 +15,12 @@ from fstcomb.methods.network.estimation import VOTE_WEIGHT
 from fstcomb.methods.paraphrase.export import table_lines, tables_in
 from fstcomb.parallel import ordered_map
 from fstcomb.run.assembly import assembled
-from fstcomb.run.automata import chosen_format, selected, write_automata
+from fstcomb.run.automata import chosen_format, write_automata
 from fstcomb.run.files import take_corpus
 from fstcomb.run.workers import with_progress
 from fstcomb.text.output import text_output
 from fstcomb.text.segments import Segment
-from fstcomb.wfst.archive import SegmentId, segment_key
+from fstcomb.wfst.archive import SegmentId, segment_key, selected
 
 Builder = Callable[[PreparedSegment], Any]
 

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 import pywrapfst
@@ -22,6 +22,7 @@ from fstcomb.wfst.foreign import adopt, is_ours, stated_labels
 from fstcomb.wfst.inspection import FST_MAGIC, LIST_MAGIC, TABLE_MAGIC, DamageError, check_layout
 from fstcomb.wfst.lattice import Lattice, from_table, to_openfst, to_table
 
+Value = TypeVar("Value")
 _OWN_KEY = re.compile(r"\d{9}(?:_(.*))?")
 
 
@@ -51,6 +52,24 @@ SINGLE = SegmentId.of_key("")
 def segment_key(number: int, own_id: str | None = None) -> SegmentId:
     suffix = "" if own_id is None else "_" + quote(own_id, safe="")
     return SegmentId.of_key(f"{number:09d}{suffix}")
+
+
+def selected(
+    entries: Iterable[tuple[SegmentId, Value]], segment: str | None
+) -> Iterator[tuple[SegmentId, Value]]:
+    """Yield the entry that ``--segment`` names, or all of them without it."""
+    if segment is None:
+        yield from entries
+        return
+    count = 0
+    for count, (key, value) in enumerate(entries, 1):  # noqa: B007 (the error gives the count)
+        if key == SINGLE or segment in (key, key.key):
+            yield key, value
+            return
+    raise InputError(
+        f"there is no segment {segment} among the {count} given\n"
+        "Give --segment a line number from 1, or an id where the input has ids."
+    )
 
 
 def read_archive(path: str | Path, labels: str | Path | None = None) -> Iterator[Entry]:
@@ -111,6 +130,9 @@ def write_archive(
     >>> list(dict(read_archive("pets.far")))
     ['1', '2']
     """
+    if str(path).endswith((".gz", ".bz2", ".xz")):
+        raise InputError(f"cannot write {path}: OpenFst reads no compressed archive\nName it .far.")
+    lattices = [lattices] if isinstance(lattices, Lattice) else lattices
     # OpenFst's own writer cannot write to a pipe, and carries on when the disk is full.
     with binary_output(path) as stream:
         pending, places = struct.pack("=ii", TABLE_MAGIC, 1), array("q")

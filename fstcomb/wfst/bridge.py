@@ -7,7 +7,7 @@ import numpy as np
 from fstcomb.text.symbols import CUT, EPSILON, GLUE, render
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE, is_unspaced, tokenize
 from fstcomb.wfst.arcs import INPUT, OUTPUT, SOURCE, TARGET, ArcTable
-from fstcomb.wfst.labels import Characters, Numbers
+from fstcomb.wfst.labels import BYTES, CODE_POINTS, Characters, Numbers
 
 Spelling = tuple[int, int, int, str, float]
 """The state before a label, the state after it, the label, its text, and a cost."""
@@ -32,8 +32,11 @@ def lexicon(
 
 
 def composed(left: ArcTable, right: ArcTable, compose: Compose) -> ArcTable:
-    """Compose where just one of the two sides that meet has characters."""
+    """Compose where characters meet words, or characters of the other kind."""
     if isinstance(left.output_symbols, Characters):
+        if isinstance(right.input_symbols, Characters):
+            writes_bytes = left.output_symbols.kind == BYTES
+            return compose(compose(left, _transcoder(left, right, writes_bytes)), _stated(right))
         return compose(left, _reader(right, left.output_symbols, compose))
     assert isinstance(right.input_symbols, Characters)
     # Each arc writes the number of its pair of labels, since its text may be on either side.
@@ -43,14 +46,42 @@ def composed(left: ArcTable, right: ArcTable, compose: Compose) -> ArcTable:
     arcs[:, OUTPUT] = np.where(arcs[:, INPUT:].any(axis=1), numbers.ravel() + 1, 0)
     spellings = (each for label, text in enumerate(texts, 1) for each in _spaced(label, text))
     grammar = compose(lexicon(spellings, (0, 1), symbols, right.input_symbols), right)
-    outputs = right.output_symbols
+    outputs = _stated(right).output_symbols
     if _is_acceptor(right):  # It changes nothing, so the words go on to the next operand.
         grammar.arcs[:, OUTPUT] = np.append(0, pairs[:, 1])[grammar.arcs[:, INPUT]]
         outputs = left.output_symbols
-    elif isinstance(outputs, Characters):
-        outputs = Characters(outputs.kind, len(outputs), is_stated=True)
     numbered = left._replace(arcs=arcs, output_symbols=symbols)
     return compose(numbered, grammar._replace(output_symbols=outputs))
+
+
+def _transcoder(left: ArcTable, right: ArcTable, writes_bytes: bool) -> ArcTable:
+    """Return UTF-8's map between code points and bytes, for the characters that can meet."""
+    written, read = (
+        set(np.unique(a).tolist()) for a in (left.arcs[:, OUTPUT], right.arcs[:, INPUT])
+    )
+    codes, known = (read, written) if writes_bytes else (written, read)
+    utf8, points = (
+        Characters(BYTES, 256, True),
+        Characters(CODE_POINTS, max(codes, default=0) + 1, True),
+    )
+    spellings = [(0, 0, n, chr(n), 0.0) for n in sorted(codes) if n and known >= {*utf8.of(chr(n))}]
+    table = lexicon(spellings, [0], points, utf8)
+    return _inverse(table) if writes_bytes else table
+
+
+def _stated(grammar: ArcTable) -> ArcTable:
+    """Once a grammar has read text, what it writes is text too, and no mere guess."""
+    if not isinstance(text := grammar.output_symbols, Characters):
+        return grammar
+    return grammar._replace(output_symbols=Characters(text.kind, len(text), is_stated=True))
+
+
+def _inverse(table: ArcTable) -> ArcTable:
+    return table._replace(
+        arcs=np.ascontiguousarray(table.arcs[:, [SOURCE, TARGET, OUTPUT, INPUT]]),
+        input_symbols=table.output_symbols,
+        output_symbols=table.input_symbols,
+    )
 
 
 def _is_acceptor(table: ArcTable) -> bool:
@@ -91,13 +122,8 @@ def _reader(words: ArcTable, text: Characters, compose: Compose) -> ArcTable:
             spellings += ((s, 2, label, render([symbol]), 0.0) for s in range(3))
         else:
             spellings += _readings(label, render([symbol]), known)
-    table = lexicon(spellings + [(2, 2, *s[2:]) for s in spellings if not s[3]], range(3), [], text)
-    inverse = table._replace(
-        arcs=np.ascontiguousarray(table.arcs[:, [SOURCE, TARGET, OUTPUT, INPUT]]),
-        input_symbols=text,
-        output_symbols=words.input_symbols,
-    )
-    return compose(inverse, words)
+    spellings += [(2, 2, *spelling[2:]) for spelling in spellings if not spelling[3]]
+    return compose(_inverse(lexicon(spellings, range(3), words.input_symbols, text)), words)
 
 
 def _readings(label: int, word: str, symbols: Collection[str]) -> Iterator[Spelling]:

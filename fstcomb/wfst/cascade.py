@@ -1,16 +1,16 @@
 """Composition of whole archives, segment by segment."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, count
+from itertools import chain, count, islice
 from pathlib import Path
 
 from fstcomb.errors import InputError, UsageError
-from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, read_archive
+from fstcomb.wfst.archive import SINGLE, Entry, SegmentId, read_archive, selected
 from fstcomb.wfst.lattice import Lattice
 
 
 def _side_by_side(
-    paths: Sequence[str], labels: str | Path | None
+    paths: Sequence[str], labels: str | Path | None, segment: str | None
 ) -> Iterator[tuple[SegmentId, list[Lattice]]]:
     """Yield each segment's lattice from every file. A single FST serves all segments."""
     singles: dict[int, Lattice] = {}
@@ -22,6 +22,8 @@ def _side_by_side(
             singles[place] = first[1]
         else:
             archives[place] = chain([first] if first else [], entries)
+    if archives and segment is not None:
+        archives = dict(zip(archives, _narrowed(list(archives.values()), segment), strict=True))
     if not archives:
         yield SINGLE, list(singles.values())
     while any(
@@ -29,8 +31,7 @@ def _side_by_side(
     ):
         found = {place: entry for place, entry in row.items() if entry}
         ids = [id for id, _ in found.values()]
-        # Only the keys that we numbered are compared, since farcreate names entries after files.
-        numbers = {id.key[:9] for id in ids if id.key[:9].isdecimal() and len(id.key) >= 9}
+        numbers = set(filter(None, map(_number, ids)))
         if len(found) < len(row) or len(numbers) > 1:
             listing = (
                 f"  {paths[place]}  {'segment ' + entry[0] if entry else 'its end'}\n"
@@ -44,8 +45,29 @@ def _side_by_side(
         yield ids[0], [lattices[place] for place in range(len(paths))]
 
 
+def _number(id: SegmentId) -> str:
+    """Only the keys that we numbered are compared, since farcreate names entries after files."""
+    return id.key[:9] if id.key[:9].isdecimal() and len(id.key) >= 9 else ""
+
+
+def _narrowed(archives: list[Iterator[Entry]], segment: str) -> Iterator[Iterator[Entry]]:
+    """Find a segment in the first archive, and then in the others by its number or its place."""
+    placed = ((id, (place, lattice)) for place, (id, lattice) in enumerate(archives[0]))
+    [(id, (place, lattice))] = selected(placed, segment)
+    yield iter([(id, lattice)])
+
+    def is_partner(other: SegmentId, at: int) -> bool:
+        return _number(other) == _number(id) if _number(other) and _number(id) else at == place
+
+    for entries in archives[1:]:
+        yield islice((entry for at, entry in enumerate(entries) if is_partner(entry[0], at)), 1)
+
+
 def compose_archives(
-    *archives: str | Path, beam: float | None = None, labels: str | Path | None = None
+    *archives: str | Path,
+    beam: float | None = None,
+    labels: str | Path | None = None,
+    segment: str | None = None,
 ) -> Iterator[Entry]:
     """Compose archives from left to right, segment by segment, as ``fstcomb compose`` does.
 
@@ -53,6 +75,7 @@ def compose_archives(
         *archives: Two files or more. One with a single FST is composed with every segment.
         beam: Prune on the way, as ``Lattice.compose`` does.
         labels: What a side without a symbol table has, as for ``Lattice``.
+        segment: The id or line number of the only segment to compose.
 
     Yields:
         Each segment's id and its composition, for ``write_archive``.
@@ -66,10 +89,12 @@ def compose_archives(
     >>> dict(compose_archives("a.far", "b.far"))["one"].best().cost
     3.0
     """
+    if any(isinstance(archive, Lattice) for archive in archives):
+        raise InputError("these operands are files\nCompose a Lattice with @, or write it first.")
     paths = list(map(str, archives))
     if len(paths) < 2 or paths.count("-") > 1:
         raise UsageError("give two operands or more, and at most one of them as -")
-    for key, lattices in _side_by_side(paths, labels):
+    for key, lattices in _side_by_side(paths, labels, None if segment is None else str(segment)):
         place = "" if key == SINGLE else f"segment {key}: "
         try:
             composed = lattices[0].compose(*lattices[1:], beam=beam)

@@ -335,6 +335,8 @@ def projected(lattice: Lattice, side: Side) -> Lattice:
 
 def _need_bridge(outputs: Sequence[str], inputs: Sequence[str]) -> bool:
     """Tell whether words meet characters. Two sides without tables match by number."""
+    if isinstance(outputs, Characters) and isinstance(inputs, Characters):
+        return outputs.is_stated and outputs.kind != inputs.kind
     bare = [side for side in (outputs, inputs) if isinstance(side, Numbers)]
     if len(bare) == 1 and isinstance(bare[0], Unlabelled):
         raise bare[0].error()

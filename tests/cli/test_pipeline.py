@@ -191,3 +191,24 @@ def test_wrong_operands_are_named(run, demo, archives, tmp_path):
     ]:
         assert message in run("compose", network, operand, "-o", output, status=1).stderr
     assert not output.exists()
+
+
+def test_one_segment_is_composed_with_operands_built_for_it_alone(run, demo, archives, tmp_path):
+    expected = run("combine", *demo, "--no-rerank").stdout.splitlines()[5]
+    for name in ("six.fst", "six.far"):
+        run("build", "agreement", *demo, "--segment", 6, "-o", tmp_path / name)
+        composed = run("compose", archives[0], tmp_path / name, "--segment", 6).stdout_bytes
+        assert run("best", stdin=composed).stdout == expected + "\n"
+
+
+def test_a_network_alone_gives_the_likeliest_words(run, tmp_path):
+    said = [
+        "one red cat sat down",
+        "the red cat lay down",
+        "the red cat sat up",
+        "the old cat sat down",
+    ]
+    for number, line in enumerate(said):
+        (tmp_path / f"{number}.txt").write_text(line + "\n")
+    network = run("build", "network", tmp_path).stdout_bytes
+    assert run("best", stdin=network).stdout == "the red cat sat down\n"

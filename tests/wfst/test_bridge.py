@@ -88,6 +88,13 @@ def test_a_rule_rewrites_a_network_as_pynini_rewrites_its_text(line, old):
     assert (network @ Lattice(grammar)).best("output").text == expected
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_rules_of_bytes_and_of_code_points_follow_each_other(step):
+    rules = [Lattice(rule("ß", "ss")), Lattice(rule(wide("ü"), wide("ue"), LATIN))][::step]
+    network = build.network(["Die Straße ist schön grün."] * 2)
+    assert network.compose(*rules).best("output").text == "Die Strasse ist schön gruen."
+
+
 def test_rules_follow_each_other_and_words_follow_rules(network):
     rules = Lattice(rule("grey", "gris")), Lattice(rule("gris cat", "dog"))
     rewritten = pickle.loads(pickle.dumps(network.compose(*rules)))

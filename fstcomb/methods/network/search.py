@@ -34,6 +34,7 @@ BACKBONES, MOST_ALIGNED = 4, 12
 _MOST_WITNESSES = 32
 # A weak arc seldom wins, and weak NULL arcs would make the composition quadratic in length.
 _PRUNING = 0.2
+_TIE_VOTES = 1e-3  # So that a network that is decoded alone gives the likeliest words.
 
 
 @lru_cache(8)
@@ -140,7 +141,7 @@ class ConsensusSearch(FeatureSearch):
         return network.with_path(self._new_majority)
 
     def arc_costs(self, network: Network) -> Floats:
-        costs = -self.model.weights.get("votes", 0.0) * network.shares
+        costs = -self.model.weights.get("votes", _TIE_VOTES) * network.shares
         if CHRF in self.model.weights:
             # What belongs to a whole sentence is charged on its own path, which has no rivals.
             own = [SCORES.index(name) for name in ("majority", "other style", "quality")]

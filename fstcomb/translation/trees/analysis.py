@@ -46,6 +46,8 @@ def parser_analysis(
     survey = Survey.open(rules)
     sources = list(read_sources(model, read_lines(paths[1], encoding), jobs))
     findings, names = _surveyed(survey), indicators(len(survey.tallies))
+    if not set(names) <= set(model.store.features):
+        raise InputError(f"{rules} is damaged: it lacks a parser's feature\nTrain it again.")
     counts = ordered_map(partial(_uses, LayeredDecoder(model)), sources, jobs)
     edges, used = sum(counts, np.zeros((2, len(names)), int)).tolist()
     weights = layer_weights(model, len(model.layers) - 1)
