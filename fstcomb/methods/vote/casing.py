@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
 
 from fstcomb.hypotheses.pool import Pool
 from fstcomb.hypotheses.spelling import START, Speller, Witness
@@ -55,6 +57,13 @@ class CaseSpeller(Speller):
             or (not follows_word and word.islower() and self._starts(previous, key, witnesses))
         )
         return space + (word[0].title() + word[1:] if is_capital else word)
+
+    def spell_all(
+        self, keys: Sequence[str], aligned: Callable[[int], Sequence[Witness]]
+    ) -> list[str]:
+        """Even a word that was written in just one way may need another case."""
+        pairs = enumerate(pairwise([START, *keys]))
+        return [self.spell(previous, key, partial(aligned, at)) for at, (previous, key) in pairs]
 
     def _is_lower(self, key: str) -> bool:
         is_name = key in self._names or key in self._language.capitalised
