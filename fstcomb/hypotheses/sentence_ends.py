@@ -75,14 +75,20 @@ def _end_after(tokens: Tokens, stop: int) -> list[int]:
             return []
         # A capital proves little after what may be an initial or an ordinal, unless the same
         # hypothesis writes that word small elsewhere.
-        if _may_be_shortened(before):
+        if _looks_shortened(before):
             nearby = pieces[max(gap - 300, 0) : gap + 300]
             return [gap] if word[0].isupper() and f" {keys[gap]}" in nearby else []
     return [gap]
 
 
+def may_be_shortened(tokens: Tokens, stop: int) -> bool:
+    """Tell whether the dot at this place may be that of an abbreviation or an ordinal."""
+    word = tokens.pieces[stop - 1].lstrip()
+    return tokens.keys[stop - 1] in _ABBREVIATIONS or _looks_shortened(word)
+
+
 @lru_cache(1000)
-def _may_be_shortened(word: str) -> bool:
+def _looks_shortened(word: str) -> bool:
     return _SHORTENED.fullmatch(word) is not None
 
 

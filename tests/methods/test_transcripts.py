@@ -291,3 +291,40 @@ def test_one_long_recording_is_enough_to_tune_on():
 
 def test_a_letter_with_a_digit_is_a_figure_and_not_initials():
     assert vote("Sales fell in Q3.", *["Sales fell in Q three."] * 2, lang="en").endswith("Q3.")
+
+
+@pytest.mark.parametrize(
+    ("cased", "plain", "lang", "expected"),
+    [
+        ("Ask the man today.", "ASK THE WOMAN TODAY", "en", "Ask the woman today."),
+        ("The gap is 5 mm wide.", "the gap is five mm wide", "en", "The gap is five mm wide."),
+        ("Is it? Uh-huh. Good.", "is it mhm good", "en", "Is it? Mhm. Good."),
+        ("[Music] We met today.", "we met today", "en", "We met today."),
+        ("Er kam am 3. Mai an.", "er kam am dritten mai an", "de", "Er kam am dritten mai an."),
+        (
+            "Did it open?",
+            "did it open yes we are back at work now",
+            "en",
+            "Did it open? Yes we are back at work now",
+        ),
+        (
+            "We start now. " + "Come back later. " * 4,
+            "we start now the next topic is hiring in europe and we plan to grow",
+            "en",
+            "We start now. The next topic is hiring in europe and we plan to grow.",
+        ),
+    ],
+)
+def test_what_loses_leaves_no_mark_behind(cased, plain, lang, expected):
+    assert vote(cased, plain, plain, lang=lang) == expected
+
+
+def test_initials_are_no_filler():
+    heard = "She went to the ER today.", "She went to the E.R. today.", "she went to the yard today"
+    assert vote(*heard, lang="en") == heard[0]
+
+
+def test_a_noise_and_a_passage_stay_whole():
+    assert vote("[Music] Hello my friend.", "hello [noise] my friend").count("ello") == 1
+    long = "did it open yes we are back now and we plan to hire"
+    assert vote("Did it open?", long).lower().replace("?", "") in (long, "did it open")

@@ -1,6 +1,6 @@
 """Transcripts in a common form: the words that were said, without the way of writing them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import chain, compress
 from operator import add
@@ -16,7 +16,10 @@ from fstcomb.text.tokens import Tokens, is_placeholder, is_unspaced
 _MARK = regex.compile(r"[\p{P}--[\p{Ps}\p{Pe}%‰&#@/\\*_§]]+", regex.VERSION1)
 _DOTTED = regex.compile(r"\p{L}(?:\.\p{L})+")
 _SIGNS = frozenset({".", "..", "-", "−"})
-_MOST_LETTERS = 8
+_MOST_LETTERS, _LONGEST_NOISE = 8, 5
+_NOISE = regex.compile(
+    r"\[( [\p{L}_]+)+ \]|\( (\pL+ )*(music|applause|laugh|noise|silence|inaudible|cough)\pL* \)"
+)
 
 
 class CommonForm(NamedTuple):
@@ -66,6 +69,12 @@ def common_form(tokens: Tokens, language: Language) -> CommonForm:
         piece, after = tokens.pieces[at], tokens.pieces[at + 1]
         if after[0].isdigit() and (at == 0 or piece[0].isspace()):  # As in "-5" and ".5".
             parts[at] = ("point" if keys[at][0] == "." else "minus",)
+    if not language.fillers.isdisjoint(keys):
+        for at in _words_after_all(tokens, language):
+            parts[at] = (keys[at],)
+    if "[" in keys or "(" in keys:
+        for start, end in _noises(keys):
+            parts[start:end] = [("",)] * (end - start)
     atoms = list(chain.from_iterable(parts))
     if len(atoms) == len(keys):
         starts, ends = list(range(len(keys))), list(range(1, len(keys) + 1))
@@ -85,6 +94,30 @@ def common_form(tokens: Tokens, language: Language) -> CommonForm:
     if not any(atoms):  # Then "Um" or "..." is all that it has to vote for.
         return CommonForm(keys[:1], [0], [1])
     return CommonForm(*(list(compress(values, atoms)) for values in (atoms, starts, ends)))  # type: ignore[arg-type]
+
+
+def _words_after_all(tokens: Tokens, language: Language) -> Iterator[int]:
+    """Find what only looks like a filler: "5 mm", "the ER", "uh huh"."""
+    keys, has_case = tokens.keys, not "".join(tokens.pieces).isupper()
+    for at in (at for at, key in enumerate(keys) if key in language.fillers):
+        pairs = (" ".join(keys[max(first, 0) : first + 2]) for first in (at - 1, at))
+        is_unit = at and keys[at] in language.units and _is_number(keys[at - 1], language)
+        is_initials = has_case and tokens.pieces[at].isupper()
+        if is_unit or is_initials or not language.assents.isdisjoint(pairs):
+            yield at
+
+
+def _is_number(key: str, language: Language) -> bool:
+    changed = (word for *_, words in language.changes(language.atoms(key)) for word in words)
+    return any(map(language.is_numeric, [key, *changed]))
+
+
+def _noises(keys: list[str]) -> Iterator[tuple[int, int]]:
+    """Find tags such as [Music]. Like fillers, they stay whole, if most wrote them."""
+    for start in (at for at, key in enumerate(keys) if key in ("[", "(")):
+        for end in range(start + 3, min(start + _LONGEST_NOISE, len(keys)) + 1):
+            if _NOISE.fullmatch(" ".join(keys[start:end])):
+                yield start, end
 
 
 class _Atoms(dict[str, tuple[str, ...]]):

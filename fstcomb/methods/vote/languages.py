@@ -37,6 +37,8 @@ class Language:
     """With no language, only hyphens and the dots between letters are set aside."""
 
     fillers: frozenset[str] = frozenset()
+    units: frozenset[str] = frozenset()
+    assents: frozenset[str] = frozenset()
     abbreviations: frozenset[str] = frozenset()
     capitalised: frozenset[str] = frozenset()
     number_words: frozenset[str] = frozenset()
@@ -58,6 +60,7 @@ class _Ruled(Language):
     def __init__(self, text: str) -> None:
         grammar = tomllib.loads(text)
         self.fillers = frozenset(grammar["fillers"])
+        self.units, self.assents = (frozenset(grammar.get(k, ())) for k in ("units", "assents"))
         self.abbreviations = frozenset(grammar["abbreviations"])
         self.capitalised = frozenset(grammar["capitalised"])
         self.number_words = frozenset(grammar["number_words"])

@@ -1,7 +1,8 @@
 """What the systems wrote for each stretch, at the cost that the vote gave to its common form."""
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import exp
 from typing import NamedTuple
@@ -16,7 +17,26 @@ from fstcomb.text.sentences import Floats
 
 _OTHER_FORM, _DIGITS, _SHARPNESS = 0.002, 20, 3
 _WORD_TIE = 1e-4
+_NEAR, _EARLY = 2, 4
 _NOTHING: dict[Keys, Branch] = {(): Branch(0.0, 1.0)}
+
+
+class _Stretch(NamedTuple):
+    fork: Fork
+    gaps: list[Span]
+    """After it, of each hypothesis that has a word in it."""
+    backers: Collection[int]
+    """The hypotheses that said what wins, in whatever form."""
+
+
+def _stopping_early(found: Sequence[_Stretch]) -> set[int]:
+    """Find the hypotheses whose last mark belongs after their last word, and not at the end."""
+    words, late = 0, set()
+    for stretch in reversed(found):
+        late |= {row for row, _, _ in stretch.gaps}
+        if (words := words + len(stretch.fork.best)) > _EARLY:
+            break
+    return {row for stretch in found for row, _, _ in stretch.gaps} - late
 
 
 class Readings(NamedTuple):
@@ -28,6 +48,8 @@ class Readings(NamedTuple):
     on_words: Sequence[float]
     on_marks: Sequence[float]
     on_case: Sequence[float]
+    shortens: Callable[[int, int], bool]
+    """Whether the dot before this place in this hypothesis may end no sentence."""
 
     def forks(
         self, is_word: NDArray[np.bool_], scores: Floats, starts: NDArray[np.intp]
@@ -46,17 +68,36 @@ class Readings(NamedTuple):
         opening = [(row, 0, form.starts[0]) for row, form in enumerate(self.forms)]
         yield Fork(self._voted(opening), opening)
         # The marks after a word that loses are voted with those after the last word that wins.
-        winners = [at for at, (stretch, _) in enumerate(found) if stretch.best] or [0]
-        next_winner = dict(pairwise(winners))
-        for at, (stretch, gaps) in enumerate(found):
-            yield stretch
-            zone = [gap for _, own in found[at : next_winner.get(at, at)] for gap in own]
-            zone = list(filter(self._is_inner, zone))
-            if any(start < end for _, start, end in zone or gaps):
-                yield Fork(self._voted(zone), list(filter(self._is_inner, gaps)), True)
-        closing = [(row, form.ends[-1], len(self.keys[row])) for row, form in enumerate(self.forms)]
-        last = [gap for _, own in found[winners[-1] :] for gap in own if self._is_inner(gap)]
+        winners = [at for at, stretch in enumerate(found) if stretch.fork.best] or [0]
+        next_winner, early = dict(pairwise(winners)), _stopping_early(found)
+
+        def inner(gaps: Iterable[Span]) -> list[Span]:
+            return [gap for gap in gaps if gap[2] < len(self.keys[gap[0]]) or gap[0] in early]
+
+        for at, (fork, gaps, _) in enumerate(found):
+            yield fork
+            zone = range(at, next_winner.get(at, at))
+            written = inner(gap for near in zone for gap in found[near].gaps)
+            if any(start < end for _, start, end in written or gaps):
+                heard = inner(gap for near in zone for gap in self._heard(found, winners, near))
+                yield Fork(self._voted(heard), inner(gaps), True)
+        ends_of = ((row, form.ends[-1], len(self.keys[row])) for row, form in enumerate(self.forms))
+        closing = [gap for gap in ends_of if gap[0] not in early]
+        last = inner(gap for stretch in found[winners[-1] :] for gap in stretch.gaps)
         yield Fork(self._voted(last + closing), closing)
+
+    def _heard(self, found: Sequence[_Stretch], winners: list[int], at: int) -> Iterator[Span]:
+        """Leave out the dot of a "Dr." that loses, and the marks amid words that all lose."""
+        place = bisect_right(winners, at)
+        nearby = [found[near].backers for near in winners[max(place - _NEAR, 0) : place + _NEAR]]
+        for row, start, end in found[at].gaps:
+            keys = self.keys[row]
+            is_dot = keys[start:end] == (".",) and end < len(keys)
+            if row in found[at].backers or (
+                any(row in backers for backers in nearby)
+                and not (is_dot and self.shortens(row, end))
+            ):
+                yield row, start, end
 
     def _without_needless(
         self, starts: NDArray[np.intp], is_word: NDArray[np.bool_]
@@ -76,13 +117,9 @@ class Readings(NamedTuple):
         )
         return np.flatnonzero(is_start[:-1])
 
-    def _is_inner(self, gap: Span) -> bool:
-        return gap[2] < len(self.keys[gap[0]])
-
     def _stretch(
         self, firsts: list[int], ends: list[int], totals: list[float], width: int
-    ) -> tuple[Fork, list[Span]]:
-        """Return the fork, and the gap after it of each hypothesis that has a word in it."""
+    ) -> _Stretch:
         spans, gaps = [], []
         writers: dict[Keys, list[int]] = {}
         for row, (first, end) in enumerate(zip(firsts, ends, strict=True)):
@@ -95,7 +132,8 @@ class Readings(NamedTuple):
             gaps.append((row, stop, form.starts[end] if end < len(form.starts) else len(keys)))
             writers.setdefault(keys[start:stop], []).append(row)
         if len(writers) == 1:
-            return Fork(dict.fromkeys(writers, Branch(-totals[0], totals[0] / width)), spans), gaps
+            fork = Fork(dict.fromkeys(writers, Branch(-totals[0], totals[0] / width)), spans)
+            return _Stretch(fork, gaps, range(len(firsts)))
         ways: dict[Keys, list[Keys]] = defaultdict(list)
         for keys, (row, *_) in writers.items():
             ways[tuple(self.forms[row].words[firsts[row] : ends[row]])].append(keys)
@@ -106,7 +144,9 @@ class Readings(NamedTuple):
             for keys, liking in zip(written, likings, strict=True):
                 cost = _OTHER_FORM * (1 - liking / max(likings)) - _WORD_TIE * bool(keys)
                 options[keys] = Branch(cost - total, total / width)
-        return Fork(dict(sorted(options.items(), key=lambda item: item[1].cost)), spans), gaps
+        fork = Fork(dict(sorted(options.items(), key=lambda item: item[1].cost)), spans)
+        same = next(written for written in ways.values() if fork.best in written)
+        return _Stretch(fork, gaps, [row for keys in same for row in writers[keys]])
 
     def _liking(self, said: Keys, keys: Keys, rows: list[int]) -> float:
         """Figures read best in digits, so those win if a system that writes for readers has them.

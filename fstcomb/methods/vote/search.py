@@ -8,6 +8,7 @@ import numpy as np
 from fstcomb.build.bins import WORD, Network
 from fstcomb.build.search import Search
 from fstcomb.hypotheses.pool import Pool, Tokenized
+from fstcomb.hypotheses.sentence_ends import may_be_shortened
 from fstcomb.hypotheses.spelling import Speller
 from fstcomb.methods.vote.ballots import bin_labels
 from fstcomb.methods.vote.casing import CaseSpeller
@@ -69,9 +70,13 @@ class TranscriptVote(Search):
         labels = bin_labels(words.network)[words.pool.rows]
         poll = Poll(labels, words.pool.symbols, words.scores_of(labels), self.hypothesis_weights)
         starts = stretch_starts(poll, self._forms, self._language)
-        weights = (own.tolist() for own in (self.hypothesis_weights, *self._say))
-        readings = Readings(self.pool.keys, self.pool.sequences, self._forms, *weights)
+        pool, (marks, case) = self.pool, self._say
+        weights = self.hypothesis_weights.tolist(), marks.tolist(), case.tolist()
+        readings = Readings(pool.keys, pool.sequences, self._forms, *weights, self._shortens)
         return fork_network(self.pool, list(readings.forks(labels > 0, poll.scores, starts)))
+
+    def _shortens(self, row: int, gap: int) -> bool:
+        return may_be_shortened(self.pool.hypotheses[row].tokens, gap - 1)
 
     @property
     def network(self) -> Network:

@@ -13,6 +13,7 @@ from fstcomb.methods.vote.languages import Language
 from fstcomb.text.sentences import Floats
 
 _Tie = tuple[int, int]
+_PASSAGE = 5
 _SETTLED = 2
 """So many agreed words end a number whose words are not known: one may be its "million"."""
 _LONE_VOICE = 0.2
@@ -34,6 +35,7 @@ def stretch_starts(poll: Poll, forms: Sequence[CommonForm], language: Language) 
     is_tied = np.zeros(labels.shape[1], bool)  # To the bin before.
     is_number = np.array([False, *map(language.is_numeric, poll.symbols[1:])])[labels]
     ties = [*_written_as_one(labels, forms), *_adjacent_numbers(labels, is_number)]
+    ties += _passages(labels)
     if not language.number_words and is_number.any():
         ties += _around_digits(poll, is_number)
     for first, last in ties:
@@ -45,6 +47,15 @@ def _written_as_one(labels: NDArray[np.int32], forms: Sequence[CommonForm]) -> I
     for row, form in zip(labels, forms, strict=True):
         if any(shared := list(map(lt, form.starts[1:], form.ends))):
             yield from compress(pairwise(np.flatnonzero(row).tolist()), shared)
+
+
+def _passages(labels: NDArray[np.int32]) -> Iterator[_Tie]:
+    """What some wrote alike and the rest lack is kept or dropped whole, and never word by word."""
+    has_word = labels > 0
+    is_optional = ~has_word.all(axis=0) & ((labels == labels.max(axis=0)) == has_word).all(axis=0)
+    goes_on = is_optional[1:] & is_optional[:-1] & (has_word[:, 1:] == has_word[:, :-1]).all(axis=0)
+    edges = np.flatnonzero(np.diff(goes_on, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return ((first, last) for first, last in edges if last - first + 1 >= _PASSAGE)
 
 
 def _adjacent_numbers(labels: NDArray[np.int32], is_number: NDArray[np.bool_]) -> Iterator[_Tie]:
