@@ -178,6 +178,10 @@ def _implied(corpus: Corpus, destination: str) -> str:
         return "text"
     if suffix == "json" and corpus.format != "ctm" and _has_times(corpus):
         return "whisper" if len(_tracks(corpus)) == 1 else "jsonl"
+    if suffix == "mo":
+        raise InputError(
+            f"cannot write {destination}\nWrite a .po file, and compile it with msgfmt."
+        )
     if localised := _localised(corpus, suffix):
         return localised
     suffix = _SYNONYMS.get(suffix, suffix)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -49,11 +50,13 @@ def reported(
             stream.write("," * bool(texts) + _json(own) + "\n")
             texts.append(outcome.result.text)
             yield outcome
+        # Now, since the output may be about to replace an input.
+        stream.write(f'],"overview":{_json(overview(corpus, model, texts, jobs))}}}{tail}')
 
     with text_output(destination) as stream:
         stream.write(head + '{"segments":[\n')
-        yield passing()
-        stream.write(f'],"overview":{_json(overview(corpus, model, texts, jobs))}}}{tail}')
+        yield (passed := passing())
+        deque(passed, 0)
 
 
 def _asset(name: str) -> str:

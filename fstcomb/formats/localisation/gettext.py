@@ -1,11 +1,12 @@
 """gettext's PO files and POT templates, through polib."""
 
+import math
 import re
 from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
 
-from fstcomb.errors import missing_extra
+from fstcomb.errors import InputError, missing_extra
 from fstcomb.formats.localisation.resources import Message, Resource
 from fstcomb.text.files import TextFile
 
@@ -38,6 +39,10 @@ class Catalog(Resource):
             found = re.search(r"line (\d+)", str(error))
             raise file.error(int(found[1]) if found else 1, "this is not valid PO", fix) from None
         self._filled: set[int] = set()
+        stated = re.search(
+            r"nplurals *= *(\d{1,3})", self._entries.metadata.get("Plural-Forms", "")
+        )
+        self._plurals = int(stated[1]) if stated else math.inf
 
     def messages(self) -> Iterator[Message]:
         for entry in self._entries:
@@ -54,6 +59,11 @@ class Catalog(Resource):
 
     def adopt(self, message: Message) -> None:
         entry, form = message.node
+        if form is not None and form >= self._plurals:
+            raise InputError(
+                f"{self.file.name} has {self._plurals} plural forms, but another file has more\n"
+                "Give every file the Plural-Forms of the language, or leave out those that lack it."
+            )
         own = self._entries.find(entry.msgid, msgctxt=entry.msgctxt)
         if own is None:
             self._entries.append(deepcopy(entry))

@@ -1,6 +1,7 @@
 """Several engines' transcripts of the same recordings, as one corpus of stretches of speech."""
 
 import bisect
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +14,7 @@ from fstcomb.formats.transcripts.seams import agreed_stretches, keep_time
 from fstcomb.formats.transcripts.spoken import Spoken, in_order, words_of
 from fstcomb.formats.transcripts.tracks import Transcript, tracks_in_order
 from fstcomb.text.alternatives import with_alternatives
+from fstcomb.text.matching import bare, shared_runs
 from fstcomb.text.segments import Hypothesis, Segment, Speakers
 
 _NIST = ("ctm", "stm")
@@ -137,8 +139,25 @@ def _id(track: str, spans: Sequence[Span]) -> str:
 def _clock(heard: Sequence[list[Spoken]]) -> list[Spoken]:
     """Take the fullest of exact times. Guessed ones are off by any words that will be outvoted."""
     timed = sorted((words for words in heard if words and words[0].is_timed), key=len, reverse=True)
-    exact = (words for words in timed if words[0].is_exact)
-    return next(exact, timed[(len(timed) - 1) // 2] if timed else [])
+    exact, guessed = ([w for w in timed if w[0].is_exact == kind] for kind in (True, False))
+    usual = guessed[(len(guessed) - 1) // 2] if guessed else []
+    return _patched(exact[0], usual) if exact else usual
+
+
+def _patched(clock: list[Spoken], guessed: list[Spoken]) -> list[Spoken]:
+    """Add the passages that the clock's engine missed, where they fit between its words."""
+    runs = shared_runs(*([bare(word.text) for word in own] for own in (clock, guessed)))
+    patched: list[Spoken] = []
+    done = seen = 0
+    for start, other, size in [*runs, (len(clock), len(guessed), 0)]:
+        patched += clock[done:start]
+        if other - seen > start - done + 2:
+            floor = patched[-1].end if patched else 0
+            ceiling = clock[start].start if size else math.inf
+            patched += (word for word in guessed[seen:other] if floor <= word.start < ceiling)
+        patched += clock[start : start + size]
+        done, seen = start + size, other + size
+    return patched
 
 
 def _hypothesis(system: Transcript, words: list[Spoken], timed: bool) -> Hypothesis:

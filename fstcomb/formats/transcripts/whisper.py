@@ -26,10 +26,16 @@ def read(document: Any) -> Tracks:
         chunks = [spoken(chunk["text"], *chunk["timestamp"]) for chunk in document["chunks"]]
         are_words = len(chunks) > 1 and not any(" " in chunk.text for chunk in chunks)
         return {UNNAMED: exact(chunks) if are_words else chunks}
-    segments = document.get("segments") or []
+    segments = (
+        document.get("segments") if document.keys() & {"text", "words"} else document["segments"]
+    ) or []
     items = [item for segment in segments for item in worded(_item(segment), _words(segment))]
     if not any(segment.get("words") for segment in segments):
-        whole = Spoken(" ".join(item.text for item in items)) if items else _item(document)
+        whole = (
+            Spoken(" ".join(item.text for item in items))
+            if items
+            else _item({"text": ""} | document)
+        )
         timed = worded(whole, _words(document))
         items = timed if not items or timed[0].is_timed else items
     return {UNNAMED: items}

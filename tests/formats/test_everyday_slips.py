@@ -1,4 +1,4 @@
-"""A folder for each system, and folders as outputs. The files are made up."""
+"""Folders, odd outputs and uneven engines, as users have them. The files are made up."""
 
 import json
 from pathlib import Path
@@ -67,3 +67,38 @@ def test_digits_last_as_long_as_their_words(run, request):
     found = run("combine", demo, "--method", "vote", "--lang", "en", "--to", "ctm").stdout
     times = {row[4]: row[2:4] for row in map(str.split, found.splitlines())}
     assert (times["350"], times["12%."]) == (["5.700", "0.950"], ["8.950", "0.630"])
+
+
+def test_an_engine_that_stops_early_leaves_the_rest_their_times(run, read):
+    first, second = "Did the factory open on time?", "Yes, it opened in early March."
+    words = enumerate(first.lower().strip("?").split())
+    files = {
+        "a.ctm": "".join(f"talk 1 {0.4 * at:.1f} 0.4 {word}\n" for at, word in words),
+        "b.srt": CUE.format(first) + f"\n2\n00:00:05,000 --> 00:00:08,000\n{second}\n",
+        "c.txt": f"{first} {second}\n",
+    }
+    found = run("combine", *read.save(files), "--method", "vote", "--to", "srt").stdout
+    assert f"00:00:05,000 --> 00:00:08,000\n{second}" in found
+
+
+def test_a_silent_recording_abstains(run, read):
+    files = {"a.json": '{"segments": [], "word_segments": []}', "b.srt": CUE.format("Hello.")}
+    assert run("combine", *read.save(files), "--to", "text").stdout == "Hello.\n"
+
+
+def test_catalogues_must_have_the_same_plural_forms(run, read):
+    def catalogue(count, more=""):
+        forms = "".join(f'msgstr[{n}] "plik{n}"\n' for n in range(count))
+        header = f'msgid ""\nmsgstr "Plural-Forms: nplurals={count}; plural=0;\\n"\n\n'
+        return f'{header}msgid "file"\nmsgid_plural "files"\n{forms}\n{more}'
+
+    more = 'msgid "a"\nmsgstr "b"\n\nmsgid "c"\nmsgstr "d"\n'
+    files = read.save({"a.po": catalogue(2, more), "b.po": catalogue(3)})
+    assert "a.po has 2 plural forms" in run("combine", *files, status=1).stderr
+
+
+def test_a_report_is_written_though_the_output_replaces_an_input(run, read):
+    files = read.save({"a.txt": "a cat\n", "b.txt": "the cat\n", "c.txt": "the cat\n"})
+    run("combine", *files, "-o", "a.txt", "--report", "r.html")
+    assert Path("a.txt").read_text() == "the cat\n"
+    assert Path("r.html").read_text().rstrip().endswith("</html>")
