@@ -21,6 +21,8 @@ _BREAK = re.compile(r"\n|(?<=[.!?:)\"”“。！？：`])(?:  (?= *[\w(*`])|(?:
 _COLON = re.compile(r"[:：]\**(?![\d/])")
 _ASIDE = re.compile(r"[(（]\w+(?: \w+)?[:：][^()（）]{12,}[)）]\.?$|(?<=[^\s`])```")
 _LABEL = re.compile(r"[-*_#\s]*(?:[(（]|\w+(?: \w+)?\**[:：])")
+_ORIGINAL = re.compile(r"(?i)[*#\s]*(?:original|source)(?: text)?\**[:：]")
+_RULED = re.compile(r"(?:---++[ \r]*\n)?(.+?)(?:\n---++)?", re.S)
 _STOP = re.compile(r"\w[^\w\n]{0,3}?(?:[.!?:]\W{0,3}?(?:\s|$)|[。！？：\n]|$)")
 _WRAPPED = re.compile(r'```\w*\n([^`]+)```|["“„«]([^"“”„«»]+)["”“»]|\*\*([^*]+)\*\*')
 _LONGEST_PREAMBLE, _MOST_PEERS, _MOST_BREAKS = 200, 7, 4
@@ -60,10 +62,14 @@ def answers(texts: list[str], source: str | None) -> list[Answer] | None:
     for answer in distinct.values():
         if has_marks:
             _cut_marked(answer, source or "")
+            _cut_echo(answer, source or "")
         _cut_announced(answer, source or "")
     found = [distinct[text] for text in texts]
     _cut_unshared([answer for answer in found if answer.text], source)
     for answer in distinct.values():
+        may_have_rules = PREAMBLE in answer.reasons and "---" not in (source or "")
+        if may_have_rules and (ruled := _RULED.fullmatch(answer.text)):
+            answer.keep(*ruled.span(1))
         if answer.reasons and (wrapped := _WRAPPED.fullmatch(answer.text)):
             bare = [source] if source else [a.text for a in found if not a.reasons]
             is_shown = PREAMBLE in answer.reasons and bare
@@ -106,6 +112,21 @@ def _cut_marked(answer: Answer, source: str) -> None:
         answer.keep(*tagged.span(2), REASONING, REASONING)
 
 
+def _cut_echo(answer: Answer, source: str) -> None:
+    """Cut the source, where a model repeats it on a line above its translation."""
+    text, quoted = answer.text, source.strip()
+    for end, start in _breaks(text):
+        head, rest = text[:end], text[start:]
+        label = head.strip().removesuffix(quoted) if quoted.count(" ") > 1 else head
+        is_repeated = len(label) < min(len(head.strip()), 30) and not _LABEL.match(rest)
+        is_labelled = _ORIGINAL.match(head) or _announcement(head)
+        is_pair = is_labelled and _announcement(rest) and ":" not in source
+        if is_cut := (is_pair or is_repeated) and 0.5 < width(rest) / width(head) < 2:
+            answer.keep(start, len(text))
+        if is_cut or len(head) > len(quoted):
+            return
+
+
 def _announcement(text: str) -> int:
     """Return where the answer starts, after words such as "Here is the translation:"; or 0."""
     colon = (":" in text or "：" in text) and _COLON.search(text, 0, _LONGEST_PREAMBLE)
@@ -127,18 +148,23 @@ def _cut_announced(answer: Answer, source: str) -> None:
         is_inline = not _BREAK.match(text, start)
         colon = _COLON.search(source, 0, _LONGEST_PREAMBLE)
         is_mirrored = colon and is_inline and len(source[: colon.start()].split()) < 3
-        if not (_announcement(source) or is_mirrored):
+        is_about_one = cue("translation").search(source.lower()) and is_inline
+        is_needed = is_about_one and width(text[start:]) < 0.6 * width(source)
+        if not (_announcement(source) or is_mirrored or is_needed):
             answer.keep(start, len(text))
     text = answer.text
     if any(_LABEL.match(source, start) for _, start in _breaks(source)[-_MOST_BREAKS:]):
-        return
+        return None
     for end, start in _breaks(text)[-_MOST_BREAKS:]:
         tail = text[start : start + _LONGEST_PREAMBLE].lower()
         is_labelled = _LABEL.match(tail) or cue("offer").search(tail)
-        if is_labelled and cue("translation").search(tail):
+        # One that has announced its answer also signs off, where the source has already ended.
+        is_farewell = source and answer.reasons and cue("offer").match(tail)
+        is_farewell = is_farewell and _stops(text[:end]) >= _stops(source)
+        if is_farewell or (is_labelled and cue("translation").search(tail)):
             if not cue("translation").search(text[:end].lower()):
                 answer.keep(0, end)
-            return
+            return None
 
 
 def _breaks(text: str) -> list[tuple[int, int]]:
