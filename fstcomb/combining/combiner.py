@@ -25,7 +25,7 @@ from fstcomb.combining.provenance import (
 from fstcomb.combining.rescoring import rescored
 from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.speakers import with_speakers
-from fstcomb.hypotheses.spelling import START
+from fstcomb.hypotheses.spelling import START, in_one_case
 from fstcomb.model.builtin import confidence_coefficients
 from fstcomb.model.model import Model
 from fstcomb.scorers.scorer import Scorer
@@ -129,6 +129,8 @@ class Combiner:
     def _spelled(self, search: Search, choice: Choice) -> Output:
         pieces = _writer(search, choice).tokens.pieces if choice.is_verbatim else None
         output = Output(search, choice.labels, pieces)
+        if pieces is None and search.witnessed is not None and choice.row is not None:
+            output.pieces = in_one_case(search.pool, choice.row, output.pieces)
         if not (search.splices or search.keeps_bytes or "".join(output.pieces).isprintable()):
             words = [START, *output.keys], output.keys, output.pieces
             output.pieces = list(map(search.speller.without_quirks, *words))

@@ -1,5 +1,6 @@
-"""One style of quotes, and one way to address the reader, for all the sentences of a segment."""
+"""One style of quotes, of lists and of address, for all the sentences of a segment."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
@@ -19,6 +20,7 @@ _ADDRESS = [
     for words in GRAMMAR["address"].values()
 ]
 _QUOTES = frozenset((OPEN_QUOTE, CLOSE_QUOTE))
+_BULLET = re.compile(r"\s*(?:([-*+•–])|\d{1,2}([.)]))\s")
 _FAMILIAR, _POLITE = "familiar", "polite"
 
 
@@ -35,6 +37,8 @@ def in_one_style(
     choices = [(Standing.CLASHING, styles) for styles in _ways_of_address(parts, keys)]
     if OPEN_QUOTE in keys:
         choices.append((Standing.OTHER_QUOTES, _quotes(parts)))
+    if any("\n" in hypothesis.tokens.pieces[0] for part in parts[1:] for hypothesis in part):
+        choices.append((Standing.CLASHING, list(map(_bullets, parts))))
     for standing, styles in choices:
         votes: dict[_Style, float] = defaultdict(float)
         for part, own in zip(parts, styles, strict=True):
@@ -57,6 +61,13 @@ def _lowered(hypothesis: Tokenized, standing: Standing) -> Tokenized:
     has_half_a_pair = keys.count(OPEN_QUOTE) != keys.count(CLOSE_QUOTE)
     least = Standing.CLASHING if has_half_a_pair else standing
     return hypothesis._replace(standing=max(hypothesis.standing, least))
+
+
+def _bullets(part: Sequence[Tokenized]) -> list[_Style]:
+    """Where all start an item alike there is no choice, so a list within a list keeps its own."""
+    found = (_BULLET.match(hypothesis.text) for hypothesis in part)
+    styles: list[_Style] = [bullet and (bullet[1] or f"1{bullet[2]}") for bullet in found]
+    return styles if len(set(styles) - {None}) > 1 else [None] * len(part)
 
 
 def _quotes(parts: Parts) -> _Styles:

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,17 @@ from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE
 
 Parts = list[Sequence[Tokenized]]
-_Sides = tuple[set[str], set[str]]
 
 _MOST = 0.5001
 _LEADER = 0.3  # A system with this share, and twice the mean, is too good to be left out.
 _MOVED_TOKENS, _RARE = 4, 3
+
+
+class _Sides(NamedTuple):
+    before: set[str]
+    after: set[str]
+    earlier: set[str]
+    later: set[str]
 
 
 def cut_sentences(
@@ -130,18 +137,31 @@ def _open_quotes(keys: list[str], bounds: list[int]) -> dict[int, int]:
 
 
 def _sides(keys: list[str], bounds: list[int]) -> list[_Sides]:
-    """Return the words that are only in the sentence before each end, and only in that after it."""
+    """Return the words that are on only one side of each end, within one sentence and within two.
+
+    A swap can put an end a whole sentence off.
+    """
     sentences = [set(keys[start:end]) for start, end in pairwise(bounds)]
-    return [(before - after, after - before) for before, after in pairwise(sentences)]
+    sides = []
+    for at, (before, after) in enumerate(pairwise(sentences)):
+        earlier, later = (
+            before.union(*sentences[:at][-1:]),
+            after.union(*sentences[at + 2 : at + 3]),
+        )
+        sides.append(_Sides(before - after, after - before, earlier - later, later - earlier))
+    return sides
 
 
 def _crosses(ours: _Sides, theirs: _Sides, counts: Counter[str]) -> bool:
     """Tell whether two hypotheses have telling words on opposite sides of a bound."""
-    if not (crossing := ours[0] & theirs[1] | ours[1] & theirs[0]):
+    crossing = ours.before & theirs.after | ours.after & theirs.before
+    crossing |= ours.earlier & theirs.later | ours.later & theirs.earlier
+    if not crossing:
         return False
     telling = (key for key in crossing if len(key) > 3 or not key.isascii() or key.isdecimal())
     count = sum(counts[key] <= _RARE for key in telling)
-    return count > 1 or (count == 1 and len(ours[0] & theirs[0]) + len(ours[1] & theirs[1]) < 8)
+    shared = len(ours.before & theirs.before) + len(ours.after & theirs.after)
+    return count > 1 or (count == 1 and shared < 8)
 
 
 def _agreed(gaps: list[int], matches: list[Anchors], weights: Floats, unanimous: bool) -> list[int]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, lru_cache, partial
 from itertools import pairwise
+from operator import eq
 
 import regex
 
@@ -259,6 +260,22 @@ def is_plain(pool: Pool) -> bool:
     if not all(" ".join(keys) == "".join(pieces) for keys, pieces in pairs):
         return False
     return all(_kind(key) != "unspaced" for key in pool.symbols)
+
+
+def in_one_case(pool: Pool, row: int, pieces: list[str]) -> list[str]:
+    """Go by one writer, if a vote has mixed "New Rules Apply" with "New rules apply"."""
+    if any(hypothesis.tokens.pieces == pieces for hypothesis in pool.hypotheses):
+        return pieces
+    styles = set()
+    for hypothesis in pool.hypotheses:
+        words = [w for w in map(str.lstrip, hypothesis.tokens.pieces[1:]) if len(w) > 3]
+        styles.add((not any(word[0].islower() for word in words), "".join(words).isupper()))
+    if len(styles) == 1:
+        return pieces
+    writers = (pool.hypotheses[m].tokens.pieces for m, own in enumerate(pool.rows) if own == row)
+    nearest = max(writers, key=lambda written: sum(map(eq, written, pieces)))
+    pairs = zip(nearest, pieces, strict=True)
+    return [written if written.lower() == voted.lower() else voted for written, voted in pairs]
 
 
 def quick_speller(speller: Speller, symbols: Sequence[str]) -> Callable[[Sequence[int]], str]:

@@ -188,7 +188,7 @@ class Consensus {
   static bool has_half(const Sums::Entry& entry) { return entry.second > 0.4999f; }
 
   struct Support {
-    bool is_majority;  // Most wrote just its bigrams, or else just its words, and half each bigram.
+    bool is_majority;  // Most wrote each word and half each bigram, and it lacks no word that half wrote.
     int lone_words;
   };
 
@@ -198,7 +198,7 @@ class Consensus {
         words, length, [&](const Sums::Entry& entry) { words_of_most += has_most(entry), lone += entry.second < few_votes; },
         [&](const Sums::Entry& entry) { bigrams_of_most += has_most(entry), bigrams_of_half += has_half(entry); });
     const bool is_agreed = words_of_most == length && bigrams_of_half > length && bigrams_of_most == usual_bigrams_;
-    return {is_agreed && (bigrams_of_most > length || length == usual_words_), lone};
+    return {is_agreed && length == usual_words_, lone};
   }
 
   size_t length_of(int32_t word) const {

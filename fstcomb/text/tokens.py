@@ -39,7 +39,7 @@ _INVISIBLES = regex.compile(rf"[{_INVISIBLE}]*+")
 _MOST_CACHED = 25_000
 _STOPS = frozenset(".,;:!?")
 _FOLDED_MARKS = str.maketrans(
-    dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | {"‐": "-"}
+    dict.fromkeys("“”„‟«»「」〝〞", '"') | dict.fromkeys("‘’‚‛‹›ʼ´", "'") | dict.fromkeys("‐−", "-")
 )
 
 

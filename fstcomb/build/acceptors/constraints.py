@@ -1,5 +1,6 @@
 """All the constraints of a run, and the rules that they make for one segment."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -150,23 +151,30 @@ def _needs_free_splices(search: Search, rules: Sequence[Rule]) -> bool:
 def _require(
     targets: dict[Keys, str], searches: Sequence[Search], by_part: list[Rules], lang: str | None
 ) -> bool:
-    """Require one of the terms in the first part where a system wrote it, if there is one."""
-    for search, rules in zip(searches, by_part, strict=True):
-        name = f"the required term {_named(targets)}"
-        rule = Occurrences(name, _phrases(targets, search.pool, lang), 1, None)
-        if rule.phrases and _favour(rule, search):
-            rules.users.append(rule)
-            return True
-    return False
+    """Require one of the terms in each part where the hypothesis that uses them most has one.
+
+    Two hypotheses may have the same occurrence in different parts, so only one is followed.
+    """
+    name = f"the required term {_named(targets)}"
+    wanted = [Occurrences(name, _phrases(targets, each.pool, lang), 1, None) for each in searches]
+    places: dict[int, list[int]] = defaultdict(list)
+    for part, (search, rule) in enumerate(zip(searches, wanted, strict=True)):
+        pool = search.pool
+        for hypothesis, row in zip(pool.hypotheses, pool.rows, strict=True) if rule.phrases else ():
+            if rule.accepts(pool.sequences[row]):
+                places[id(hypothesis.origin)].append(part)
+    for part in max(places.values(), key=len, default=[]):
+        _favour(wanted[part], searches[part])
+        by_part[part].users.append(wanted[part])
+    return bool(places)
 
 
-def _favour(rule: Rule, search: Search) -> bool:
+def _favour(rule: Rule, search: Search) -> None:
     """Make the best hypothesis that obeys a rule a backbone, so that no pruning can lose it."""
     rows = (-search.whole_scores()).argsort(kind="stable").tolist()
     row = next((row for row in rows if rule.accepts(search.pool.sequences[row])), None)
     if row is not None and row != rows[0] and row not in search.favoured:
         search.favoured.append(row)
-    return row is not None
 
 
 def _phrases(terms: Iterable[Keys], pool: Pool, lang: str | None) -> set[Phrase]:

@@ -1,5 +1,6 @@
 """Which words are forms of a term's words."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -10,6 +11,9 @@ from fstcomb.errors import missing_extra, warn
 from fstcomb.text.languages import language_code
 
 _LONGEST_ENDING, _SHORTEST_STEM = 3, 3
+_PARTICLES = re.compile(
+    "들?(?:[이가을를의와과]|(?:에서?|에게|으?로|부터|까지|보다|처럼)?[은는도만]?)"
+)
 
 
 def check_lemmas() -> None:
@@ -22,6 +26,8 @@ def is_form(word: str, term: str, lang: str) -> bool:
     """Go by the dictionary, which tells Ordner from ordnen, or by stems for words that it lacks."""
     if word == term or not (word[0].isalpha() and term[0].isalpha()):
         return word == term
+    if term in _without_particle(word):
+        return True
     own, wanted = _lemmas(word, lang), _lemmas(term, lang)
     if own and wanted:
         return term in own or not own.isdisjoint(wanted)
@@ -30,7 +36,12 @@ def is_form(word: str, term: str, lang: str) -> bool:
 
 def bases_of(word: str, lang: str) -> list[str]:
     """Return what a word has in common with any of its forms, to look it up by."""
-    return [word, *sorted(_lemmas(word, lang)), *map(str, stems(lang)(word))]
+    return [
+        word,
+        *_without_particle(word),
+        *sorted(_lemmas(word, lang)),
+        *map(str, stems(lang)(word)),
+    ]
 
 
 def possible_terms(word: str) -> list[str]:
@@ -41,6 +52,13 @@ def possible_terms(word: str) -> list[str]:
     """
     sizes = range(len(word) - 1, max(len(word) - _LONGEST_ENDING, _SHORTEST_STEM) - 1, -1)
     return [word, *(word[:size] + vowel for size in sizes for vowel in ("", *"aeoyаяоеьй"))]
+
+
+def _without_particle(word: str) -> list[str]:
+    """Korean writes its particles on to the noun."""
+    if not "가" <= word[-1] <= "힣":
+        return []
+    return [word[:size] for size in range(1, len(word)) if _PARTICLES.fullmatch(word, size)]
 
 
 @lru_cache(100_000)
