@@ -32,7 +32,19 @@ class Outcome(NamedTuple):
         outcome, segment = typed(cls, stored), next(segments, None)
         if segment is None or segment.id != outcome.result.id:
             raise ValueError("the outcome is another segment's")
+        if not {each.system for each in segment.hypotheses}.issuperset(outcome._systems()):
+            raise ValueError("the outcome names a system that the segment lacks")
         return outcome
+
+    def _systems(self) -> Iterator[str]:
+        yield from self.result.set_aside
+        yield from (system for system, _ in self.result.screened)
+        yield from (hypothesis.system for hypothesis in self.hypotheses)
+        for word in self.result.words:
+            yield from word.systems
+            yield from (system for each in word.alternatives for system in each.systems)
+        for _, systems, witnesses, _ in self.borrowings:
+            yield from (*systems, *witnesses)
 
 
 def _to_json(record: Any) -> dict[str, Any]:

@@ -154,17 +154,17 @@ def _cut_announced(answer: Answer, source: str) -> None:
             answer.keep(start, len(text))
     text = answer.text
     if any(_LABEL.match(source, start) for _, start in _breaks(source)[-_MOST_BREAKS:]):
-        return None
+        return
     for end, start in _breaks(text)[-_MOST_BREAKS:]:
         tail = text[start : start + _LONGEST_PREAMBLE].lower()
         is_labelled = _LABEL.match(tail) or cue("offer").search(tail)
         # One that has announced its answer also signs off, where the source has already ended.
-        is_farewell = source and answer.reasons and cue("offer").match(tail)
-        is_farewell = is_farewell and _stops(text[:end]) >= _stops(source)
+        is_offer = source and answer.reasons and cue("offer").match(tail)
+        is_farewell = is_offer and _stops(text[:end]) >= _stops(source)
         if is_farewell or (is_labelled and cue("translation").search(tail)):
             if not cue("translation").search(text[:end].lower()):
                 answer.keep(0, end)
-            return None
+            return
 
 
 def _breaks(text: str) -> list[tuple[int, int]]:

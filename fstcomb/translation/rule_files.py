@@ -35,7 +35,10 @@ def damaged(path: Path, problem: str) -> InputError:
 def stored_json(path: Path) -> Iterator[Any]:
     """Yield the JSON in one of a translator's files. If the block cannot use it, it is damaged."""
     try:
-        yield json.loads(path.read_text("utf-8-sig"))
+        content = json.loads(text := path.read_text("utf-8-sig"))
+        if "\\ud" in text.lower():
+            json.dumps(content, ensure_ascii=False).encode()  # Half a character cannot be output.
+        yield content
     except InputError:
         raise
     except json.JSONDecodeError as error:

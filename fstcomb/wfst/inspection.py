@@ -102,10 +102,13 @@ class _Walk:
         _, count = self._take("=qq")
         _require(count >= 0)
         data, at, unpack = self._data, self._at, _INT.unpack_from
+        labels = set()
         for _ in range(count):
             if (length := unpack(data, at)[0]) < 0:
                 raise DamageError
             at += length + 12
+            labels.add(data[at - 8 : at])
+        _require(len(labels) == count)  # OpenFst would write such a table back with a wrong size.
         self._at = at
 
     def _vector(self, states: int, weight: int) -> int:

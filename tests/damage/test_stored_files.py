@@ -176,12 +176,13 @@ def test_every_truncation_of_a_checkpoint_is_refused_or_resumed():
     [
         ('"text":"the cat sat"', '"text":7'),
         ('"id":"1"', '"id":"9"'),
+        ('"systems":["', '"systems":["z'),
         ('"words":', '"verbs":'),
         ("[0,[[", "[0,[7,["),
         ("[0,[[", f"[0,[{DEEP},["),
         ('"share":0.3361}', "}"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_misshapen_batch_is_done_again(capsys, old, new):
     stored = Path("out.resume").read_text()
@@ -195,3 +196,36 @@ def test_a_misshapen_header_is_refused():
     Path("out.resume").write_text('{"format": "fstcomb checkpoint", "version": 1, "options": 3}\n')
     with pytest.raises(InputError, match=r"out\.resume is damaged"):
         resumed()
+
+
+def test_a_symbol_table_with_a_repeated_label_is_refused():
+    fstcomb.write_archive("one.fst", {"": Lattice.of("a cat")})
+    whole, label = Path("one.fst").read_bytes(), struct.Struct("=q").pack
+    Path("one.fst").write_bytes(whole.replace(b"cat" + label(2), b"cat" + label(1)))
+    with pytest.raises(InputError, match="damaged"):
+        texts("one.fst")
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("names.json", "parser1", "parser2"),
+        ("names.json", '"NN"', '"\\ud800"'),
+        ("parsers.json", "[[0]]", "[[0], [0]]"),
+    ],
+)
+def test_a_tree_translators_edited_names_are_refused(run, name, old, new):
+    path = Path("trees/rules", name)
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    assert "is damaged" in run("analyze", "trees", "fr.txt", status=1).stderr
+
+
+@pytest.mark.parametrize("score", [-1e13, 1e16])
+def test_absurd_scores_do_not_stop_re_decoding(run, score):
+    np.save("model/rules/scores.npy", np.full_like(np.load("model/rules/scores.npy"), score))
+    assert run("translate", "model", "fr.txt", "--trace", "fr.txt", "-j1").stdout
+
+
+def test_an_invisible_term_is_no_term():
+    with pytest.raises(InputError, match="not a term"):
+        fstcomb.combine([["a"], ["b"]], require="\ufeff")

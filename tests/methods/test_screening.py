@@ -191,7 +191,8 @@ def test_screened_samples_combine_as_clean_ones_do(options):
     assert result.set_aside == ("system6", "system7", "system8")
     assert result.screened[-1] == ("system8", "refusal")
     stored = json.loads(json.dumps(Outcome(result).to_json()))
-    assert Outcome.from_json(iter([Segment(result.id, ())]), stored).result == result
+    segment = Segment(result.id, tuple(Hypothesis(f"system{n}", "") for n in range(1, 9)))
+    assert Outcome.from_json(iter([segment]), stored).result == result
 
 
 @pytest.mark.parametrize("options", [{"screen": False}, {"method": "vote"}, {"preset": "jhu"}])

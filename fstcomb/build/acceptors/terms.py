@@ -9,7 +9,7 @@ from itertools import islice, product
 
 from fstcomb.build.acceptors.inflections import bases_of, is_form, possible_terms
 from fstcomb.errors import InputError
-from fstcomb.text.tokens import tokenize
+from fstcomb.text.tokens import is_blank, tokenize
 
 Keys = tuple[str, ...]
 _MOST_SPELLINGS = 2000
@@ -92,7 +92,7 @@ def spellings(term: Keys, vocabulary: Mapping[str, int], lang: str | None) -> li
 
 
 def keys_of(term: str) -> Keys:
-    if not isinstance(term, str) or not term.strip():
+    if not isinstance(term, str) or is_blank(term):
         raise InputError(f"{term!r} is not a term\nGive each term as a string of one word or more.")
     return tuple(tokenize(term).keys)
 

@@ -12,6 +12,7 @@ from fstcomb.formats.tables.separators import Record, records
 from fstcomb.formats.tables.workbooks import opened
 from fstcomb.text.files import TextFile, read_lines
 from fstcomb.text.languages import language_code
+from fstcomb.text.tokens import is_blank
 
 _TITLE_ROWS = 10
 _SOURCE = re.compile(r"(source|src|original)( (term|text|word|phrase)s?)?|terms?")
@@ -23,7 +24,7 @@ _NOTE = re.compile(r"pos|part of speech|description|definition|context|example|c
 
 
 def read_terms(path: str, encoding: str | None) -> list[str]:
-    return [term for line in read_lines(path, encoding) if (term := line.strip())]
+    return [line.strip() for line in read_lines(path, encoding) if not is_blank(line)]
 
 
 def read_glossary(path: str, encoding: str | None, lang: str | None = None) -> dict[str, list[str]]:
@@ -141,7 +142,7 @@ def _cell(row: Record, column: int) -> str:
 
 def _entries(rows: Sequence[Sequence[str]]) -> dict[str, list[str]]:
     entries: dict[str, list[str]] = defaultdict(list)
-    for source, *targets in rows:
+    for source, *targets in (["" if is_blank(cell) else cell for cell in row] for row in rows):
         if source and any(targets):
             entries[source] += filter(None, targets)
     return entries

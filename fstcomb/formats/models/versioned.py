@@ -50,7 +50,8 @@ def checked_numbers(values: Mapping[str, Any], least: float = -math.inf) -> dict
     for name, value in values.items():
         if not is_number(value) or value < least:
             raise ValueError(f"{name!r} has the value {value!r:.40}")
-    return dict(values)
+    # NumPy takes no integer of over 64 bits.
+    return {name: value if abs(value) < 2**31 else float(value) for name, value in values.items()}
 
 
 def _indented(value: Any, margin: str = "\n") -> str:

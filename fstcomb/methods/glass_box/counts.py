@@ -87,7 +87,7 @@ class StoredCounts:
         is_word = np.diff(arrays.source_offsets)[sides] == 1
         is_word &= np.diff(arrays.target_offsets)[arrays.rules[:, 1]] == 1
         sides, rules = sides[is_word], np.flatnonzero(is_word)
-        counts = self._source_counts[sides] * np.exp(arrays.scores[rules, 2])
+        counts = self._source_counts[sides] * np.exp(arrays.scores[rules, 2].clip(-50, 0))
         sources = arrays.sources[arrays.source_offsets[sides]]
         targets = arrays.targets[arrays.target_offsets[arrays.rules[rules, 1]]]
         triples = zip(sources.tolist(), targets.tolist(), counts.tolist(), strict=True)

@@ -50,7 +50,11 @@ class Survey(NamedTuple):
     def open(cls, folder: Path) -> "Survey":
         with stored_json(folder / FILE) as fields:
             tallies = typed(list[ParserCounts], fields["parsers"])
-            return cls(tallies, BracketAgreement(**fields["brackets"]))
+            agreement = typed(BracketAgreement, fields["brackets"])
+            shapes = [list(map(len, table)) for table in agreement]
+            if not tallies or shapes != [[len(tallies)] * len(tallies)] * 2:
+                raise ValueError("its tables do not fit its parsers")
+            return cls(tallies, agreement)
 
     def save(self, folder: Path) -> None:
         fields = {"parsers": list(map(asdict, self.tallies)), "brackets": self.agreement._asdict()}
