@@ -1,4 +1,4 @@
-"""Print the results in docs/glass-box.md.
+"""Print the glass-box tables of docs/results-papers.md.
 
     python tools/benchmark_glass_box.py WORK
 

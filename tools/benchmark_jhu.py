@@ -1,4 +1,4 @@
-"""Print the tables of docs/jhu.md.
+"""Print the JHU preset's tables of docs/results-papers.md.
 
 Usage: python tools/benchmark_jhu.py [causes] [cz-en] [de-en] [es-en] [fr-en]
 
