@@ -277,7 +277,7 @@ def test_sclite_reads_our_stm(read, needs):
         "rsum",
         "stdout",
     ]
-    row = re.search(r"\| Sum .*", subprocess.check_output(command, text=True))[0]
+    row = re.search(r"\| +Sum .*", subprocess.check_output(command, text=True))[0]
     assert re.findall(r"\d+", row)[:3] == ["30", "300", "300"]  # Sentences, words, right ones.
 
 

@@ -18,7 +18,7 @@ def our_wer(hypotheses, references):
 def sclite_wer(hypotheses, references, *flags):
     files = ["-r", references, references.suffix[1:], "-h", hypotheses, hypotheses.suffix[1:]]
     command = ["sctk", "sclite", *files, *flags, "-D", "-o", "rsum", "stdout"]
-    row = re.search(r"\| Sum .*", subprocess.check_output(command, text=True))[0]
+    row = re.search(r"\| +Sum .*", subprocess.check_output(command, text=True))[0]
     _, words, *_, errors, _ = map(int, re.findall(r"\d+", row)[:8])
     return 100 * errors / words
 
