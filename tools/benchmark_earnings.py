@@ -15,7 +15,7 @@ from itertools import groupby
 from pathlib import Path
 
 from earnings_data import EARNINGS, calls, texts
-from processes import FSTCOMB, measured, quickest
+from processes import FSTCOMB, in_turn, measured
 
 from fstcomb.hypotheses.cuts import cut
 from fstcomb.hypotheses.pool import Tokenized, gather
@@ -99,7 +99,7 @@ def an_hour(other: str | None, folder: Path) -> None:
         path.write_text(hypothesis.text + "\n", "utf-8")
     arguments = ("combine", *paths, *VOTE)
     commands = [(*FSTCOMB, *arguments, "--lang", "en"), *([(other, *arguments)] if other else [])]
-    seconds = " against ".join(f"{run.seconds:.2f}" for run in quickest(*commands, rounds=9))
+    seconds = " against ".join(f"{run.seconds:.2f}" for run in in_turn(*commands, rounds=9))
     print(f"\n{len(call.references[0].split()):,} words of six engines: {seconds} CPU seconds\n")
 
 

@@ -4,6 +4,7 @@ Usage: python tools/benchmark_speed.py [selection] [call] [start] [jobs] [lines]
 [hypotheses] [length] [constraints] [tuning]
 
 Every figure but "call" is of a whole process. Times are processor time, but for jobs.
+Commands that are compared run in turn, and a row gives the round with the median ratio.
 """
 
 import json
@@ -17,7 +18,7 @@ from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 
-from processes import FSTCOMB, Run, measured, quickest
+from processes import FSTCOMB, Run, in_turn, measured
 from public_data import Split
 from runs import FIVE, system_files
 
@@ -66,7 +67,7 @@ def selection(_: Path) -> Iterator[Row]:
         files = system_files(task, "test")
         peers = {name: (sys.executable, "-c", SELECTION, name, *files) for name in PEERS}
         faster = min(peers, key=lambda name: measured(*peers[name]))
-        runs = quickest(combine(*files), peers[faster], rounds=5)
+        runs = in_turn(combine(*files), peers[faster], rounds=11)
         yield times(f"{label}, against `{faster}`", *runs)
 
 
@@ -91,13 +92,13 @@ def call(_: Path) -> Iterator[Row]:
 
 
 def start(_: Path) -> Iterator[Row]:
-    runs = quickest((*FSTCOMB, "--help"), (sys.executable, "-c", "import click"), rounds=9)
+    runs = in_turn((*FSTCOMB, "--help"), (sys.executable, "-c", "import click"), rounds=9)
     yield times("`fstcomb --help`, against importing click", *runs)
 
 
 def jobs(folder: Path) -> Iterator[Row]:
     corpus = repeated(folder, 20_000)
-    one, two = (measured(*combine(corpus, jobs=count)) for count in (1, 2))
+    one, two = in_turn(combine(corpus), combine(corpus, jobs=2), by="elapsed")
     assert one.stdout == two.stdout
     detail = f"{two.elapsed:.1f} s by the clock, against {one.elapsed:.1f} s"
     yield "speed of two jobs against one, on 20,000 lines", one.elapsed / two.elapsed, detail
@@ -132,7 +133,7 @@ def tables(folder: Path) -> Iterator[Row]:
         (path := folder / f"{count}.jsonl").write_text("".join(json.dumps(r) + "\n" for r in rows))
         return path
 
-    many, few = (measured(*combine(table(count))) for count in (20_000, 2000))
+    many, few = (measured(*combine(table(count), "--to", "text")) for count in (20_000, 2000))
     yield times("20,000 rows of JSON Lines against 2,000", many, few)
     yield "the same, in memory", many.megabytes / few.megabytes, f"against {few.megabytes:.0f} MB"
 
@@ -149,7 +150,7 @@ def hypotheses(folder: Path) -> Iterator[Row]:
         return " ".join(first[: int(share * len(first))] + second[int(share * len(second)) :])
 
     samples = [list(map(sample, segments)) for _ in range(100)]
-    runs = quickest(combine(written(folder, samples)), combine(written(folder, samples[:10])))
+    runs = in_turn(combine(written(folder, samples)), combine(written(folder, samples[:10])))
     yield times("100 samples a segment against 10", *runs)
 
 
@@ -164,15 +165,14 @@ def length(folder: Path) -> Iterator[Row]:
             [[" ".join(own[at : at + count]) for at in range(0, 1000, 100)] for own in systems],
         )
 
-    runs = quickest(combine(documents(size)), combine(documents(size // 10)))
+    runs = in_turn(combine(documents(size)), combine(documents(size // 10)))
     yield times("segments of 3,000 words against 300", *runs)
 
 
 def constraints(_: Path) -> Iterator[Row]:
     for split in (MAIN, Split("wmt24-en-de", "test")):
-        runs = quickest(
-            combine(*split.system_files), combine(*split.system_files, "--no-well-formed")
-        )
+        command = combine(*split.system_files)
+        runs = in_turn(command, (*command, "--no-well-formed"), rounds=7)
         yield times(f"{split.task}, against `--no-well-formed`", *runs)
 
 
@@ -190,7 +190,7 @@ def tuning(folder: Path) -> Iterator[Row]:
     )
     yield times(
         "tuning wmt11-de-en against combining those lines",
-        *quickest(tune, combine(*split.system_files)),
+        *in_turn(tune, combine(*split.system_files)),
     )
 
 

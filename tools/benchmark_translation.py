@@ -6,8 +6,6 @@ What is already in the folder WORK is used again. From nothing, it takes about 1
 """
 
 import json
-import os
-import subprocess
 import sys
 import time
 from collections.abc import Sequence
@@ -16,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from processes import FSTCOMB, measured
 from public_data import DATA
 from udpipe_models import train as train_parser
 
@@ -43,11 +42,8 @@ def trained(work: Path) -> TranslationModel:
     if not (work / "model").exists():
         files = [FOLDER / "train.zh.gz", FOLDER / "train.en.gz", "-o", work / "model"]
         options = ["--decoder", "layered", "--parser", f"udpipe:{parser}"]
-        command = [sys.executable, "-m", "fstcomb", "train", "translator", *files, *options]
-        _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-        if status:
-            sys.exit("training failed")
-        print(f"training: {usage.ru_utime + usage.ru_stime:.0f} s, {usage.ru_maxrss >> 10} MB")
+        run = measured(*FSTCOMB, "train", "translator", *files, *options)
+        print(f"training: {run.seconds:.0f} s, {run.megabytes:.0f} MB")
     return TranslationModel.open(work / "model")
 
 

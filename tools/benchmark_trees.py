@@ -39,7 +39,7 @@ BLEU = metric("bleu")
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Work in another process, since a command's peak memory includes that of its parent."""
+    """Work in another process, which gives its memory back."""
     with ProcessPoolExecutor(1) as pool:
         return pool.submit(function, *arguments).result()
 

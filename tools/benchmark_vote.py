@@ -3,7 +3,7 @@
 Usage: python tools/benchmark_vote.py [--lm LM] [--crowd-kit PYTHON]
 
 PYTHON is an interpreter that has crowd-kit installed. Times are of whole processes; fstcomb's,
-being short, are the best of three.
+being short, are the median of three.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import fmean
 
 from crowd_data import SETS, is_for_fitting, recordings
-from processes import FSTCOMB, measured, quickest
+from processes import FSTCOMB, in_turn, measured
 
 from fstcomb.text.segments import Segment
 from fstcomb.tuning.metrics import Wer
@@ -54,7 +54,7 @@ def main() -> None:
             table.write_text("id\tsystem\ttext\n" + "".join(rows), "utf-8")
             for label, options in variants.items():
                 command = (*FSTCOMB, "combine", table, "--method", "vote", "-qj1", "-o", output)
-                (run,) = quickest((*command, *options))
+                (run,) = in_turn((*command, *options))
                 print(f"| {name} | {label} | {error_rates(output, segments)} | {run.seconds:.1f} |")
             if arguments.crowd_kit:
                 seconds = measured(arguments.crowd_kit, "-c", CROWD_KIT, table, output).seconds
