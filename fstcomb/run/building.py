@@ -8,7 +8,7 @@ from fstcomb.build.combination import by_paraphrase, network, paraphrases
 from fstcomb.build.segment import PreparedSegment
 from fstcomb.build.spelled_network import text_networks
 from fstcomb.combining.combiner import Combiner
-from fstcomb.errors import UsageError
+from fstcomb.errors import UsageError, warn
 from fstcomb.formats.models.text_network import is_text_network, read_networks, write_networks
 from fstcomb.formats.translations.plf import format_lattice
 from fstcomb.methods.network.estimation import VOTE_WEIGHT
@@ -43,6 +43,8 @@ def build_files(
     if builder not in (network, text_networks) or not any(map(is_text_network, paths)):
         entries = _built(builder, paths, segment, options)
     elif len(paths) == 1 and builder is network:
+        if any(options[name] for name in options.keys() - {"encoding", "jobs", "well_formed"}):
+            warn(f"{paths[0]} is compiled as it stands, so options for building have no effect")
         entries = selected(read_networks(paths[0], options["encoding"], VOTE_WEIGHT), segment)
     else:
         raise UsageError("text networks are compiled one file at a time, to FSTs")

@@ -139,7 +139,9 @@ def test_fsts_from_openfsts_tools_are_accepted(run, needs, tmp_path, fst_type, a
 
 def test_text_networks_are_read_back(run, demo, archives, tmp_path):
     run("build", "network", *demo, "-o", tmp_path / "demo.cn")
-    run("build", "network", tmp_path / "demo.cn", "-o", tmp_path / "again.far")
+    again = ("build", "network", tmp_path / "demo.cn", "-o", tmp_path / "again.far")
+    assert "have no effect" in run(*again, "--lowercase").stderr
+    assert not run(*again).stderr
     composed = run("compose", tmp_path / "again.far", archives[1]).stdout_bytes
     assert run("best", stdin=composed).stdout == run("combine", *demo, "--no-rerank").stdout
 
