@@ -98,7 +98,9 @@ class Combiner:
         if fixed := prepared.fixed:
             system = fixed.system if fixed.system == self.model.passthrough else None
             outputs = [Output(search, *search.pool.written_by(system)) for search in searches]
-            return Decoded(fixed.text, outputs, self._only(fixed.text))
+            given, asks = prepared.segment, self.scorer if self.candidates else None
+            [score] = asks(given.source, [fixed.text], given.id) if asks else [0.0]
+            return Decoded(fixed.text, outputs, self._only(fixed.text, score))
         if not self.rerank:
             outputs = _shortest_path(prepared)
             return Decoded(_text(outputs), outputs, self._only(_text(outputs)))
@@ -123,8 +125,8 @@ class Combiner:
         ]
         return Decoded(texts[0], spelled[0], tuple(candidates[: self.candidates]))
 
-    def _only(self, text: str) -> tuple[Candidate, ...]:
-        return (Candidate(text=text, score=0.0),)[: self.candidates]
+    def _only(self, text: str, score: float = 0.0) -> tuple[Candidate, ...]:
+        return (Candidate(text=text, score=score),)[: self.candidates]
 
     def _spelled(self, search: Search, choice: Choice) -> Output:
         pieces = _writer(search, choice).tokens.pieces if choice.is_verbatim else None

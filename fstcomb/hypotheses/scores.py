@@ -6,16 +6,33 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from fstcomb.errors import listed, warn
 from fstcomb.text.segments import Hypothesis, Segment
 from fstcomb.text.sentences import Floats
 
 _FARTHEST = 5.0  # Deviations. One wild score must not decide a system's standing.
+_WILD = 20
+"""A gap of so many times the usual is a slip, or a mark of failure such as -999."""
 
 
 def leads(hypotheses: Iterable[Hypothesis], spread: float) -> Floats:
     """Return how many deviations each is above its segment's mean, or NaN if that is unknown."""
     gaps = _gaps(hypotheses)
+    if (np.abs(gaps) > _WILD * spread).any():  # It has dragged the mean away from the rest.
+        gaps = gaps - np.nanmedian(gaps)
     return _FARTHEST * np.tanh(gaps / spread / _FARTHEST)
+
+
+def without_wild(segments: Sequence[Segment]) -> list[Segment]:
+    """Leave out the segments with a wild score, which would make all other gaps look small."""
+    widths = np.array([np.nan_to_num(np.abs(_gaps(s.hypotheses))).max(initial=0) for s in segments])
+    limit = _WILD * np.quantile(widths[widths > 0], 0.75) if widths.any() else math.inf
+    if wild := [each.id for each, width in zip(segments, widths, strict=True) if width > limit]:
+        warn(
+            f"segment {listed(wild)}: a score lies far from the rest, so it counts only there; "
+            "if it marks a failure, leave it blank"
+        )
+    return [each for each, width in zip(segments, widths, strict=True) if width <= limit]
 
 
 def spread_of(segments: Iterable[Segment]) -> float:

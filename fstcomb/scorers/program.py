@@ -1,7 +1,9 @@
 """``--scorer command:PROGRAM``: one long-lived process, with a line of JSON each way."""
 
 import json
+import os
 import shlex
+import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -32,7 +34,7 @@ class Program:
         try:
             line = self._thread.submit(_exchange, process, request).result(self._timeout)
         except BaseException as error:
-            process.kill()
+            _kill(process)
             if not isinstance(error, TimeoutError):
                 raise
             raise InputError(
@@ -53,7 +55,7 @@ class Program:
         try:
             # Unbuffered, so that closing a pipe never waits for the thread.
             pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-            self._process = subprocess.Popen(self._words, **pipes)
+            self._process = subprocess.Popen(self._words, start_new_session=True, **pipes)
         except OSError as error:
             raise InputError(
                 f"cannot be started: {error.strerror}\n"
@@ -67,10 +69,17 @@ class Program:
             process.stdin.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_GRACE)
-            process.kill()
+            _kill(process)
             process.wait()
             process.stdout.close()
+            self._process = None
         self._thread.shutdown(wait=False)
+
+
+def _kill(process: Any) -> None:
+    """End its children too: a wrapper script's would hold the pipes open."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
 
 
 def _exchange(process: Any, request: bytes) -> bytes:

@@ -67,11 +67,14 @@ def _checked(answer: Any, count: int) -> list[float]:
     values = answer.tolist() if hasattr(answer, "tolist") else answer
     is_list = isinstance(values, Iterable) and not isinstance(values, str | dict)
     scores = list(values) if is_list else []
-    if len(scores) != count or not all(
-        isinstance(s, Real) and abs(float(s)) < 1e150 for s in scores
-    ):
+    if len(scores) != count or not all(map(_is_finite, scores)):
         raise InputError(
             f"answered {repr(scores if is_list else values)[:200]} for {count} candidates\n"
             "It has to give a finite number for each, in order. Higher is better."
         )
     return list(map(float, scores))
+
+
+def _is_finite(score: Any) -> bool:
+    is_huge = isinstance(score, int) and score.bit_length() > 500  # No float could hold it.
+    return isinstance(score, Real) and not is_huge and abs(float(score)) < 1e150

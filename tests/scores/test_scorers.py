@@ -3,6 +3,7 @@
 import json
 import shlex
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -118,6 +119,7 @@ def test_a_program_starts_once_and_without_a_shell(run, command):
         ("time.sleep(600)", "gave no answer in 5 seconds"),
         ("print('Loading...', flush=True)", "answered 'Loading...', which is not JSON"),
         ("print('[1]', flush=True)", "answered [1] for 2 candidates"),
+        ("print([1, 10**400], flush=True)", "answered [1, 1000"),
     ],
 )
 def test_a_failing_program_is_named_and_the_run_resumes(run, command, trap, message):
@@ -129,6 +131,20 @@ def test_a_failing_program_is_named_and_the_run_resumes(run, command, trap, mess
     Path("trap").unlink()
     assert "resuming after 2 segments" in run(*command, "--resume").stderr
     assert Path("out").read_text() == LONGEST
+
+
+def test_a_wrapper_that_hangs_is_ended_with_its_children(run, command):
+    Path("trap").write_text("time.sleep(600)")
+    Path("wrapper").write_text(shlex.join([sys.executable, "my judge.py"]) + "\nexit\n")
+    scorer = "--scorer", "command:sh wrapper", "--scorer-timeout", 3
+    assert "gave no answer" in run(*command, *scorer, status=1).stderr
+    with suppress(OSError):  # It is gone, or a zombie that nobody has yet reaped.
+        assert not Path("/proc", Path("starts").read_text().strip(), "cmdline").read_text()
+
+
+def test_candidates_have_the_scorers_number_where_all_agree():
+    [result] = fstcomb.combine([["same"], ["same"]], scorer=lambda _, texts: [-2.5], nbest=2)
+    assert [(each.text, each.score) for each in result.candidates] == [("same", -2.5)]
 
 
 def test_what_cannot_be_a_scorer(run, command):

@@ -85,6 +85,15 @@ def test_the_builders_take_scores():
         "".join(f"{name}\t{id}\t{score}\n" for id, name, score in sorted(LONG, key=lambda r: r[1])),
         "COMET,System,Segment\n" + "".join(",".join(row[::-1]) + "\n" for row in LONG[::-1]),
         "".join(f'{{"id": {n}, "system": "{name}", "score": {s}}}\n' for n, name, s in LONG),
+        "#,a,b,c\n3,0.9,0.1,0.1\n1,0.1,0.1,0.9\n2,0.9,0.2,0.2\n",
+        ",a,b,c\n0,0.1,0.1,0.9\n1,0.9,0.2,0.2\n2,0.9,0.1,0.1\n",
+        "id,system,raw_score,score\n" + "".join(f"{n},{name},-{s},{s}\n" for n, name, s in LONG),
+        "1,unused,0.5\n" * 60 + "".join(",".join(row) + "\n" for row in LONG),
+        '{"id": 1, "system": "c"}\n'
+        + "".join(f'{{"id": {n}, "system": "{name}", "score": {s}}}\n' for n, name, s in LONG),
+        # Three raters, of whom the first disagrees.
+        "id,system,rater,score\n"
+        + "".join(f"{n},{m},x,-{s}\n{n},{m},y,{s}\n{n},{m},z,{s}\n" for n, m, s in LONG),
     ],
 )
 def test_tables_of_scores(run, files, table):
@@ -107,6 +116,57 @@ def test_tables_of_scores(run, files, table):
 def test_a_table_that_does_not_fit_is_refused(run, files, table, message):
     Path("scores").write_text(table)
     assert message in run("combine", *files, "--scores", "scores", status=1).stderr
+
+
+def test_ids_under_any_heading_and_columns_paired_by_name(run, files):
+    rows = [
+        [f"x{n}", *by_segment(SYSTEMS, n).values(), *by_segment(SCORES, n).values()]
+        for n in range(3)
+    ]
+    lines = ["clip,a,b,c,a_score,b_score,c_score", *(",".join(map(str, row)) for row in rows)]
+    Path("in.csv").write_text("\n".join(lines))
+    command = "combine", "in.csv", "--id-column", "clip", "--to", "text"
+    assert "a_score, --score-column b_score, --score-column c_score" in run(*command).stderr
+    flags = [word for name in "cab" for word in ("--score-column", f"{name}_score")]
+    assert run(*command, *flags).stdout.splitlines() == BEST
+    Path("scores").write_text("clip,a,b,c\nx2,9,1,1\nx0,1,1,9\nx1,9,2,2\n")
+    assert run(*command, "--scores", "scores").stdout.splitlines() == BEST
+
+
+def test_systems_named_by_numbers(files):
+    paths = [Path(path).rename(f"{number}.txt") for number, path in enumerate(files, 1)]
+    rows = (f"{id},{system},{id}{system}\n" for id in "123" for system in "123")
+    Path("scores").write_text("id,system,score\n" + "".join(rows))
+    first, *_ = fstcomb.read(paths, scores="scores")
+    assert [hypothesis.score for hypothesis in first.hypotheses] == [11, 12, 13]
+
+
+@pytest.mark.parametrize("names", [["q"], ["q", "r"]])
+def test_a_file_of_samples_is_scored_by_its_name(run, files, names):
+    for name in names:
+        Path(name).write_text("".join(f"{text}\n" for n in range(3) for _, text, _ in pairs(n)))
+    rows = (f"{id},{name},{score}\n" for name in names for id, _, score in LONG)
+    Path("scores").write_text("id,system,score\n" + "".join(rows))
+    assert run("combine", *names, "--samples", 3, "--scores", "scores").stdout.splitlines() == BEST
+
+
+def test_samples_and_scores_have_to_be_as_many():
+    with pytest.raises(InputError, match="segment 1: m has 3 samples and 2 scores"):
+        fstcomb.combine({"m": [["x y", "x y", "p q"]]}, scores={"m": [[1, 9]]})
+
+
+@pytest.mark.parametrize("wild", [60, -999])
+def test_a_wild_score_counts_only_in_its_segment(wild):
+    systems = {name: lines * 10 for name, lines in SYSTEMS.items()}
+    scores = {name: own * 10 for name, own in SCORES.items()}
+    clean = fstcomb.tune(
+        {k: v[1:] for k, v in systems.items()}, scores={k: v[1:] for k, v in scores.items()}
+    )
+    scores["b"][0] = wild
+    with pytest.warns(InputWarning, match="segment 1: a score lies far from the rest"):
+        found = texts(systems, scores=scores)
+    assert found == [SYSTEMS["b"][0] if wild > 0 else BEST[0], *(BEST * 10)[1:]]
+    assert fstcomb.tune(systems, scores=scores).quality == clean.quality
 
 
 def test_a_mistyped_system_is_pointed_out_but_not_one_that_was_left_out(run, files):

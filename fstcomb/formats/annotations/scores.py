@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import groupby, islice, zip_longest
+from itertools import dropwhile, groupby, islice, zip_longest
 from os import PathLike
+from statistics import fmean
 from typing import Any
 
 from fstcomb.errors import InputError, listed, warn
@@ -19,7 +20,7 @@ from fstcomb.text.files import TextFile
 from fstcomb.text.segments import Segment
 
 _Entry = tuple[str, str, float]
-"""A segment's id, a system and a score. Entries that repeat both are for that system's samples."""
+"""A segment's id, a system and a score. Entries that repeat both are of samples, or raters."""
 _Entries = Callable[[], Iterator[_Entry]]
 
 _LAYOUTS = (
@@ -36,6 +37,11 @@ def with_scores(corpus: Corpus, given: Any, encoding: str | None = None) -> Corp
     else:
         name, entries = "scores", partial(_listed, corpus, _by_system(given, corpus))
     systems, ids = Counter(system for _, system, _ in entries()), (each.id for each in corpus)
+    if not all(id in ids for id, _ in groupby(entries(), lambda entry: entry[0])):
+        entries = _in_order(list(entries()), corpus, name)  # Only then are they held in memory.
+    if stems := _stems_of_samples(systems, corpus):
+        entries = partial(_numbered, entries, stems)
+        systems = Counter(system for _, system, _ in entries())
     unscored = [system for system in corpus.systems if system not in systems]
     if len(unscored) == len(corpus.systems):
         raise InputError(f"{name} has no score for any of {listed(corpus.systems)}\n{_LAYOUTS}")
@@ -45,13 +51,11 @@ def with_scores(corpus: Corpus, given: Any, encoding: str | None = None) -> Corp
     rare = [each for each, count in systems.items() if 2 * count < max(systems.values())]
     if slips := [system for system in rare if system not in corpus.systems]:
         warn(f"{name} has a few scores for {listed(slips)}, which is no system here")
-    if not all(id in ids for id, _ in groupby(entries(), lambda entry: entry[0])):
-        entries = _in_order(list(entries()), corpus, name)  # Only then are they held in memory.
-    segments = Streamed(len(corpus), partial(_scored, corpus, entries))
+    segments = Streamed(len(corpus), partial(_scored, corpus, entries, name))
     return replace(corpus, segments=segments, has_scores=True)
 
 
-def _scored(corpus: Corpus, entries: _Entries) -> Iterator[Segment]:
+def _scored(corpus: Corpus, entries: _Entries, name: str) -> Iterator[Segment]:
     groups = groupby(entries(), lambda entry: entry[0])
     id, own = next(groups, (None, iter(())))
     for segment in corpus:
@@ -60,10 +64,37 @@ def _scored(corpus: Corpus, entries: _Entries) -> Iterator[Segment]:
             for _, system, score in own:
                 scores[system].append(score)
             id, own = next(groups, (None, iter(())))
-        scored = (
-            h._replace(score=(scores[h.system] or [math.nan]).pop(0)) for h in segment.hypotheses
-        )
+        for system, count in Counter(h.system for h in segment.hypotheses).items():
+            if len(given := scores[system]) != count:
+                known = [score for score in given if not math.isnan(score)]
+                if known and min(count, len(given)) > 1:
+                    raise InputError(
+                        f"{name}, segment {segment.id}: {system} has {count} samples and "
+                        f"{len(given)} scores\nGive a score for each, or a blank."
+                    )
+                scores[system] = [fmean(known or [math.nan]), *[math.nan] * count]
+        scored = (h._replace(score=scores[h.system].pop(0)) for h in segment.hypotheses)
         yield segment._replace(hypotheses=tuple(scored))
+
+
+def _stems_of_samples(names: Collection[str], corpus: Corpus) -> dict[str, str]:
+    """Find the names that stand for numbered samples, as `a` does for `a/samples.1`."""
+    stems = [system.removesuffix(".1") for system in corpus.systems if system.endswith(".1")]
+    are_alone = len(names) == 1 and len({s.rpartition(".")[0] for s in corpus.systems}) == 1
+    return {
+        name: stem
+        for name in names
+        for stem in stems
+        if name not in corpus.systems and (are_alone or stem in (name, f"{name}/samples"))
+    }
+
+
+def _numbered(entries: _Entries, stems: Mapping[str, str]) -> Iterator[_Entry]:
+    for _, own in groupby(entries(), lambda entry: entry[0]):
+        seen: Counter[str] = Counter()
+        for id, name, score in own:
+            seen[name] += 1
+            yield id, f"{stems[name]}.{seen[name]}" if name in stems else name, score
 
 
 def _in_order(entries: list[_Entry], corpus: Corpus, name: str) -> _Entries:
@@ -105,13 +136,20 @@ def _listed(corpus: Corpus, scores: Mapping[str, list[Any]]) -> Iterator[_Entry]
 def _entries_in(file: TextFile, corpus: Corpus) -> _Entries:
     first = next((line for line in file.head(_HEAD_ROWS) if line.strip()), "")
     if first.lstrip().startswith("{"):
-        written: Iterable[Record] = file.repeatable(partial(_json_rows, file))
+        written: Iterable[Record] = file.repeatable(partial(_json_rows, file, _keys_in(file)))
     else:
         written = records(file, "," if "\t" not in first else "\t")
     rows = file.repeatable(partial(_respelled, written, corpus))
     head = [row for row in islice(rows, _HEAD_ROWS) if row.filled]
-    named = ({cell.strip() for cell in row.cells} & set(corpus.systems) for row in head)
-    counts = list(map(len, named))
+    if layout := _headed_layout(head, corpus):
+        return partial(_long, file, rows, *layout)
+
+    def named(row: Record) -> int:
+        return len({cell.strip() for cell in row.cells} & set(corpus.systems))
+
+    if not any(map(named, head)):  # A table may start with a system that this run leaves out.
+        head += islice(dropwhile(lambda row: not named(row), rows), 2)
+    counts = list(map(named, head))
     start = next((number for number, count in enumerate(counts) if count), None)
     if start is None:
         is_column = head and all(len(row.cells) == 1 and is_score(row.cells[0]) for row in head)
@@ -140,15 +178,20 @@ def _respelled(rows: Iterable[Record], corpus: Corpus) -> Iterator[Record]:
         yield Record(line, [c.removesuffix(".0") or c if is_numbered else c for c in named])
 
 
-def _json_rows(file: TextFile) -> Iterator[Record]:
-    keys: list[str] = []
+def _keys_in(file: TextFile) -> list[str]:
+    keys: dict[str, None] = {}
     for line, value in json_records(file):
         if not isinstance(value, dict):
             raise file.error(
                 line, "this is no object", 'Write {"id": 1, "system": "a", "score": 0.5}.'
             )
-        if not keys:
-            yield Record(0, keys := list(value))
+        keys |= dict.fromkeys(value)
+    return list(keys)
+
+
+def _json_rows(file: TextFile, keys: list[str]) -> Iterator[Record]:
+    yield Record(0, keys)
+    for line, value in json_records(file):
         yield Record(line, [str(value.get(key) or "") for key in keys])
 
 
@@ -158,6 +201,8 @@ def _wide(
     names = [cell.strip() for cell in header.cells]
     columns = [column for column, name in enumerate(names) if name in corpus.systems]
     keyed = [c for c, name in enumerate(names) if c not in columns and _names_ids(name)][:1]
+    head = list(islice((row for row in rows if row.line > header.line and row.filled), _HEAD_ROWS))
+    keyed = keyed or [c for c in range(columns[0]) if _are_ids([_cell(r, c) for r in head], corpus)]
     ids, count = (segment.id for segment in corpus), 0
     # An empty row is a segment without scores, unless the other rows are just enough.
     has_gaps = sum(row.line > header.line and bool(row.filled) for row in rows) == len(corpus)
@@ -185,6 +230,19 @@ def _in_a_column(file: TextFile, corpus: Corpus, rows: Iterable[Record]) -> Iter
             raise InputError(
                 f"{file.name} lacks a line for each hypothesis, or has more\n{_LAYOUTS}"
             )
+
+
+def _headed_layout(head: list[Record], corpus: Corpus) -> tuple[int, ...] | None:
+    """Return what ``_long_layout`` does, if the headings leave no doubt."""
+    for line, cells in head:
+        if set(map(str.strip, cells)) & set(corpus.systems):
+            break
+        ids = [c for c, heading in enumerate(cells) if _names_ids(heading)]
+        systems = [c for c, heading in enumerate(cells) if kind_of(heading) == "system"]
+        scores = [c for c, heading in enumerate(cells) if plain_words(heading) == "score"]
+        if len(ids) == len(systems) == len(scores) == 1:
+            return line, *ids, *systems, *scores
+    return None
 
 
 def _long_layout(
@@ -220,6 +278,12 @@ def _long(file: TextFile, rows: Iterable[Record], header: int, *columns: int) ->
 
 def _names_ids(heading: str) -> bool:
     return kind_of(heading) == "id" or plain_words(heading) in ("segment", "seg", "line")
+
+
+def _are_ids(cells: list[str], corpus: Corpus) -> bool:
+    """Numbers have to match in full, since pandas counts its rows from 0."""
+    unknown = set(cells).difference(segment.id for segment in corpus)
+    return len(set(cells)) == len(cells) > len(unknown) and not any(map(is_score, unknown))
 
 
 def _cell(row: Record, column: int) -> str:

@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from statistics import fmean
 from typing import Any
 
-from fstcomb.errors import InputError, warn
+from fstcomb.errors import InputError, listed, warn
 from fstcomb.formats.corpus import Request
 from fstcomb.formats.tables.headings import plain_words
 from fstcomb.formats.tables.table import NESTING, Cell, Columns, Table
@@ -53,16 +54,16 @@ def score_columns(table: Table, request: Request) -> list[int]:
                 f"Its columns are {table.listed(everything)}."
             )
         found += own
+    unused: dict[str, None] = {}
     for column in () if found else everything:
         cells = list(filter(str.strip, table.texts(column)))
         is_inner = parents[column].endswith("score") or parents[column] == "scores"
         name = parents[column].removesuffix(" score") if is_inner else table.title(column)
         is_named = {"score", "scores"} & set(plain_words(name).split())
         if is_named and cells and all(map(is_score, cells)):
-            warn(
-                f"{table.name}: its scores are not used; --score-column {name} would weigh by them"
-            )
-            break
+            unused[f"--score-column {name}"] = None
+    if unused:
+        warn(f"{table.name}: its scores are not used; {listed(list(unused))} would weigh by them")
     return found
 
 
@@ -79,11 +80,11 @@ def with_cell_scores(
             f"{table.name} has text in {table.listed(columns.texts)}, and scores in "
             f"{table.listed(columns.scores)}\nGive --score-column for each, in the same order."
         )
-    by_title = {table.short_title(column): column for column in columns.scores}
-    named = [by_title.get(table.short_title(column), -1) for column in columns.texts]
+    titles = (tuple(map(table.short_title, own)) for own in (columns.texts, columns.scores))
+    paired = [columns.scores[at] for at in _pairing(*titles)]
     found, place = defaultdict(list), f"{table.name}, segment {id}"
     for row in rows:
-        for own in zip(columns.texts, columns.scores if -1 in named else named, strict=True):
+        for own in zip(columns.texts, paired, strict=True):
             texts, cells = ([row[c]] if isinstance(row[c], str) else row[c] for c in own)
             if any(cells) and len(texts) != len(cells):
                 raise InputError(
@@ -94,3 +95,15 @@ def with_cell_scores(
                 if not math.isnan(score := score_in(cell, place)):
                     found[text].append(score)
     return tuple(h._replace(score=fmean(found[h.text] or [math.nan])) for h in hypotheses)
+
+
+@lru_cache(maxsize=16)
+def _pairing(texts: tuple[str, ...], scores: tuple[str, ...]) -> Sequence[int]:
+    """Pair `deepl` with `deepl_score`. Where the names do not tell, go by the order."""
+    names = [f" {plain_words(title)} " for title in texts]
+    owners = [
+        max((name for name in names if name in f" {plain_words(title)} "), key=len, default="")
+        for title in scores
+    ]
+    is_clear = len(set(owners)) == len(names) and all(owners)
+    return list(map(owners.index, names)) if is_clear else range(len(names))
