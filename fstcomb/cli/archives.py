@@ -8,9 +8,7 @@ import click
 from fstcomb.cli.automata import automata_output, labels_option
 from fstcomb.cli.flags import COUNT, output_option, subcommand
 from fstcomb.errors import InputError
-from fstcomb.formats.plain import one_cell
-from fstcomb.run.automata import write_automata
-from fstcomb.text.output import text_output
+from fstcomb.run.automata import write_automata, write_best
 from fstcomb.wfst.archive import read_archive, selected
 from fstcomb.wfst.cascade import compose_archives
 from fstcomb.wfst.lattice import Side
@@ -61,19 +59,7 @@ def compose(archives: tuple[str, ...], beam: float | None, labels: str | None, *
 @output_option
 def best(archive: str, nbest: int | None, side: Side, labels: str | None, output: str) -> None:
     """Print the shortest path of each lattice in ARCHIVE (default: standard input)."""
-    with text_output(output) as stream:
-        for id, lattice in read_archive(archive, labels):
-            name = one_cell(id or "1")
-            try:
-                paths = (lattice.nbest(nbest, side) if nbest else []) or [lattice.best(side)]
-            except InputError as error:
-                raise InputError(f"{archive}, segment {name}: {error}") from None
-            for rank, path in enumerate(paths, 1):
-                if nbest:
-                    stream.write(f"{name}\t{rank}\t{path.cost:.4f}\t")
-                elif id.is_from_input:
-                    stream.write(f"{name}\t")
-                stream.write(path.text.replace("\n", " ") + "\n")
+    write_best(archive, output, nbest, side, labels)
 
 
 @subcommand("draw", "fstcomb draw network.far --segment 3 -o network.svg")

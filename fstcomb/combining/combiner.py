@@ -71,6 +71,12 @@ class Combiner:
             for rule in own.users
             if not rule.accepts(output.labels)
         ]
+        warnings += [
+            f"only reranking can respell the output to satisfy {acceptor.name}"
+            for acceptor in (() if self.rerank else self.constraints.acceptors)
+            for own in outputs
+            if acceptor.respelled(own.pieces, own.keys, own.search.speller) != own.pieces
+        ]
         keys = [key for output in outputs for key in output.keys]
         coefficients = confidence_coefficients(self.model) if self.with_words else {}
         words = [

@@ -1,5 +1,6 @@
 """From a corpus and a user's options to a run, for every call and command."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -50,6 +51,7 @@ def assembled(
     if corpus.format in corpus.originals and given.get("screen") is None:
         given["screen"] = False  # A program's own strings apologise, and have notes and headings.
     ready = prepared(corpus, corpus.systems, tuned, given)
+    wanted["candidates"] = min(wanted.get("candidates", 0), sys.maxsize)
     if judge is not None:
         wanted["scorer"] = Scorer(judge, limits[0], limits[1], ready.options.lang)
         ready = replace(ready, passthrough=None)

@@ -52,9 +52,15 @@ def without_outputs(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         if files and os.path.realpath(path) in files.outputs:
             note_input(path)
-        else:
+        elif not _is_stdout(path):
             kept.append(path)
     return kept
+
+
+def _is_stdout(path: Path) -> bool:
+    with suppress(OSError):
+        return os.path.samestat(os.fstat(1), path.stat())
+    return False
 
 
 def back_up_input(target: Path, successor: Path, name: str | Path) -> None:

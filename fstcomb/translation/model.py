@@ -102,5 +102,8 @@ def staged_folder(path: str | Path) -> Iterator[Path]:
         for entry in sorted(Path(scratch).iterdir(), key=lambda e: e.name == CONFIGURATION):
             if entry.is_file():
                 back_up_input(target / entry.name, entry, Path(path, entry.name))
+            for old in list((target / entry.name).glob("*")) if entry.is_dir() else ():
+                if old.suffix != ".npy" and not (entry / old.name).exists():
+                    old.replace(entry / old.name)
             shutil.rmtree(target / entry.name, ignore_errors=True)
             entry.replace(target / entry.name)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from fstcomb.errors import InputError
 from fstcomb.formats.models.typed import MISREADINGS, typed
 from fstcomb.kernels import inspection
+from fstcomb.text.guard import note_input
 
 NAMES, WORD_LINKS = "names.json", "word_links"
 Arrays = dict[str, NDArray[Any]]
@@ -34,6 +35,7 @@ def damaged(path: Path, problem: str) -> InputError:
 @contextmanager
 def stored_json(path: Path) -> Iterator[Any]:
     """Yield the JSON in one of a translator's files. If the block cannot use it, it is damaged."""
+    note_input(path)
     try:
         content = json.loads(text := path.read_text("utf-8-sig"))
         if "\\ud" in text.lower():
@@ -102,6 +104,7 @@ class _Files:
             raise damaged(self.path(name), f"it does not fit {rest}")
 
     def open(self, name: str, columns: int | None = None, kind: Any = np.int32) -> NDArray[Any]:
+        note_input(self.path(name))
         try:
             with np.errstate(over="raise"):
                 array = np.asarray(np.lib.format.open_memmap(self.path(name), "r"))

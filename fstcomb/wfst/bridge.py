@@ -1,5 +1,6 @@
 """Composition of words with characters, through a lexicon that spells the words."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -37,7 +38,7 @@ def composed(left: ArcTable, right: ArcTable, compose: Compose) -> ArcTable:
         if isinstance(right.input_symbols, Characters):
             writes_bytes = left.output_symbols.kind == BYTES
             return compose(compose(left, _transcoder(left, right, writes_bytes)), _stated(right))
-        return compose(left, _reader(right, left.output_symbols, compose))
+        return compose(left, _reader(right, left.output_symbols, left.input_symbols, compose))
     assert isinstance(right.input_symbols, Characters)
     # Each arc writes the number of its pair of labels, since its text may be on either side.
     pairs, numbers = np.unique(left.arcs[:, INPUT:], axis=0, return_inverse=True)
@@ -110,10 +111,14 @@ def _spaced(label: int, symbol: str | None) -> Iterator[Spelling]:
         yield 1, 1, label, render([GLUE, symbol]), 0.0
 
 
-def _reader(words: ArcTable, text: Characters, compose: Compose) -> ArcTable:
-    """Make an FST of words read text. A key also matches with capitals, and a mark unspaced."""
-    spellings: list[Spelling] = []
-    known = set(words.input_symbols)
+def _reader(words: ArcTable, text: Characters, origin: Sequence[str], compose: Compose) -> ArcTable:
+    """Make an FST of words read text, which was written from the ``origin`` symbols.
+
+    A key also matches with capitals or as one of those spells it, and a mark matches unspaced.
+    """
+    forms, spaces = _habits(() if isinstance(origin, Numbers) else origin[1:])
+    spellings: list[Spelling] = [(s, 2, 0, space, 0.0) for space in spaces for s in range(3)]
+    known = set(words.input_symbols).difference(_QUOTES)  # German closes a quote with “.
     for label in np.unique(words.arcs[:, INPUT]).tolist():
         symbol = words.input_symbols[label]
         if not label or symbol == CUT:
@@ -121,16 +126,31 @@ def _reader(words: ArcTable, text: Characters, compose: Compose) -> ArcTable:
         elif symbol.startswith(GLUE):
             spellings += ((s, 2, label, render([symbol]), 0.0) for s in range(3))
         else:
-            spellings += _readings(label, render([symbol]), known)
+            spellings += _readings(label, render([symbol]), forms[symbol], known)
     spellings += [(2, 2, *spelling[2:]) for spelling in spellings if not spelling[3]]
     return compose(_inverse(lexicon(spellings, range(3), words.input_symbols, text)), words)
 
 
-def _readings(label: int, word: str, symbols: Collection[str]) -> Iterator[Spelling]:
+def _habits(symbols: Iterable[str]) -> tuple[dict[str, list[str]], list[str]]:
+    """Return how these symbols spell each key, and their white space that is no plain gap."""
+    forms, spaces = defaultdict(list), set()
+    for symbol in symbols:
+        word = (piece := render([symbol])).lstrip()
+        spaces.add(piece[: len(piece) - len(word)])
+        if len(keys := tokenize(word).keys) == 1:
+            for key in _QUOTES if keys[0] in _QUOTES else keys:
+                forms[key].append(word)
+    return forms, sorted(spaces - {""})
+
+
+def _readings(
+    label: int, word: str, written: Iterable[str], symbols: Collection[str]
+) -> Iterator[Spelling]:
     """State 0 is the start, 1 follows a letter or a digit, and 2 anything else."""
     forms = (word.capitalize(), word.upper()) if word.islower() else ('"',) * (word in _QUOTES)
     after = 1 if word[-1:].isalnum() and not is_unspaced(word[-1]) else 2
     clings = not word[:1].isalnum() or is_unspaced(word)
-    for form in dict.fromkeys([word, *(form for form in forms if form not in symbols)]):
+    others = (form for form in (*forms, *written) if form not in symbols)
+    for form in dict.fromkeys([word, *others]):
         yield from ((state, after, label, " " + form, 0.0) for state in (1, 2))
         yield from ((state, after, label, form, 0.0) for state in ((0, 1, 2) if clings else (0, 2)))

@@ -1,7 +1,7 @@
 """Composition of whole archives, segment by segment."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, count, islice
+from itertools import chain, combinations, count, islice, starmap
 from pathlib import Path
 
 from fstcomb.errors import InputError, UsageError
@@ -31,15 +31,14 @@ def _side_by_side(
     ):
         found = {place: entry for place, entry in row.items() if entry}
         ids = [id for id, _ in found.values()]
-        numbers = set(filter(None, map(_number, ids)))
-        if len(found) < len(row) or len(numbers) > 1:
+        if len(found) < len(row) or any(starmap(_differ, combinations(ids, 2))):
             listing = (
                 f"  {paths[place]}  {'segment ' + entry[0] if entry else 'its end'}\n"
                 for place, entry in row.items()
             )
             raise InputError(
                 f"the archives do not hold the same segments; they have reached\n{''.join(listing)}"
-                "Build each of them from the same input."
+                "Build each of them from the same files, given in the same order."
             )
         lattices = singles | {place: lattice for place, (_, lattice) in found.items()}
         yield ids[0], [lattices[place] for place in range(len(paths))]
@@ -48,6 +47,16 @@ def _side_by_side(
 def _number(id: SegmentId) -> str:
     """Only the keys that we numbered are compared, since farcreate names entries after files."""
     return id.key[:9] if id.key[:9].isdecimal() and len(id.key) >= 9 else ""
+
+
+def _differ(one: SegmentId, other: SegmentId) -> bool:
+    """A key that has been through a file may have gained an extension."""
+    if not (_number(one) and _number(other)):
+        return False
+    short, long = sorted((one.key, other.key), key=len)
+    if one.is_from_input and other.is_from_input:
+        return not f"{long}.".startswith(f"{short}.")
+    return _number(one) != _number(other)
 
 
 def _narrowed(archives: list[Iterator[Entry]], segment: str) -> Iterator[Iterator[Entry]]:

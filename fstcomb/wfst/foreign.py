@@ -94,9 +94,17 @@ def is_ours(table: Any) -> bool:
     return bool(table.name().startswith(_TABLE_NAME))
 
 
+def _version_of(table: Any) -> str:
+    """fstcompile names a table after its file, so one of characters is known by its symbols."""
+    points = Characters(CODE_POINTS, 129)
+    if not is_ours(table) and all(table.find(points[label]) == label for label in (1, 32, 33)):
+        return CODE_POINTS if table.find(points[128]) == 128 else BYTES
+    return str(table.name().partition(_TABLE_NAME)[2])
+
+
 def _renumber(labels: NDArray[np.int32], table: Any) -> Sequence[str]:
     """Close the gaps in a table's numbering, changing ``labels`` to suit."""
-    version = table if isinstance(table, str) else table.name().partition(_TABLE_NAME)[2]
+    version = table if isinstance(table, str) else _version_of(table)
     if version == NUMBERS:
         return Numbers(int(labels.max(initial=0)) + 1)
     if version in (BYTES, CODE_POINTS):

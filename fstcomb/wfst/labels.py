@@ -132,19 +132,25 @@ def _kinds_shown(arcs: NDArray[np.int32], costs: NDArray[np.float32], side: int)
     for source, target in arcs[arcs[:, side] == 0][:, [SOURCE, TARGET]].tolist() if singled else ():
         free[source].append(target)
 
-    def continues(targets: set[int]) -> bool:
+    def continued(targets: set[int], count: int) -> int:
+        """Return how many continuation bytes can follow, up to ``count``."""
         states = list(targets)
         for state in states:
             states += set(free[state]).difference(states)
-        return any(label in _CONTINUATIONS for s in states for label in singled.get(s, ()))
+        arcs = (each for state in states for each in singled.get(state, {}).items())
+        found = [following for label, following in arcs if label in _CONTINUATIONS]
+        return 1 + continued(set().union(*found), count - 1) if found and count else 0
 
-    leads = {
-        BYTES if continues(targets) else CODE_POINTS
-        for labels in singled.values()
-        for label, targets in labels.items()
-        if label in _LEADS and targets
-    }
-    return leads or ({CODE_POINTS} if singled else set())
+    shown, is_doubtful = set(), False
+    for lead, targets in (pair for labels in singled.values() for pair in labels.items()):
+        if lead in _LEADS and targets:
+            needed = 1 + (lead >= 0xE0) + (lead >= 0xF0)
+            # "é»" is a sequence cut short, and "ß«" a whole one, for a letter of N'Ko.
+            if 0 < (count := continued(targets, needed)) < needed or (count and lead == ord("ß")):
+                is_doubtful = True
+            else:
+                shown.add(BYTES if count else CODE_POINTS)
+    return shown or ({BYTES, CODE_POINTS} if is_doubtful else {CODE_POINTS} if singled else set())
 
 
 def _singled_out(

@@ -16,7 +16,7 @@ from fstcomb.wfst.arcs import INPUT, OUTPUT, ArcTable
 from fstcomb.wfst.labels import Numbers
 from fstcomb.wfst.search import has_shortest_path
 
-_ROUNDING = 1e-3
+_ROUNDING, _WIDENINGS = 1e-3, 20
 _PAIRS_PER_ARC, _FREE_PAIRS = 8, 20_000
 """The lookahead stays in proportion to its operands, or it would be the whole composition."""
 _LARGEST_GUESSED = 1 << 21
@@ -86,4 +86,9 @@ def _identity(table: ArcTable) -> ArcTable:
 
 def _pruned(arcs: Any, costs: Any, finals: Any, beam: float) -> Any:
     fst = pywrapfst.Fst.read_from_string(binary.encode(arcs, costs, finals)).connect()
-    return fst.prune(weight=beam) if beam < math.inf and has_shortest_path(fst) else fst
+    if not (fst.num_states() and beam < math.inf and has_shortest_path(fst)):
+        return fst
+    # Large costs round by more than a narrow beam allows, and then even the best path is pruned.
+    widths = (beam + _ROUNDING * (4**power - 1) for power in range(_WIDENINGS))
+    pruned = (fst.copy().prune(weight=width).connect() for width in widths)
+    return next((each for each in pruned if each.num_states()), fst)

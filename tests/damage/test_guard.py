@@ -22,6 +22,8 @@ SYSTEMS = ("a.txt", "b.txt", "c.txt")
         ("train alignment a.txt b.txt -o", "b.txt"),
         ("translate model fr.txt -j1 -o", "fr.txt"),
         ("translate model fr.txt -j1 --lattices", "model/words.json"),
+        ("translate model fr.txt -j1 -o", "model/rules/rules.npy"),
+        ("translate model fr.txt -j1 -o", "model/rules/names.json"),
         ("best x.far -o", "x.far"),
     ],
 )
@@ -66,6 +68,47 @@ def test_a_folder_of_systems_leaves_the_runs_outputs_out(run):
     Path("all/page.html").unlink()
     assert "systems: 2" in run("combine", "all", "-j1", "-o", "all/c.txt").stderr
     assert Path("all/c.txt~").read_text() == Path("c.txt").read_text()
+
+
+def test_a_folder_of_systems_leaves_redirected_output_out():
+    Path("all").mkdir()
+    for name in SYSTEMS:
+        shutil.copy(name, "all")
+    with Path("all/best.txt").open("w") as output:
+        command = [sys.executable, "-m", "fstcomb", "combine", "all", "-j1"]
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True)
+    assert "systems: 3" in done.stderr
+
+
+def test_training_again_keeps_the_users_files_among_the_rules(run):
+    source = shutil.copy("a.txt", "model/rules/bitext.txt")
+    run("train", "translator", source, "b.txt", "-j1", "-o", "model")
+    assert Path(source).read_text() == Path("a.txt").read_text()
+
+
+def test_archives_with_other_ids_are_not_composed(run):
+    for name, ids in {"x.far": "uv", "y.far": "vu"}.items():
+        fstcomb.write_archive(name, {id: fstcomb.Lattice.of("cat") for id in ids})
+    assert "not hold the same segments" in run("compose", "x.far", "y.far", status=1).stderr
+
+
+def test_a_long_id_is_cut_short_in_a_files_name(run):
+    fstcomb.write_archive("x.far", {"я" * 60: fstcomb.Lattice.of("cat")})
+    run("compose", "x.far", "x.far", "--to", "att", "-o", "text")
+    assert len(list(Path("text").glob("000000001_*"))) == 3
+
+
+def test_more_candidates_than_a_machine_can_count(run):
+    huge, many = (run("combine", *SYSTEMS, "-j1", "-n", n).stdout for n in (2**63, 10**6))
+    assert huge == many
+
+
+def test_the_best_paths_table_keeps_text_in_its_cell(run):
+    lattice = fstcomb.build.network(["=1\tb\rc"] * 2)
+    fstcomb.write_archive("x.far", {"k": lattice})
+    result = run("best", "x.far")
+    assert result.stdout == "k\t=1 b c\n"
+    assert "as a formula" in result.stderr
 
 
 def test_ids_stay_in_their_cell(run):

@@ -105,6 +105,48 @@ def test_rules_follow_each_other_and_words_follow_rules(network):
         build.unk(rewritten, LanguageModel.train(["a"], order=1))
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "It’s my iPhone, McDonald.",
+        "A PhD — «oui», „ja“, İyi.",
+        "Quoi\u00a0? Two  spaces",
+        " Around it ",
+    ],
+)
+def test_a_rule_that_changes_nothing_loses_no_path_for_the_words_after_it(line):
+    for said in ([line] * 3, [*[line] * 3, "Something else."]):
+        network, agreement = build.network(said), build.agreement(said)
+        text = network.compose(Lattice(rule("zzz", "yyy")), agreement).best().text
+        assert text == (network @ agreement).best().text
+        assert text.rstrip() == line.rstrip()
+
+
+@pytest.mark.parametrize("text", ["«café»", "voilà\u00a0!", "»Gruß«"])
+def test_code_points_that_begin_like_utf8_are_not_taken_for_bytes(text):
+    with pytest.raises(InputError, match="--labels bytes, or --labels codepoints"):
+        Lattice(wide(text)).best()
+    assert Lattice(pynini.accep(text)).best().text == text
+
+
+def test_a_spelling_that_breaks_a_constraint_without_reranking_is_pointed_out():
+    said = [["A Grey car."], ["A Grey car."], ["A grey car!"]]
+    assert "grey" in fstcomb.combine(said, constraints=without("Grey"))[0].text
+    with pytest.warns(fstcomb.InputWarning, match="only reranking can respell"):
+        fstcomb.combine(said, constraints=without("Grey"), rerank=False)
+
+
+@pytest.mark.parametrize("grammar", [rule("ö", "é"), rule(wide("ö"), wide("é"), LATIN)])
+def test_rewritten_text_passes_through_fstcompile(run, needs, files, grammar):
+    needs("fstcompile", "libfst-tools")
+    grammar.write("rule.fst")
+    run("compose", "n.far", "rule.fst", "--to", "att", "-o", "t")
+    tables = (f"--{side}symbols=t/000000001.{side}syms" for side in "io")
+    command = ["fstcompile", *tables, "--keep_isymbols", "--keep_osymbols", "t/000000001.att"]
+    compiled = subprocess.check_output(command)
+    assert run("best", "--side", "output", stdin=compiled).stdout == "A grey cat, in Kéln.\n"
+
+
 def test_a_rule_reads_what_an_earlier_operand_wrote(network):
     swap = pynini.SymbolTable()
     words = ["<eps>", "a", "grey", "cat", ",", "in", "köln", ".", "dog"]

@@ -109,3 +109,10 @@ def test_the_beam_widens_if_the_last_operand_refuses_all_that_it_kept():
 def test_what_cannot_be_pruned_is_refused(first, second, beam, message):
     with pytest.raises(InputError, match=message):
         first.compose(second, beam=beam)
+
+
+def test_rounding_of_large_costs_does_not_empty_a_narrow_beam():
+    costs = [10000.1, 20000.3, 10000.3, 0.3]
+    chain = ArcTable.of([(n, n + 1, "a", "a", cost) for n, cost in enumerate(costs)], {4: 0.3})
+    anything = lattice([(0, 0, "a", "a", 0)], 0)
+    assert from_table(chain).compose(anything, beam=0).best().text == "a a a a"

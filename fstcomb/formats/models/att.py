@@ -12,6 +12,8 @@ from fstcomb.text.output import text_output
 from fstcomb.wfst.archive import Entry
 from fstcomb.wfst.lattice import Lattice, to_table
 
+_LONGEST_NAME = 240  # File systems allow 255 bytes. The segment's number keeps a name distinct.
+
 
 def write_att(entries: Iterable[Entry], destination: str) -> None:
     """Fill a folder with KEY.att, KEY.isyms and KEY.osyms, or print each key and its arcs."""
@@ -36,7 +38,7 @@ def write_att(entries: Iterable[Entry], destination: str) -> None:
                 ("isyms", _symbol_lines(table.input_symbols)),
                 ("osyms", _symbol_lines(table.output_symbols)),
             ):
-                name = f"{quote(id.key, safe='%') or 'fst'}.{suffix}"
+                name = f"{quote(id.key, safe='%')[:_LONGEST_NAME] or 'fst'}.{suffix}"
                 Path(scratch, name).write_bytes("".join(lines).encode())
         folder.mkdir(exist_ok=True)
         for file in sorted(Path(scratch).iterdir()):

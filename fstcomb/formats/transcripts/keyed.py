@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from fstcomb.errors import InputError, listed, warn
@@ -75,10 +75,15 @@ read_trn = partial(_read, "trn")
 
 
 def write_tsv(corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
+    return tsv_lines((result.id, result.text) for result in results)
+
+
+def tsv_lines(rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    """A row starts with a segment's id, and ends with its text."""
     formulas = []
-    for result in results:
-        cells = one_cell(result.id), one_cell(result.text)
-        if any(map(_FORMULA.match, cells)):
+    for row in rows:
+        cells = list(map(one_cell, row))
+        if _FORMULA.match(cells[0]) or _FORMULA.match(cells[-1]):
             formulas.append(cells[0])
         yield "\t".join(cells) + "\n"
     if formulas:
