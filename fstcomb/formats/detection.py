@@ -10,6 +10,7 @@ from fstcomb.errors import InputError
 from fstcomb.formats.catalogue import FORMATS, is_timed
 from fstcomb.formats.json_values import DECODER, has_path, json_values
 from fstcomb.formats.paths import extension
+from fstcomb.formats.samples.apis import is_paired
 from fstcomb.formats.tables.headings import kind_of
 from fstcomb.formats.transcripts.keyed import LINES, is_id, shape
 from fstcomb.text.files import TextFile
@@ -121,6 +122,8 @@ def _by_keys(file: TextFile, head: Sequence[str]) -> str | None:
             values = [value for _, value in islice(json_values(file), HEAD_LINES)]
         except InputError:
             return None
+    if any(map(is_paired, values)):
+        return "openai"
     value = values[0] if len(values) == 1 else values
     for name, format in FORMATS.items():
         for paths in filter(None, format.keys.split("|")):

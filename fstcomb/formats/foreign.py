@@ -9,6 +9,7 @@ from fstcomb.text.files import TextFile
 
 _LOCALISED = "Convert it to XLIFF, PO or JSON"
 _EXTRACT = "Take its text out, with a line for each segment"
+_OUTPUT = "Name the file that it wrote its translations to"
 _OCR = "Have the engine write plain text"
 # What it is, its extensions, a pattern that its first lines match, and the way forward.
 _KINDS = (
@@ -36,6 +37,7 @@ _KINDS = (
     ("a language model", ".arpa", r"^\\data\\\nngram", "Give it with --lm"),
     ("a phrase table", "", r"\A(.+ \|\|\| .+ \|\|\|( [\d.e-]+){4,5} ?(\|.*)?\n){3}", _EXTRACT),
     ("OpenNMT's log", "", r"^.*SENT \d+: .*\nPRED \d+: ", "Name the file of its -output"),
+    ("Marian's log", "", r"^\[[-\d :]+\] (\[(marian|config)\]|Best translation \d)", _OUTPUT),
     ("an HTML page", "", r"(?i)\A\s*(<!doctype html|<html\b)", _EXTRACT),
     ("RTF", ".rtf", r"\A\{\\rtf", "Save it as plain text"),
     ("XML of a kind that we do not know", ".xml", r"\A\s*<\?xml\s", _EXTRACT),

@@ -12,7 +12,7 @@ from fstcomb.formats.corpus import Corpus, Role, Streamed
 from fstcomb.formats.plain import Lines
 from fstcomb.formats.samples.apis import APIS
 from fstcomb.formats.samples.flat import evident_count, grouped
-from fstcomb.formats.samples.prompts import by_prompt, has_prompts
+from fstcomb.formats.samples.prompts import by_prompt, has_prompts, without_instructions
 from fstcomb.formats.shifts import warn_of_shifts
 from fstcomb.text.segments import Hypothesis, Segment, Segments
 
@@ -34,6 +34,7 @@ def join(parts: Sequence[Part], samples: int | None = None) -> Corpus:
     """Return the run's corpus. The files of systems come first in ``parts``."""
     parts = [_in_its_role(part) for part in _with_samples(parts, samples)]
     parts = _with_distinct_systems(_by_prompt(parts))
+    parts = [part._replace(corpus=without_instructions(part.corpus)) for part in parts]
     if any(part.corpus.format == "trn" for part in parts):
         parts = _with_ids_in_one_case(parts)
     leaders = [part for part in parts if part.role == "system" and part.is_keyed]

@@ -99,14 +99,26 @@ def _refusals(samples: list[Sample], source: Sample | None) -> list[Sample]:
     others = [sample for sample in samples if sample not in declining]
     if not declining or not others:
         return []
-    if source and cue("inability").search(source.text[:200].lower()):
-        return []
-    if 2 * _votes(declining) > _votes(samples):
-        # The text itself may be an apology, which the others word differently.
-        if any(cue("apology").search(s.text[:200].lower()) for s in [source or others[0]]):
-            return []
+
+    def says(kind: str, *among: Sample) -> bool:
+        return any(cue(kind).search(sample.text[:200].lower()) for sample in among)
+
+    def misfit(among: list[Sample], given: Sample) -> float:
+        return abs(median(width(sample.text) for sample in among) - width(given.text))
+
+    # The text itself may decline or apologise, which the others word differently.
+    is_echoed = source and says("inability", source)
+    if _votes(declining) > _votes(others):
+        is_echoed = is_echoed or says("apology", source or others[0])
         if not source and _votes(others) < 2:
             return []
+    if is_echoed and not (
+        source
+        and _votes(others) > 1
+        and not says("service", source)
+        and misfit(others, source) <= misfit(declining, source)
+    ):
+        return []
     return [sample for sample in declining if _likeness(sample, others) < _LINKED]
 
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ Parts = list[Sequence[Tokenized]]
 _MOST = 0.5001
 _LEADER = 0.3  # A system with this share, and twice the mean, is too good to be left out.
 _MOVED_TOKENS, _RARE = 4, 3
+_OPENERS = frozenset({OPEN_QUOTE, CLOSE_QUOTE, "*", "`"})
 
 
 class _Sides(NamedTuple):
@@ -92,7 +93,7 @@ class _Pivot:
     def __init__(self, keys: list[str], ends: list[int]) -> None:
         self._keys, self._ends, self._counts = keys, ends, Counter(keys)
         bounds = [0, *ends, len(keys)]
-        self._sides, self._quoted = _sides(keys, bounds), _open_quotes(keys, bounds)
+        self._sides, self._quoted = _sides(keys, bounds), _left_open(keys, bounds)
 
     def same_ends(self, keys: list[str], ends: list[int], anchors: Anchors) -> Anchors:
         """Pair the sentence ends that have the same text before them, and the same after."""
@@ -120,7 +121,7 @@ class _Pivot:
         best = {end: own for _, end, own in rivals}
         best_of_own = {own: end for _, end, own in rivals}
         matches, last = {}, 0
-        quoted = _open_quotes(keys, bounds)
+        quoted = _left_open(keys, bounds)
         for end in pivot_ends:
             is_mutual = best.get(end, 0) > last and best_of_own[best[end]] == end
             if is_mutual and quoted[best[end]] == self._quoted[end]:
@@ -128,12 +129,16 @@ class _Pivot:
         return matches
 
 
-def _open_quotes(keys: list[str], bounds: list[int]) -> dict[int, int]:
-    if OPEN_QUOTE not in keys and CLOSE_QUOTE not in keys:
-        return dict.fromkeys(bounds, 0)
-    sentences = (keys[start:end] for start, end in pairwise(bounds))
-    depths = accumulate(own.count(OPEN_QUOTE) - own.count(CLOSE_QUOTE) for own in sentences)
-    return dict(zip(bounds[1:], depths, strict=True))
+def _left_open(keys: list[str], bounds: list[int]) -> dict[int, tuple[int, int, int]]:
+    """Count the quotes that are open at each bound, and Markdown's bold and code."""
+    found = dict.fromkeys(bounds, (0, 0, 0))
+    if not _OPENERS.isdisjoint(keys):
+        for start, end in pairwise(bounds):
+            own, (quotes, bold, code) = keys[start:end], found[start]
+            quotes += own.count(OPEN_QUOTE) - own.count(CLOSE_QUOTE)
+            bold += " ".join(own).count("* *")
+            found[end] = quotes, bold % 2, (code + own.count("`")) % 2
+    return found
 
 
 def _sides(keys: list[str], bounds: list[int]) -> list[_Sides]:

@@ -95,6 +95,44 @@ def test_msgfmt_accepts_the_output_and_counts_the_doubtful(combine, needs):
     assert "1 translated message, 1 fuzzy" in told
 
 
+def test_what_is_no_translation_of_this_entry_abstains_or_is_marked(combine):
+    guessed = entry("Dig", "Siej", '#, fuzzy\n#| msgid "Sow"\n')
+    copied, numbered = (
+        entry("Rake it", "Rake it"),
+        entry("%s, %s", "%2$s, %1$s", "#, python-format\n"),
+    )
+    stale = po(guessed, copied, numbered)
+    right = po(entry("Dig", "Kop"), entry("Rake it", "Zgrab to"), numbered)
+    output = combine({"a.po": stale, "b.po": stale, "c.po": right}, "out.po")
+    catalog = pofile.read_po(io.StringIO(output))
+    assert (catalog["Dig"].string, catalog["Dig"].fuzzy) == ("Kop", False)
+    assert catalog["Rake it"].fuzzy
+    assert catalog["%s, %s"].fuzzy
+
+
+@pytest.mark.parametrize("untouched", ["Rake it all", '<mrk id="m"/>'])
+def test_an_untouched_target_of_xliff_2_abstains(combine, untouched):
+    def file(state, target):
+        return (
+            '<xliff xmlns="urn:oasis:names:tc:xliff:document:2.0" version="2.0" srcLang="en">'
+            f'<file id="f"><unit id="1"><segment state="{state}"><source>Rake it all</source>'
+            f"<target>{target}</target></segment></unit></file></xliff>"
+        )
+
+    files = dict.fromkeys(["a.xlf", "b.xlf"], file("initial", untouched))
+    output = combine(files | {"c.xlf": file("translated", "Zgrab wszystko")}, "out.xlf")
+    assert "<target>Zgrab wszystko</target>" in output
+
+
+def test_webvtt_becomes_srt_without_its_names_and_notes(combine):
+    text = (
+        "WEBVTT\n\nc1\n00:01.000 --> 00:03.000\nSalt &amp; pepper\n\nNOTE ask Ann\n\n"
+        "c2\n00:04.000 --> 00:06.000\nGood night\n"
+    )
+    output = combine({"a.vtt": text, "b.vtt": text}, "out.srt")
+    assert [cue.content for cue in srt.parse(output)] == ["Salt & pepper", "Good night"]
+
+
 def test_a_note_within_a_string_is_kept(combine):
     said = r"Najpierw podlej wszystkie grządki.\n\n(Uwaga: nie w południe.)"
     one = po(entry("Water the beds first, but not at noon.", said))

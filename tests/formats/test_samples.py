@@ -165,6 +165,39 @@ def test_rows_are_matched_by_prompt(read, texts, template):
     assert texts(read({"a.jsonl": table(0), "b.jsonl": table(1, (2, 0, 1), template)})) == MATCHED
 
 
+def conversation(n, system=None):
+    turns = [{"role": "system", "content": "Translate."}, {"role": "user", "content": SOURCES[n]}]
+    return turns if system is None else [*turns, {"role": "assistant", "content": SAID[n][system]}]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        conversation,
+        lambda n, system: {"messages": conversation(n, system)},
+        lambda n, system: {"messages": conversation(n), "output": SAID[n][system]},
+        lambda n, system: [{"model": "m", "messages": conversation(n)}, chat(SAID[n][system])],
+    ],
+)
+def test_a_conversation_gives_its_answer_and_is_matched_by_its_question(read, texts, record):
+    orders = {"a.jsonl": (0, 1, 2), "b.jsonl": (2, 0, 1)}
+    files = {
+        name: lines(record(n, system) for n in order)
+        for system, (name, order) in enumerate(orders.items())
+    }
+    assert texts(read(files)) == MATCHED
+
+
+def test_an_instruction_is_no_part_of_the_source(read):
+    corpus = read({"a.jsonl": table(0, template="Put this into English.\n\n<text>{}</text>")})
+    assert [segment.source for segment in corpus] == SOURCES
+
+
+def test_marians_log_is_refused(read):
+    with pytest.raises(InputError, match="Marian's log"):
+        read({"a.log": "[2025-03-01 10:00:00] Best translation 0 : The dog sleeps.\n"})
+
+
 def test_the_source_gives_the_order(read, texts):
     files = {"a.jsonl": table(0, (1, 2, 0), "Say: {}"), "b.jsonl": table(1, (2, 0, 1), "Say: {}")}
     assert texts(read(files, source={"de.txt": "\n".join(SOURCES)})) == MATCHED

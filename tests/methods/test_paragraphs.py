@@ -86,3 +86,10 @@ def test_a_sentence_about_a_translation_is_no_preamble():
     line = "Here is the translation you asked for: please check it by Friday."
     source = ["Anbei die gewünschte Übersetzung, bitte bis Freitag prüfen."]
     assert combined(line, line, source=source) == line
+
+
+@pytest.mark.parametrize("mark", ["**", "`"])
+def test_markdown_that_spans_sentences_stays_paired(mark):
+    texts = [f"{mark}Do not open the lid. It {end}.{mark}" for end in ("is hot", "gets warm")]
+    texts += ["Never lift the cover. It is very hot.", "Keep it closed. It is very hot."]
+    assert fstcomb.combine([[text] for text in texts])[0].text.count(mark) in (0, 2)

@@ -32,6 +32,13 @@ def one(texts, source=None, **options):
         ("Bye { $guest }!", "Adieu { $guest }!", "Adieu { $Gast }!"),
         ("%1$s has %2$d cats", "%1$s hat %2$d Katzen", "% 1 $ s hat % 2 $ d Katzen"),
         ("%s has %d cats", "%s hat %d Katzen", "%d Katzen hat %s"),
+        ("%s asked %s", "%2$s fragte %1$s", "%s fragte"),
+        ("%d%% done", "%d%% fertig", "%d% fertig"),
+        ("%,d steps", "%,d Schritte", "%, d Schritte"),
+        ("Copy %1 to %2", "%1 nach %2", "%1 nach % 2"),
+        ("Bye $USER$", "Adieu $USER$", "Adieu $NUTZER$"),
+        ("See $t(menu.help)", "Sieh $t(menu.help)", "Sieh $t(Menü.Hilfe)"),
+        ('Bye <x id="N" equiv-text="name"/>!', 'Adieu <x id="N"/>!', "Adieu!"),
         ("Go <b>home</b> now", "Geh <b>heim</b> jetzt", "Geh heim jetzt"),
         ("<b><i>Go</i></b>", "<b><i>Geh</i></b>", "<b><i>Geh</b></i>"),
         ('<a href="/x">Go</a>', '<a href="/x">Geh</a>', '<a href="/y">Geh</a>'),
@@ -66,7 +73,10 @@ def test_where_no_system_has_them_right_there_is_a_warning(texts):
         assert one(texts, "Bye {guest}").text in texts
 
 
-@pytest.mark.parametrize("source", ["Une hausse de 5%d'ici mai", "<soupire> Bon", "a < b, 3 % de"])
+@pytest.mark.parametrize(
+    "source",
+    ["Une hausse de 5%d'ici mai", "<soupire> Bon", "a < b, 3 % de", "Mayısa kadar %5 arttı"],
+)
 def test_prose_binds_nothing(source):
     texts = ["<sighs> Up 5% by May", "<sigh> Up 5% in May", "<sighs> Down 5% in May"]
     assert one(texts, source) == one(texts)

@@ -19,7 +19,9 @@ from fstcomb.text.tokens import is_placeholder, tokenize
 _CATEGORIES = frozenset({"zero{", "one{", "two{", "few{", "many{"})
 """The plural branches that a language may add or leave out."""
 _TRANSLATABLE = regex.compile(r"""\b(alt|title|placeholder|aria-label)=(?:"[^"]*"|'[^']*')""")
-_UNNUMBERED = regex.compile(r"%[^$({]*")
+_UNNUMBERED = regex.compile(r"%[^$({]*[^\d%$)}]")
+_QT = regex.compile(r"%\d")
+_INLINE = regex.compile(r"<(x|g|ph|pc|[be]x|[be]pt|[se]c)\s(?:[^>]*\s)?(id=\"[^\"]*\").*?(/?)>")
 _ASIDE = regex.compile(r"<(?!(?:br|hr|wbr|p|li)>)\p{L}+>")
 _FRAGMENT = regex.compile(r"\w+|\S")
 
@@ -55,6 +57,10 @@ class Inventory(NamedTuple):
         return cls(Counter(items), list(filter(_UNNUMBERED.fullmatch, items)), _nests(items))
 
     def faults(self, source: "Inventory") -> int:
+        if source.in_order and not self.in_order:  # To reorder them, a translator numbers them.
+            numbered = Counter(f"%{n}${each[1:]}" for n, each in enumerate(source.in_order, 1))
+            items = source.items - Counter(source.in_order) + numbered
+            source = source._replace(items=items, in_order=[])
         differences = (self.items - source.items) + (source.items - self.items)
         return differences.total() or (self.in_order != source.in_order) + (
             source.nests and not self.nests
@@ -168,6 +174,10 @@ def _wanted(source: str, written: Collection[Inventory]) -> Inventory:
         for inventory in (wanted, *written):
             for aside in translated | (_asides(inventory) - wanted.items.keys()):
                 del inventory.items[aside]
+    if "%1" not in wanted.items:  # Qt counts from 1. In Turkish, %5 is five per cent.
+        for inventory in (wanted, *written):
+            for share in list(filter(_QT.fullmatch, inventory.items)):
+                del inventory.items[share]
     return wanted
 
 
@@ -191,7 +201,7 @@ def _debris(wanted: Inventory, pool: Pool) -> set[str]:
 
 
 def _may_have_any(text: str) -> bool:
-    return "{" in text or "%" in text or "<" in text.replace("<eps>", "")
+    return "{" in text or "%" in text or "$" in text or "<" in text.replace("<eps>", "")
 
 
 def _depths(keys: Iterable[str]) -> Iterator[int]:
@@ -220,7 +230,8 @@ def _name(key: str) -> str:
         return ""
     if word[0] != "<":
         return "".join(word.split())
-    return " ".join(_TRANSLATABLE.sub(r"\1", word).replace("'", '"').split()).replace(" />", "/>")
+    tag = " ".join(_TRANSLATABLE.sub(r"\1", word).replace("'", '"').split()).replace(" />", "/>")
+    return _INLINE.sub(r"<\1 \2\3>", tag)  # XLIFF knows an inline element by its id.
 
 
 def _nests(items: Sequence[str]) -> bool:

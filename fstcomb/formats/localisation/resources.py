@@ -136,7 +136,8 @@ def _settled(result: Result, rivals: Sequence[Message]) -> tuple[str, Message, b
     support = [likeness[rival.text] >= _CLOSE for rival in rivals if rival.text.strip()]
     writers = [rival for rival in rivals if rival.text.strip() == text]
     is_doubtful = result.warnings or result.is_new or sum(support) < 2 <= len(support)
+    is_untranslated = text == (closest.source or "").strip() and len(writers) < len(support)
     was_doubted = writers and all(writer.needs_review for writer in writers)
     model = closest.text if closest.text.strip() else closest.source or ""
     before, after = model[: -len(model.lstrip()) or 0], model[len(model.rstrip()) :]
-    return before + text + after, closest, bool(is_doubtful or was_doubted)
+    return before + text + after, closest, bool(is_doubtful or is_untranslated or was_doubted)

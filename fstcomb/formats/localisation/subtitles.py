@@ -1,5 +1,6 @@
 """Subtitles that share their cues, as translations of one file do. Only the text is replaced."""
 
+import html
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -71,8 +72,10 @@ def by_typical_cues(files: Sequence[TextFile]) -> list[TextFile]:
 
 def _write(format: str, corpus: Corpus, results: Iterable[Result]) -> Iterator[str]:
     (text,) = Cues.write(corpus, results)
-    if text.startswith("WEBVTT") != (format == "vtt"):
-        text = SSAFile.from_string(text).to_string(format)
+    if (is_vtt := text.startswith("WEBVTT")) != (format == "vtt"):
+        cues = "".join(f"{cue[0]}\n\n" for cue in _CUE.finditer(text))  # Without ids or notes.
+        text = SSAFile.from_string(cues, "vtt" if is_vtt else "srt").to_string(format)
+        text = html.unescape(text) if is_vtt else text
     yield text
 
 

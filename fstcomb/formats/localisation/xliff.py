@@ -17,6 +17,7 @@ from fstcomb.text.files import TextFile
 
 _REVIEW_1, _REVIEW_2 = "needs-review-translation", f"{OUR_SYSTEM}:needs-review"
 _DONE = ("translated", "reviewed", "signed-off", "final")
+_UNTOUCHED = ("new", "needs-translation", "initial")
 
 
 class Xliff(XmlResource):
@@ -79,15 +80,21 @@ class Xliff(XmlResource):
         source, target = part.find("{*}source"), part.find("{*}target")
         if source is None:
             raise self.file.error(part.sourceline, "this unit has no <source>", "Give it one.")
-        state = "" if target is None else target.get("state", "")
-        # Tools copy the source into a target that nobody has translated yet.
-        is_blank = target is None or (
-            state in ("new", "needs-translation") and content(target) == content(source)
+        state = part.get("state") or ("" if target is None else target.get("state", ""))
+        # Tools copy the source, or just its tags, into a target that nobody has translated yet.
+        is_blank = (
+            target is None
+            or (state in _UNTOUCHED and content(target) == content(source))
+            or _has_words(source) > _has_words(target)
         )
         needs_review = state.startswith("needs-review") or part.get("subState") == _REVIEW_2
         return Message(
             key, "" if is_blank else content(target), part, content(source), needs_review
         )
+
+
+def _has_words(element: Any) -> bool:
+    return any(map(str.strip, element.itertext()))
 
 
 def _file_name(file: Any) -> str:

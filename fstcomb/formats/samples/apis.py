@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from fstcomb.formats.json_values import has_path
+
 FAILED, CUT_OFF, REFUSED = "failed", "were cut off", "were refused"
 Record = dict[str, Any]
 
@@ -30,24 +32,34 @@ Exchange = tuple[str | None, list[Reply]]
 _FAILURE = [Reply("", FAILED)]
 
 
+def is_paired(value: Any) -> bool:
+    """Tell a request beside its response, as the parallel script of OpenAI's cookbook saves it."""
+    first = value[0] if isinstance(value, list) and len(value) in (2, 3) else None
+    is_request = isinstance(first, dict) and first.keys() >= {"model", "messages"}
+    return is_request and (isinstance(value[1], list) or has_path(value[1], ["choices"]))
+
+
 def _openai(record: Record) -> Exchange:
-    if "body" in record and "response" not in record:
-        return _prompt(record["body"]), []
+    prompt = _prompt(record["body"]) if "body" in record else None
+    return prompt, [] if "body" in record and "response" not in record else _answers(record)
+
+
+def _answers(record: Record) -> list[Reply]:
     body = record
     if "response" in record:
         response = record["response"] or {}
         is_sound = not record.get("error") and float(response.get("status_code") or 200) == 200
         body = (response.get("body", response) or {}) if is_sound else {}
     if not body or body.get("error"):
-        return None, _FAILURE
+        return _FAILURE
     if "choices" in body:
-        return None, list(map(_choice, body["choices"])) or _FAILURE
+        return list(map(_choice, body["choices"])) or _FAILURE
     messages = [item for item in body["output"] if item["type"] == "message"]
     if (status := body.get("status", "completed")) != "completed":
-        return None, [Reply("", CUT_OFF if status == "incomplete" else FAILED)]
+        return [Reply("", CUT_OFF if status == "incomplete" else FAILED)]
     parts = [part for message in messages[-1:] for part in message["content"]]
     is_refused = any(part.get("type") == "refusal" for part in parts)
-    return None, [_reply(parts, "refusal" if is_refused else None)]
+    return [_reply(parts, "refusal" if is_refused else None)]
 
 
 def _choice(choice: Record) -> Reply:

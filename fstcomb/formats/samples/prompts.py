@@ -1,5 +1,6 @@
 """Match the rows of several tables by their prompts, since servers answer in any order."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,15 +13,19 @@ from fstcomb.errors import InputError, warn
 from fstcomb.formats.corpus import Corpus
 from fstcomb.formats.likeness import overlap, word_set
 from fstcomb.formats.plain import Lines
+from fstcomb.formats.samples.apis import APIS
 from fstcomb.text.segments import Hypothesis, Segment
 
 _Key = tuple[str, int]
 """A prompt, and how often its file has had it before."""
 _ALIKE, _COMPARED = 0.2, 100
+_TABLES = ("jsonl", "csv", "tsv")
+_INSTRUCTION = re.compile(r"(?s)(?:\S+\s+){2}\S.*(?:\n|>|: )")
+_CLOSING = re.compile(r"(?s)(?:\n|</).*")
 
 
 def has_prompts(corpus: Corpus) -> bool:
-    is_table = corpus.format in ("jsonl", "csv", "tsv")
+    is_table = corpus.format in _TABLES or (corpus.format in APIS and not corpus.has_ids)
     return is_table and next(iter(corpus), Segment("", ())).source is not None
 
 
@@ -47,6 +52,24 @@ def by_prompt(tables: dict[str, Corpus], source: Corpus | None) -> dict[str, Cor
     if not given:
         order = list(dict.fromkeys([*order, *(key for found in own.values() for key in found)]))
     return {name: _in_order(name, tables[name], own[name], order, first) for name in tables}
+
+
+def without_instructions(corpus: Corpus) -> Corpus:
+    """Leave only the text to translate, since a template's tags and words are none of it."""
+    if corpus.format not in (*_TABLES, *APIS):
+        return corpus
+    prompts = list({each.source for each in islice(corpus, _COMPARED) if each.source})
+    if len(prompts) < 2 or not (found := _INSTRUCTION.match(commonprefix(prompts))):  # noqa: RUF071
+        return corpus
+    ending = commonprefix([prompt[found.end() :][::-1] for prompt in prompts])[::-1]  # noqa: RUF071
+    start, end = found[0], "".join(_CLOSING.findall(ending))
+
+    def bare(segment: Segment) -> Segment:
+        if not (segment.source or "").startswith(start):
+            return segment
+        return segment._replace(source=str(segment.source)[len(start) :].removesuffix(end))
+
+    return corpus.mapped(bare)
 
 
 def _prompts(corpus: Corpus) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Any
 from fstcomb.errors import InputError, listed, warn
 from fstcomb.formats.corpus import Corpus, Request, Streamed
 from fstcomb.formats.json_values import json_records
-from fstcomb.formats.samples.apis import APIS, CUT_OFF, FAILED, REFUSED, Reply
+from fstcomb.formats.samples.apis import APIS, CUT_OFF, FAILED, REFUSED, Reply, is_paired
 from fstcomb.text.files import TextFile
 from fstcomb.text.segments import Hypothesis, Segment
 
@@ -62,7 +62,11 @@ def _read(api: str, file: TextFile, request: Request) -> Corpus:
 
 def _records(file: TextFile) -> Iterator[tuple[int, Any]]:
     for line, value in json_records(file):
-        yield from ((line, record) for record in (value if isinstance(value, list) else [value]))
+        if is_paired(value):
+            request, response, *_ = value
+            yield line, {"body": request, "response": isinstance(response, dict) and response}
+        else:
+            yield from ((line, each) for each in (value if isinstance(value, list) else [value]))
 
 
 def _id_key(record: dict[str, Any]) -> str | None:

@@ -111,12 +111,29 @@ def _row(value: Any) -> dict[str, Cell]:
     if isinstance(value, dict):
         if {"id", "text", "is_new"} <= value.keys():  # Our own output.
             value = {"id": value["id"], "text": value["text"]}
+        for key in [key for key in value if _is_conversation(value[key])]:
+            value = _exchange(value[key]) | {k: v for k, v in value.items() if k != key}
         return dict(_flattened(value))
+    if _is_conversation(value):
+        return dict(_flattened(_exchange(value)))
     if isinstance(value, list):
         return dict(_flattened({"samples": value}))
     if value is None or isinstance(value, str):
         return {"text": value or ""}
     raise TypeError
+
+
+def _is_conversation(value: Any) -> bool:
+    items = value if isinstance(value, list) else ()
+    return any(isinstance(item, dict) and item.get("role") == "user" for item in items)
+
+
+def _exchange(turns: list[Any]) -> dict[str, str]:
+    """Only a conversation's last question and its answer count."""
+    said = [(turn.get("role"), _text(turn)) for turn in turns if isinstance(turn, dict)]
+    last = max(at for at, (role, _) in enumerate(said) if role == "user")
+    answers = [text for role, text in said[last:] if role == "assistant"]
+    return {"prompt": said[last][1]} | ({"response": answers[-1]} if answers else {})
 
 
 def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
