@@ -34,6 +34,11 @@ class PreparedSegment:
         self._keeps_inputs = keeps_inputs or constraints.binds(segment.source)
         self.segment, self.model, self.constraints = segment, model, constraints
         self.hypotheses, self.screened = gather(segment, *model.options.gathering)
+        self._passthrough = model.passthrough
+        passed = [each for each in self.hypotheses if each.system == model.passthrough][:1]
+        # A system passes through for its words, which may still need the others' case.
+        if passed and not self._keeps_inputs and method_of(model.options).respells(passed, model):
+            self.hypotheses, self._passthrough = passed, None
 
     @property
     def searches(self) -> list[Search]:
@@ -62,7 +67,7 @@ class PreparedSegment:
     @cached_property
     def fixed(self) -> Tokenized | None:
         """The hypothesis to output as it is: the one that all wrote, or that passes through."""
-        hypotheses, system = self.hypotheses, self.model.passthrough
+        hypotheses, system = self.hypotheses, self._passthrough
         agree = hypotheses and all(each.tokens is hypotheses[0].tokens for each in hypotheses)
         if agree and not method_of(self.model.options).respells(hypotheses, self.model):
             return hypotheses[0]

@@ -63,7 +63,7 @@ def _summary(model: Model) -> Iterator[str]:
     interval = f"95% interval {low:+.{digits}f} to {high:+.{digits}f}"
     is_rated = evaluation.metric == "score"
     rival = "each fold's best-rated system" if is_rated else evaluation.best_system
-    yield f"\nGain over {rival}: {evaluation.gain:+.{digits}f} ({interval})"
+    yield f"\nGain over {rival}: {evaluation.gain:+z.{digits}f} ({interval})"
     if model.passthrough:
         yield f"Combining did not clearly beat {model.passthrough}, so the model passes it through."
     elif low <= 0:

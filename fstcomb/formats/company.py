@@ -17,6 +17,7 @@ from fstcomb.formats.tables.separators import records
 from fstcomb.formats.translations.moses import MOSES_ESCAPE
 from fstcomb.text.files import TextFile
 
+_VOICE = re.compile(r"<v[. ]|^\[[^\[\]\n]+\]: ", re.M)
 _ALIKE = 0.2
 
 
@@ -78,7 +79,9 @@ def _translated_subtitles(inputs: Sequence[Input], options: ReadOptions) -> None
         from fstcomb.formats.localisation.subtitles import by_typical_cues
 
         filled = [file for file in files if file.head(1)]
-        for item in inputs if len(filled) > 1 and by_typical_cues(filled) else ():
+        # Translations of one file name the same speakers. Recognisers differ in that.
+        are_alike = len({bool(_VOICE.search(file.text())) for file in filled}) == 1
+        for item in inputs if len(filled) > 1 and are_alike and by_typical_cues(filled) else ():
             item.format = "cues"
 
 

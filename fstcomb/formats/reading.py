@@ -102,6 +102,9 @@ def _spoken_parts(inputs: Sequence[Input], folders: Folders, options: ReadOption
         request = Request(item.system, item.role, options)
         return read_transcript(item.file, item.format or "", request)
 
+    for item in inputs:  # Alone, a manifest without offsets is a table.
+        if item.format == "jsonl" and '"audio_filepath"' in "".join(item.head[:1]):
+            item.format = "nemo"
     found = {item: read(item) for item in inputs if item.is_transcript}
     tracks = {key for transcript in found.values() for key in transcript.tracks}
     known = frozenset(name for key in tracks for name in (key[0], "-".join(key)) if key[0])

@@ -139,6 +139,34 @@ def test_a_folder_for_each_engine(read):
         combined(["a", "b", "c"], "best.srt")
 
 
+@pytest.mark.parametrize("engine", ["x", "x/one.json"])
+def test_a_manifest_without_offsets_joins_files_named_after_its_audio(read, texts, engine):
+    said = {"one": "please hold", "two": "thank you"}
+    records = ({"audio_filepath": f"/a/{n}.wav", "pred_text": t} for n, t in said.items())
+    files = {"n.json": "".join(json.dumps(record) + "\n" for record in records)}
+    for name, words in said.items():
+        files[f"x/{name}.json"] = json.dumps({"segments": [{"start": 0, "end": 2, "text": words}]})
+    read.save(files)
+    assert texts(read([engine, "n.json"]))["one"] == ["please hold"] * 2
+
+
+def test_words_that_one_engine_alone_heard_in_a_recording_are_pointed_out(read):
+    silent = json.dumps({"text": "", "segments": []})
+    read({"a.json": whisper(speech(0, 3)), "b.json": silent, "c.json": silent})
+    assert "only a.json has words" in read.warnings
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "srt"}, {"format": "vtt"}])
+def test_subtitles_of_which_one_names_the_speaker_are_transcripts(read, options):
+    files = {
+        "a.srt": "1\n00:00:01,000 --> 00:00:03,000\nGood morning, all.\n",
+        "b.vtt": "WEBVTT\n\nx/1\n00:01.000 --> 00:03.000\n<v Ann>Good morning, all.</v>\n",
+    }
+    fstcomb.combine_files(read.save(files), "out.srt", method="vote", **options)
+    [cue] = srt.parse(Path("out.srt").read_text())
+    assert cue.content == "[Ann]: Good morning, all."
+
+
 def test_json_with_only_a_text_is_an_untimed_engine(read):
     for name, words in (("mon", speech(1)), ("tue", speech(2))):
         read.save({f"a/{name}.json": whisper(words)})

@@ -300,7 +300,7 @@ def test_a_letter_with_a_digit_is_a_figure_and_not_initials():
         ("The gap is 5 mm wide.", "the gap is five mm wide", "en", "The gap is five mm wide."),
         ("Is it? Uh-huh. Good.", "is it mhm good", "en", "Is it? Mhm. Good."),
         ("[Music] We met today.", "we met today", "en", "We met today."),
-        ("Er kam am 3. Mai an.", "er kam am dritten mai an", "de", "Er kam am dritten mai an."),
+        ("Er kam am 3. Mai an.", "er kam am dritten mai an", "de", "Er kam am dritten Mai an."),
         (
             "Did it open?",
             "did it open yes we are back at work now",
@@ -328,3 +328,43 @@ def test_a_noise_and_a_passage_stay_whole():
     assert vote("[Music] Hello my friend.", "hello [noise] my friend").count("ello") == 1
     long = "did it open yes we are back now and we plan to hire"
     assert vote("Did it open?", long).lower().replace("?", "") in (long, "did it open")
+
+
+@pytest.mark.parametrize(
+    ("lang", "lines", "expected"),
+    [
+        (None, ["Say we're done.", "say we are done", "Say were done."], "Say we're done."),
+        (
+            "en",
+            ["Dial 555-0135.", "Dial 555-0134.", "dial five five five oh one three four"],
+            "Dial 555-0134.",
+        ),
+        ("en", ["Zip 60615.", "Zip 60614.", "zip six oh six one four"], "Zip 60614."),
+        ("en", ["At 4:15 then.", "at four fifteen then", "At 415 then."], "At 4:15 then."),
+        ("en", ["Ask Dr. Lee now.", *["ask doctor lee now"] * 2], "Ask doctor Lee now."),
+        ("de", [*["Es sind ca. acht."] * 2, "es sind ca acht"], "Es sind ca. acht."),
+        ("en", ["We leave. [Music]", *["we leave"] * 4], "We leave."),
+        ("en", ["Um, we leave.", *["we leave"] * 2], "We leave."),
+        ("en", [*["<i>We leave.</i>"] * 2, "We leave."], "<i>We leave.</i>"),
+        ("tr", ["İyi günler.", *["iyi günler"] * 2], "İyi günler."),
+        ("zh", ["天气很好，走吧。", "天 气 很 好 走 吧", "天气 很 好 走 吧"], "天气很好，走吧。"),
+    ],
+)
+def test_the_output_reads_as_a_writer_would_have_it(lang, lines, expected):
+    assert vote(*lines, lang=lang) == expected
+
+
+def test_a_tie_over_italics_doubles_no_stop():
+    assert vote("<i>We leave.</i>", "We leave.") in ("<i>We leave.</i>", "We leave.")
+
+
+@pytest.mark.filterwarnings("ignore:2 segments are few")
+def test_an_engine_that_passes_through_does_not_shout():
+    said = ["The train leaves for Boston.", "We bake bread with rye flour."]
+    systems = {
+        "loud": [line.upper().rstrip(".") for line in said],
+        "cased": ["The train leaves for Austin.", "We bake bread with dry flour."],
+    }
+    model = fstcomb.tune(systems, [said], method="vote", lang="en")
+    assert model.passthrough == "loud"
+    assert fstcomb.combine(systems, model=model)[1].text == "we bake bread with rye flour"

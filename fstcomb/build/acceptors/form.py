@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fstcomb.build.acceptors.rules import Balance, Edges, Occurrences, Rule, Stack, pushed
 from fstcomb.hypotheses.pool import Pool
-from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, STRAY_STARTS, TAG
+from fstcomb.text.marks import NUMBER, OPENER_OF, PAIRS, SENTENCE_ENDS, STRAY_STARTS, TAG
 from fstcomb.text.spans import is_message_head, is_selector
 from fstcomb.text.symbols import unescape
 from fstcomb.text.tokens import is_placeholder
@@ -47,7 +47,10 @@ def form_rules(
         if (role := _role(key))
     }
     firsts = {s[0] for s in sentences if is_part or pool.symbols[s[0]] not in STRAY_STARTS}
-    form = Form([], [Edges(firsts, {sentence[-1] for sentence in sentences})])
+    lasts = {sentence[-1] for sentence in sentences}
+    if spells_numbers:  # It is a transcript, whose last stop may stand before a noise that lost.
+        lasts.update(pool.labels[mark] for mark in SENTENCE_ENDS if mark in pool.labels)
+    form = Form([], [Edges(firsts, lasts)])
 
     if not roles:
         return form

@@ -111,7 +111,9 @@ def _read(options: ReadOptions, path: str, role: Role) -> tuple[str, Tracks | No
 
 
 def _mentions(file: TextFile, names: dict[str, str]) -> bool:
-    return any(not names.keys().isdisjoint(re.split(r'[\s,;"()]+', line)) for line in file)
+    """A manifest names a recording by the path of its audio."""
+    words = (word for line in file for word in re.split(r'[\s,;"()]+', line))
+    return any((Path(w).stem if w.endswith(MEDIA) else w) in names for w in words)
 
 
 def _are_recordings(paths: list[str], reader: _Reader) -> bool:

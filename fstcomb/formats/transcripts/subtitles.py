@@ -18,6 +18,7 @@ from fstcomb.text.results import Result
 
 _TIME = r"(\d+:)?\d\d?:\d\d[,.]\d{1,3}"
 _TIMES = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}(\s.*)?")
+_SRT_START = re.compile(r"\s*\d+\n[\d:]+,\d+ *-->")
 _ASIDE = re.compile(r"(?:\A|(?<=\n\n))(?:WEBVTT|NOTE|STYLE|REGION)\b.*(?:\n(?!.*-->).+)*")
 _CUE_NAME = re.compile(r"(?<=\n\n)(?!.*-->).+\n(?=.*-->)")
 _KARAOKE = re.compile(rf"<{_TIME}>")
@@ -29,6 +30,8 @@ _SHORTEST_CUE = 1.0
 
 def _read(format: str, file: TextFile, request: Request) -> Tracks:
     text = "\n".join(line.strip() for line in file)
+    if text.lstrip().startswith("WEBVTT") or _SRT_START.match(text):  # A run may have both kinds.
+        format = "srt" if _SRT_START.match(text) else "vtt"
     if format == "vtt":  # pysubs2 would take notes and the names of cues for text.
         text = _CUE_NAME.sub("", _ASIDE.sub("", text.lstrip()))
     is_rolling = bool(_KARAOKE.search(text))

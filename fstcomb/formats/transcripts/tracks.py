@@ -37,13 +37,15 @@ class Transcript(NamedTuple):
 def named_alike(transcripts: Sequence[Transcript], ids: Collection[str]) -> list[Transcript]:
     """Give each track one name in all files. ``ids`` are those of the run's other files."""
     named = [key for t in transcripts for key in t.tracks if key[0]]
-    recordings = dict.fromkeys([*ids, *(recording for recording, _ in named)])
+    audio = {PurePath(key[0]).stem for t in transcripts if t.format == "nemo" for key in t.tracks}
+    stems = {recording_name(transcript.name) for transcript in transcripts}
+    own = {recording_name(t.name) for t in transcripts if not t.names_recordings} & audio
+    recordings = dict.fromkeys([*ids, *sorted(own), *(recording for recording, _ in named)])
     spellings = {name.casefold(): name for name in reversed(recordings)}
     channels: dict[str, dict[str, str]] = defaultdict(dict)
     for recording, channel in named:
         if channel:
             channels[recording.casefold()].setdefault(channel.casefold(), channel)
-    stems = {recording_name(transcript.name) for transcript in transcripts}
     lone = stems.pop() if len(stems) == 1 else "recording"
 
     def renamed(transcript: Transcript, recording: str, channel: str) -> tuple[str, str]:
@@ -94,6 +96,13 @@ def tracks_in_order(
                 "Give each recording and channel the same name in every file."
             )
         warn(f"{lack}; it abstains there")
+    for key in keys:
+        heard = {s.name: any(i.text for i in s.tracks[key]) for s in systems if key in s.tracks}
+        if len(heard) > 2 and sum(heard.values()) == 1:
+            warn(
+                f"only {max(heard, key=heard.__getitem__)} has words for {key[0]!r}, and they are "
+                "output; check that it did not make them up from silence"
+            )
     if any(not system.names_recordings for system in systems):
         _check_likeness(systems, keys[0])
     return keys

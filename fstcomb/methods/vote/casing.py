@@ -5,16 +5,22 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
+import regex
+
 from fstcomb.hypotheses.pool import Pool
+from fstcomb.hypotheses.sentence_ends import may_be_shortened
 from fstcomb.hypotheses.spelling import START, Speller, Witness
 from fstcomb.methods.vote.forms import is_abbreviation, is_mark
 from fstcomb.methods.vote.habits import BEFORE_CAPITAL, Habits, shouts
 from fstcomb.methods.vote.languages import Language
+from fstcomb.text.lazy import cached_property
 from fstcomb.text.marks import SENTENCE_ENDS
 from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import is_placeholder, split_piece
 
 _CORPUS_VOTE = 0.6
+_SOLID = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}]")
+_CUT_APART = regex.compile(f"{_SOLID.pattern} {_SOLID.pattern}")
 
 
 class CaseSpeller(Speller):
@@ -40,6 +46,8 @@ class CaseSpeller(Speller):
         self, previous: str, key: str, aligned: Callable[[], Sequence[Witness]] = list
     ) -> str:
         piece = super().spell(previous, key, aligned)
+        if _SOLID.match(key) and _SOLID.match(previous) and self._is_solid:
+            return piece.lstrip()
         follows_word = previous == "," or not (previous == START or is_mark(previous))
         if follows_word and piece.islower() and self._is_lower(key):
             return piece  # As most are.
@@ -56,7 +64,7 @@ class CaseSpeller(Speller):
             or key in self._language.capitalised
             or (not follows_word and word.islower() and self._starts(previous, key, witnesses))
         )
-        return space + (word[0].title() + word[1:] if is_capital else word)
+        return space + (self._language.capital(word) if is_capital else word)
 
     def spell_all(
         self, keys: Sequence[str], aligned: Callable[[int], Sequence[Witness]]
@@ -64,6 +72,12 @@ class CaseSpeller(Speller):
         """Even a word that was written in just one way may need another case."""
         pairs = enumerate(pairwise([START, *keys]))
         return [self.spell(previous, key, partial(aligned, at)) for at, (previous, key) in pairs]
+
+    @cached_property
+    def _is_solid(self) -> bool:
+        """Whether some system writes Chinese for readers, and not with its words cut apart."""
+        texts = ("".join(line.pieces) for line in self._lines if any(map(is_mark, line.keys)))
+        return any(_SOLID.search(text) and not _CUT_APART.search(text) for text in texts)
 
     def _is_lower(self, key: str) -> bool:
         is_name = key in self._names or key in self._language.capitalised
@@ -87,11 +101,13 @@ class CaseSpeller(Speller):
     def _inner_form(self, key: str, witnesses: Sequence[Witness]) -> str:
         """Vote on how the word is written inside a sentence. The whole corpus has a vote too."""
         votes: dict[str, float] = defaultdict(float)
+        usual = self._usual.get(key, {})
         for witness in witnesses:
             form, before = self._as_written(witness), self._before(witness)
-            if not (before == START or before in BEFORE_CAPITAL) or form[1:] != form[1:].lower():
+            is_inside = before != START and before not in BEFORE_CAPITAL
+            is_name = key not in usual and self._follows_short_form(witness)  # As in "Dr. Lee".
+            if is_inside or is_name or form[1:] != form[1:].lower():
                 votes[form] += self._say[witness[0]]
-        usual = self._usual.get(key, {})
         for form, count in usual.items():
             votes[form] += _CORPUS_VOTE * count / (sum(usual.values()) + 4)
         return max(votes, key=votes.__getitem__, default="")
@@ -102,7 +118,7 @@ class CaseSpeller(Speller):
             return False
         alike = [witness for witness in witnesses if self._before(witness) == previous]
         if previous == ".":
-            alike = [w for w in alike if is_abbreviation(self._before(w, 2), self._language)]
+            alike = list(filter(self._follows_short_form, alike))
         elif previous in SENTENCE_ENDS:
             alike = []
         elif previous == START:  # Perhaps in mid-sentence, so ask whatever each system starts with.
@@ -110,6 +126,12 @@ class CaseSpeller(Speller):
             alike = [w for w in firsts if self._tells_start(w)] or alike
         lead = sum(self._say[w[0]] * (self._as_written(w)[0].isupper() - 0.5) for w in alike)
         return lead > 0 if alike else previous in BEFORE_CAPITAL
+
+    def _follows_short_form(self, witness: Witness) -> bool:
+        line, at = self._lines[witness[0]], witness[1]
+        if at < 2 or line.keys[at - 1] != ".":
+            return False
+        return is_abbreviation(line.keys[at - 2], self._language) or may_be_shortened(line, at - 1)
 
     def _tells_start(self, witness: Witness) -> bool:
         """A name has a capital wherever it stands, and a number never has."""

@@ -16,6 +16,7 @@ from fstcomb.text.tokens import Tokens, is_placeholder, is_unspaced
 _MARK = regex.compile(r"[\p{P}--[\p{Ps}\p{Pe}%‰&#@/\\*_§]]+", regex.VERSION1)
 _DOTTED = regex.compile(r"\p{L}(?:\.\p{L})+")
 _SIGNS = frozenset({".", "..", "-", "−"})
+_STYLES = frozenset({"<i>", "</i>", "<b>", "</b>", "<u>", "</u>"})
 _MOST_LETTERS, _LONGEST_NOISE = 8, 5
 _NOISE = regex.compile(
     r"\[( [\p{L}_]+)+ \]|\( (\pL+ )*(music|applause|laugh|noise|silence|inaudible|cough)\pL* \)"
@@ -127,7 +128,7 @@ class _Atoms(dict[str, tuple[str, ...]]):
     def __missing__(self, key: str) -> tuple[str, ...]:
         if len(self) > 100_000:
             self.clear()
-        if is_mark(key) or key in self._language.fillers:
+        if is_mark(key) or key in self._language.fillers or key in _STYLES:
             self[key] = ("",)
         else:
             self[key] = (key,) if is_placeholder(key) or "/" in key else self._language.atoms(key)

@@ -30,6 +30,7 @@ _JOINERS = regex.compile(r"(?<=\w)[\-‑](?=\w)|(?<=\b\p{L})\.(?=\p{L}\b)")
 _ATOM = regex.compile(r"[0-9]+(?:[.,:][0-9]+)*|'?[^0-9']+|'")
 _THOUSANDS = regex.compile(r"(?<=\d)(?:[.,]|\\u\{20\})(?=\d{3}(?!\d))")
 _NUMERIC = regex.compile(r"[\p{N}\p{Sc}%‰°]")
+_DOTTED_I = "İ".lower()
 _RUN = re.compile("r{0,3}C[rC]{0,40}")
 
 
@@ -54,6 +55,19 @@ class Language:
 
     def is_numeric(self, word: str) -> bool:
         return word in self.number_words or _NUMERIC.search(word) is not None
+
+    def capital(self, word: str) -> str:
+        return word[0].title() + word[1:]
+
+
+class _Turkic(Language):
+    """The capital of i has a dot."""
+
+    def atoms(self, key: str) -> tuple[str, ...]:
+        return super().atoms(key.replace(_DOTTED_I, "i"))
+
+    def capital(self, word: str) -> str:
+        return super().capital(regex.sub(f"^({_DOTTED_I}|i)", "İ", word))
 
 
 class _Ruled(Language):
@@ -151,4 +165,6 @@ def language(lang: str | None) -> Language:
     grammar = resource(f"grammars/spoken/{code}.toml")
     if code.isalpha() and grammar.is_file():
         return _Ruled(grammar.read_text("utf-8"))
+    if code in ("az", "tr"):
+        return _Turkic()
     return _Counted(code) if code in _NAMES.values() else Language()

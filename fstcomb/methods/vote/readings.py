@@ -16,7 +16,7 @@ from fstcomb.methods.vote.punctuation import gap_costs
 from fstcomb.text.sentences import Floats
 
 _OTHER_FORM, _DIGITS, _SHARPNESS = 0.002, 20, 3
-_WORD_TIE = 1e-4
+_WORD_TIE, _CLOCK = 1e-4, 1.5
 _NEAR, _EARLY = 2, 4
 _NOTHING: dict[Keys, Branch] = {(): Branch(0.0, 1.0)}
 
@@ -66,7 +66,10 @@ class Readings(NamedTuple):
         widths = np.diff(starts, append=is_word.shape[1]).tolist()
         found = list(map(self._stretch, (ends - sizes).T.tolist(), ends.T.tolist(), totals, widths))
         opening = [(row, 0, form.starts[0]) for row, form in enumerate(self.forms)]
-        yield Fork(self._voted(opening), opening)
+        options: dict[Keys, Branch] = {}
+        for keys, branch in self._voted(opening).items():  # The comma of "Um," goes with it.
+            options.setdefault(() if keys == (",",) else keys, branch)
+        yield Fork(options, opening)
         # The marks after a word that loses are voted with those after the last word that wins.
         winners = [at for at, stretch in enumerate(found) if stretch.fork.best] or [0]
         next_winner, early = dict(pairwise(winners)), _stopping_early(found)
@@ -159,6 +162,7 @@ class Readings(NamedTuple):
         are_initials = len(said) > 1 and all(len(word) == 1 and word.isalpha() for word in said)
         if are_initials or (is_figure and any(map(str.isdigit, "".join(keys)))):
             liking += _DIGITS * sum(self.on_case[row] for row in rows)
+        liking *= _CLOCK if ":" in "".join(keys) else 1  # "3:30" says more than "330".
         return liking / 100 if ".." in keys else liking  # As in "the U.S.."
 
     def _voted(self, spans: Sequence[Span]) -> dict[Keys, Branch]:

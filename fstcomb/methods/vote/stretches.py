@@ -36,6 +36,8 @@ def stretch_starts(poll: Poll, forms: Sequence[CommonForm], language: Language) 
     is_number = np.array([False, *map(language.is_numeric, poll.symbols[1:])])[labels]
     ties = [*_written_as_one(labels, forms), *_adjacent_numbers(labels, is_number)]
     ties += _passages(labels)
+    if not language.number_words:
+        ties += _contractions(labels, poll.symbols)
     if not language.number_words and is_number.any():
         ties += _around_digits(poll, is_number)
     for first, last in ties:
@@ -47,6 +49,19 @@ def _written_as_one(labels: NDArray[np.int32], forms: Sequence[CommonForm]) -> I
     for row, form in zip(labels, forms, strict=True):
         if any(shared := list(map(lt, form.starts[1:], form.ends))):
             yield from compress(pairwise(np.flatnonzero(row).tolist()), shared)
+
+
+def _contractions(labels: NDArray[np.int32], symbols: Sequence[str]) -> Iterator[_Tie]:
+    """Where no rule opens "we're", the "we" of "we are" must not stand for it alone."""
+    has_apostrophe = np.array(["'" in symbol[1:] for symbol in symbols])[labels]
+    for row, bin in np.argwhere(has_apostrophe).tolist():
+        word = symbols[labels[row, bin]]
+        for other in labels[labels[:, bin] != labels[row, bin]]:
+            for first in {max(bin - 1, 0), bin} - {len(other) - 1}:
+                pair = slice(first, first + 2)
+                is_opened = other[pair].all() and word.startswith(symbols[other[first]])
+                if is_opened and not labels[row, pair].all():
+                    yield first, first + 1
 
 
 def _passages(labels: NDArray[np.int32]) -> Iterator[_Tie]:
