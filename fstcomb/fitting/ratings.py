@@ -14,7 +14,7 @@ from fstcomb.errors import InputError, warn
 from fstcomb.fitting.calibration import preferred_style, unbeaten
 from fstcomb.fitting.tuning_set import ANY_ONE, COVERAGE, folds_of
 from fstcomb.formats.corpus import Corpus
-from fstcomb.hypotheses.scores import spread_of, system_leads, without_wild
+from fstcomb.hypotheses.scores import spread_of, system_leads
 from fstcomb.hypotheses.weighting import evenly_spaced
 from fstcomb.model.model import Evaluation, Model
 from fstcomb.model.options import Options
@@ -31,8 +31,7 @@ def rated_model(segments: Corpus, options: Options, jobs: int | None) -> Model:
     options.load()
     if not (judged_as := options.declaration.rated_as):
         raise InputError(f"{options.name} is tuned on references\nLeave the scores out.")
-    rated = [segment for segment in segments if len(_ratings(segment)) > 1]
-    rated = without_wild(list(evenly_spaced(rated, _MOST_SEGMENTS)))
+    rated = list(evenly_spaced([s for s in segments if len(_ratings(s)) > 1], _MOST_SEGMENTS))
     if len(rated) < 2 or not (spread := spread_of(rated)):
         raise InputError(
             "tuning on scores needs segments whose systems are scored apart\n"

@@ -17,7 +17,7 @@ from fstcomb.formats.tables.separators import records
 from fstcomb.formats.translations.moses import MOSES_ESCAPE
 from fstcomb.text.files import TextFile
 
-_VOICE = re.compile(r"<v[. ]|^\[[^\[\]\n]+\]: ", re.M)
+_VOICE = re.compile(r"<v[. ]|\[SPEAKER_\d+\]")
 _ALIKE = 0.2
 
 
@@ -80,7 +80,8 @@ def _translated_subtitles(inputs: Sequence[Input], options: ReadOptions) -> None
 
         filled = [file for file in files if file.head(1)]
         # Translations of one file name the same speakers. Recognisers differ in that.
-        are_alike = len({bool(_VOICE.search(file.text())) for file in filled}) == 1
+        systems = (item.file for item in inputs if item.role == "system" and item.file in filled)
+        are_alike = len({bool(file and _VOICE.search(file.text())) for file in systems}) < 2
         for item in inputs if len(filled) > 1 and are_alike and by_typical_cues(filled) else ():
             item.format = "cues"
 

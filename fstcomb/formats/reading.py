@@ -1,5 +1,6 @@
 """Read the files of a run as one corpus."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -103,7 +104,9 @@ def _spoken_parts(inputs: Sequence[Input], folders: Folders, options: ReadOption
         return read_transcript(item.file, item.format or "", request)
 
     for item in inputs:  # Alone, a manifest without offsets is a table.
-        if item.format == "jsonl" and '"audio_filepath"' in "".join(item.head[:1]):
+        keys = set(re.findall(r'"(\w+)"\s*:', "".join(item.head[:1])))
+        is_manifest = "audio_filepath" in keys and "id" not in keys and not options.columns
+        if item.format == "jsonl" and is_manifest and keys & {"text", "pred_text"}:
             item.format = "nemo"
     found = {item: read(item) for item in inputs if item.is_transcript}
     tracks = {key for transcript in found.values() for key in transcript.tracks}

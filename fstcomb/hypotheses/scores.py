@@ -23,24 +23,24 @@ def leads(hypotheses: Iterable[Hypothesis], spread: float) -> Floats:
     return _FARTHEST * np.tanh(gaps / spread / _FARTHEST)
 
 
-def without_wild(segments: Sequence[Segment]) -> list[Segment]:
-    """Leave out the segments with a wild score, which would make all other gaps look small."""
-    widths = np.array([np.nan_to_num(np.abs(_gaps(s.hypotheses))).max(initial=0) for s in segments])
-    limit = _WILD * np.quantile(widths[widths > 0], 0.75) if widths.any() else math.inf
-    if wild := [each.id for each, width in zip(segments, widths, strict=True) if width > limit]:
-        warn(
-            f"segment {listed(wild)}: a score lies far from the rest, so it counts only there; "
-            "if it marks a failure, leave it blank"
-        )
-    return [each for each, width in zip(segments, widths, strict=True) if width <= limit]
-
-
 def spread_of(segments: Iterable[Segment]) -> float:
-    """Return the scores' standard deviation within a segment, or 0 if none differ."""
-    gaps = np.concatenate([[], *(_gaps(segment.hypotheses) for segment in segments)])
-    sizes = np.abs(gaps[~np.isnan(gaps)])
-    largest = sizes.max(initial=0)
-    return float(largest * np.sqrt(np.mean((sizes / largest) ** 2))) if largest else 0.0
+    """Return the scores' standard deviation within a segment, or 0 if none differ.
+
+    Segments with a wild score are left out, since they would make all other gaps look small.
+    """
+    found = {segment.id: np.abs(_gaps(segment.hypotheses)) for segment in segments}
+    widths = {id: np.nanmax(own) for id, own in found.items() if (own > 0).any()}
+    if not widths:
+        return 0.0
+    limit = _WILD * np.quantile(list(widths.values()), 0.75)
+    if wild := [id for id, width in widths.items() if width > limit]:
+        warn(
+            f"segment {listed(wild)}: a score lies far from the rest; if it is a slip, or marks "
+            "that the scorer failed, leave it blank"
+        )
+    sizes = np.concatenate([own for id, own in found.items() if widths.get(id, 0) <= limit])
+    largest = np.nanmax(sizes)
+    return float(largest * np.sqrt(np.nanmean((sizes / largest) ** 2)))
 
 
 def system_leads(segments: Sequence[Segment], spread: float) -> dict[str, float]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fstcomb.errors import warn
 from fstcomb.hypotheses.pool import Tokenized
-from fstcomb.hypotheses.scores import leads, spread_of, system_leads, without_wild
+from fstcomb.hypotheses.scores import leads, spread_of, system_leads
 from fstcomb.hypotheses.weighting import evenly_spaced, normalised
 from fstcomb.model.model import Model
 from fstcomb.text.segments import Segments
@@ -46,7 +46,7 @@ def with_quality(model: Model, quality: Mapping[str, float], worth: float) -> Mo
 
 def with_scores(model: Model, segments: Segments) -> Model:
     """Return the model for a corpus whose hypotheses have scores."""
-    sampled = without_wild(list(evenly_spaced(segments, _MOST_SEGMENTS)))
+    sampled = list(evenly_spaced(segments, _MOST_SEGMENTS))
     if not (spread := spread_of(sampled) or spread_of(segments)):
         warn("the scores tell no two hypotheses of a segment apart, so they change nothing")
         return model

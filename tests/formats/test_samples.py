@@ -193,6 +193,19 @@ def test_an_instruction_is_no_part_of_the_source(read):
     assert [segment.source for segment in corpus] == SOURCES
 
 
+def test_a_start_that_real_sources_share_stays(read):
+    corpus = read({"a.jsonl": table(0, template="Could not open %s: {}")})
+    assert all(segment.source.startswith("Could not open %s") for segment in corpus)
+
+
+def test_conversations_keep_their_columns_names(read, texts):
+    rows = ({"chosen": conversation(n, 0), "rejected": conversation(n, 1)} for n in range(3))
+    assert texts(read({"a.jsonl": lines(rows)})) == MATCHED
+    rows = ({"messages": conversation(n), "output": SAID[n][0]} for n in range(3))
+    corpus = read({"b.jsonl": lines(rows)}, source_column="messages")
+    assert [segment.source for segment in corpus] == SOURCES
+
+
 def test_marians_log_is_refused(read):
     with pytest.raises(InputError, match="Marian's log"):
         read({"a.log": "[2025-03-01 10:00:00] Best translation 0 : The dog sleeps.\n"})

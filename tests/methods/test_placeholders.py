@@ -36,6 +36,7 @@ def one(texts, source=None, **options):
         ("%d%% done", "%d%% fertig", "%d% fertig"),
         ("%,d steps", "%,d Schritte", "%, d Schritte"),
         ("Copy %1 to %2", "%1 nach %2", "%1 nach % 2"),
+        ("%1 files", "有%1个文件", "有个文件"),
         ("Bye $USER$", "Adieu $USER$", "Adieu $NUTZER$"),
         ("See $t(menu.help)", "Sieh $t(menu.help)", "Sieh $t(Menü.Hilfe)"),
         ('Bye <x id="N" equiv-text="name"/>!', 'Adieu <x id="N"/>!', "Adieu!"),
@@ -75,7 +76,7 @@ def test_where_no_system_has_them_right_there_is_a_warning(texts):
 
 @pytest.mark.parametrize(
     "source",
-    ["Une hausse de 5%d'ici mai", "<soupire> Bon", "a < b, 3 % de", "Mayısa kadar %5 arttı"],
+    ["Une hausse de 5%d'ici mai", "<soupire> Bon", "a < b, 3 % de", "Mayısa kadar %1 değil %5"],
 )
 def test_prose_binds_nothing(source):
     texts = ["<sighs> Up 5% by May", "<sigh> Up 5% in May", "<sighs> Down 5% in May"]

@@ -145,6 +145,11 @@ def test_strays_are_set_aside_though_they_agree(stray, count, source, lang, reas
         ("Rolling Stones Live", ["Rolling Stones Live"] * 3 + ["Rollende Steine leben"]),
         ("She go to the shop.", ["She go to the shop.", "She goes to the shop."]),
         (None, ["Buy:\n- rice\n- oil", "Buy:\n- rice\n- oil", "Buy:\n- rice\n- oil\n- leeks"]),
+        (
+            "Sie protestierten.",
+            ["They were against the policy and requested talks."] * 2
+            + ["Labor leaders opposed it."],
+        ),
         (None, ["Good luck!", "Good luck!", "Good luck!", "Break a leg!"]),
         ("Write a rhyme.", ["A cat sat down\nIn the old town", "A dog ran by\nUnder the sky"]),
         (None, ["I cannot help with this request."] * 3),

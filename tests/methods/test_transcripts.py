@@ -339,6 +339,7 @@ def test_a_noise_and_a_passage_stay_whole():
             ["Dial 555-0135.", "Dial 555-0134.", "dial five five five oh one three four"],
             "Dial 555-0134.",
         ),
+        ("en", [*["A one two three punch."] * 2, "A 123 punch."], "A one two three punch."),
         ("en", ["Zip 60615.", "Zip 60614.", "zip six oh six one four"], "Zip 60614."),
         ("en", ["At 4:15 then.", "at four fifteen then", "At 415 then."], "At 4:15 then."),
         ("en", ["Ask Dr. Lee now.", *["ask doctor lee now"] * 2], "Ask doctor Lee now."),

@@ -156,17 +156,22 @@ def test_samples_and_scores_have_to_be_as_many():
 
 
 @pytest.mark.parametrize("wild", [60, -999])
-def test_a_wild_score_counts_only_in_its_segment(wild):
+def test_a_wild_score_does_not_cancel_the_others(wild):
     systems = {name: lines * 10 for name, lines in SYSTEMS.items()}
     scores = {name: own * 10 for name, own in SCORES.items()}
-    clean = fstcomb.tune(
-        {k: v[1:] for k, v in systems.items()}, scores={k: v[1:] for k, v in scores.items()}
-    )
     scores["b"][0] = wild
     with pytest.warns(InputWarning, match="segment 1: a score lies far from the rest"):
         found = texts(systems, scores=scores)
     assert found == [SYSTEMS["b"][0] if wild > 0 else BEST[0], *(BEST * 10)[1:]]
-    assert fstcomb.tune(systems, scores=scores).quality == clean.quality
+
+
+@pytest.mark.filterwarnings("ignore:segment 1, ", "ignore:30 segments")
+def test_a_system_that_often_fails_badly_is_not_the_best():
+    systems = {name: lines[:1] * 30 for name, lines in SYSTEMS.items()}
+    scores = {name: [0.86 + (n + ord(name)) % 3 / 200 for n in range(30)] for name in systems}
+    scores["c"] = [0.88 if n % 6 else 0.35 for n in range(30)]
+    model = fstcomb.tune(systems, scores=scores)
+    assert list(model.evaluation.system_scores)[-1] == "c" != model.passthrough
 
 
 def test_a_mistyped_system_is_pointed_out_but_not_one_that_was_left_out(run, files):

@@ -174,10 +174,12 @@ def _wanted(source: str, written: Collection[Inventory]) -> Inventory:
         for inventory in (wanted, *written):
             for aside in translated | (_asides(inventory) - wanted.items.keys()):
                 del inventory.items[aside]
-    if "%1" not in wanted.items:  # Qt counts from 1. In Turkish, %5 is five per cent.
-        for inventory in (wanted, *written):
-            for share in list(filter(_QT.fullmatch, inventory.items)):
-                del inventory.items[share]
+    # Qt counts from 1. In Turkish, %5 is five per cent.
+    is_qt = "%1" in wanted.items and set(source).isdisjoint("ığş")
+    numbers = set(wanted.items) if is_qt else set()
+    for inventory in (wanted, *written):
+        for share in set(filter(_QT.fullmatch, inventory.items)) - numbers:
+            del inventory.items[share]
     return wanted
 
 

@@ -80,8 +80,6 @@ class Catalog(Resource):
             entry.msgstr = text
         else:
             entry.msgstr_plural[form] = text
-        # Python's % cannot number its arguments, as C's can.
-        needs_review |= "python-format" in entry.flags and bool(re.search(r"%\d+\$", text))
         entry.previous_msgid = entry.previous_msgid_plural = entry.previous_msgctxt = None
         entry.fuzzy = needs_review or (id(entry) in self._filled and entry.fuzzy)
         self._filled.add(id(entry))
@@ -93,6 +91,8 @@ class Catalog(Resource):
     def _message(self, key: str, text: str, entry: Any, form: int | None, source: str) -> Message:
         if entry.fuzzy and entry.previous_msgid not in (None, entry.msgid):
             text = ""  # msgmerge took it from another message.
+        if "python-format" in entry.flags and re.search(r"%\d+\$", text):
+            text, entry.fuzzy = "", True  # Python's % cannot number its arguments, as C's can.
         key, text, source = map(self._restored, (key, text, source))
         return Message(key, text, (entry, form), source, entry.fuzzy)
 

@@ -21,6 +21,7 @@ _Key = tuple[str, int]
 _ALIKE, _COMPARED = 0.2, 100
 _TABLES = ("jsonl", "csv", "tsv")
 _INSTRUCTION = re.compile(r"(?s)(?:\S+\s+){2}\S.*(?:\n|>|: )")
+_INSTRUCTS = re.compile(r"(?i)\n|translate\b|tradu[ciz]|übersetze|\binto\b")
 _CLOSING = re.compile(r"(?s)(?:\n|</).*")
 
 
@@ -60,6 +61,8 @@ def without_instructions(corpus: Corpus) -> Corpus:
         return corpus
     prompts = list({each.source for each in islice(corpus, _COMPARED) if each.source})
     if len(prompts) < 2 or not (found := _INSTRUCTION.match(commonprefix(prompts))):  # noqa: RUF071
+        return corpus
+    if not _INSTRUCTS.search(found[0]):  # A program's messages may start alike too.
         return corpus
     ending = commonprefix([prompt[found.end() :][::-1] for prompt in prompts])[::-1]  # noqa: RUF071
     start, end = found[0], "".join(_CLOSING.findall(ending))

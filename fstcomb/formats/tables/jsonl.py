@@ -24,7 +24,10 @@ _LINE_BREAK = re.compile("[\x85\u2028\u2029]")
 
 def read(file: TextFile, request: Request) -> Corpus:
     values = file.repeatable(partial(line_values, file)) if is_streamable(file) else _records(file)
-    records = file.repeatable(lambda: ((line, _checked(v, line, file)) for line, v in values))
+    source = request.options.source_column or "prompt"
+    records = file.repeatable(
+        lambda: ((line, _checked(v, line, file, source)) for line, v in values)
+    )
     holds_lists: dict[str, bool] = {}
     for _, record in records:
         holds_lists |= {
@@ -63,9 +66,9 @@ def _escaped(match: re.Match[str]) -> str:
     return f"\\u{ord(match[0]):04x}"
 
 
-def _checked(value: Any, line: int, file: TextFile) -> dict[str, Cell]:
+def _checked(value: Any, line: int, file: TextFile, source: str) -> dict[str, Cell]:
     try:
-        row = _row(value)
+        row = _row(value, source)
         for key, cell in row.items():
             "".join([key, *cell] if isinstance(cell, list) else [key, cell]).encode()
     except UnicodeError:
@@ -107,15 +110,19 @@ def _unpacked(value: Any, is_document: bool) -> list[Any]:
     return [{"id": id} | (v if isinstance(v, dict) else {"text": v}) for id, v in value.items()]
 
 
-def _row(value: Any) -> dict[str, Cell]:
+def _row(value: Any, source: str) -> dict[str, Cell]:
     if isinstance(value, dict):
         if {"id", "text", "is_new"} <= value.keys():  # Our own output.
             value = {"id": value["id"], "text": value["text"]}
-        for key in [key for key in value if _is_conversation(value[key])]:
-            value = _exchange(value[key]) | {k: v for k, v in value.items() if k != key}
+        talks = {key: _exchange(own) for key, own in value.items() if _is_conversation(own)}
+        value = {key: own for key, own in value.items() if key not in talks}
+        for key, (question, *answers) in talks.items():
+            value.setdefault(key if key == source else "prompt", question)
+            for answer in answers:
+                value.setdefault("response" if len(talks) == 1 else key, answer)
         return dict(_flattened(value))
     if _is_conversation(value):
-        return dict(_flattened(_exchange(value)))
+        return _row({"messages": value}, source)
     if isinstance(value, list):
         return dict(_flattened({"samples": value}))
     if value is None or isinstance(value, str):
@@ -128,12 +135,11 @@ def _is_conversation(value: Any) -> bool:
     return any(isinstance(item, dict) and item.get("role") == "user" for item in items)
 
 
-def _exchange(turns: list[Any]) -> dict[str, str]:
-    """Only a conversation's last question and its answer count."""
+def _exchange(turns: list[Any]) -> list[str]:
+    """Return a conversation's last question, and any last answer to it."""
     said = [(turn.get("role"), _text(turn)) for turn in turns if isinstance(turn, dict)]
     last = max(at for at, (role, _) in enumerate(said) if role == "user")
-    answers = [text for role, text in said[last:] if role == "assistant"]
-    return {"prompt": said[last][1]} | ({"response": answers[-1]} if answers else {})
+    return [said[last][1], *[text for role, text in said[last:] if role == "assistant"][-1:]]
 
 
 def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:

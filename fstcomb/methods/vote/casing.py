@@ -106,6 +106,7 @@ class CaseSpeller(Speller):
             form, before = self._as_written(witness), self._before(witness)
             is_inside = before != START and before not in BEFORE_CAPITAL
             is_name = key not in usual and self._follows_short_form(witness)  # As in "Dr. Lee".
+            is_name = is_name and "." not in self._before(witness, 2)  # "U.S." may end a sentence.
             if is_inside or is_name or form[1:] != form[1:].lower():
                 votes[form] += self._say[witness[0]]
         for form, count in usual.items():
