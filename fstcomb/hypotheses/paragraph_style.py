@@ -102,8 +102,6 @@ def _ways_of_address(parts: Parts, keys: set[str]) -> Iterator[_Styles]:
         habits = {writer: own.pop() for writer, own in by_writer.items() if len(own) == 1}
         yield [
             [style or habits.get(id(h.origin)) for h, style in zip(part, own, strict=True)]
-            if any(own)
-            else own
             for part, own in zip(parts, styles, strict=True)
         ]
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,11 +23,15 @@ from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE
 
 Parts = list[Sequence[Tokenized]]
+_Size = tuple[int, int]
+"""A text's bytes, which weigh scripts about alike, and its commas."""
 
 _MOST = 0.5001
 _LEADER = 0.3  # A system with this share, and twice the mean, is too good to be left out.
 _MOVED_TOKENS, _RARE = 4, 3
-_OPENERS = frozenset({OPEN_QUOTE, CLOSE_QUOTE, "*", "`"})
+_SHIFTED_BYTES = 10
+_PAUSES = ",;、،"
+_OPENERS = frozenset({OPEN_QUOTE, CLOSE_QUOTE, "'", "*", "`"})
 
 
 class _Sides(NamedTuple):
@@ -126,18 +130,53 @@ class _Pivot:
             is_mutual = best.get(end, 0) > last and best_of_own[best[end]] == end
             if is_mutual and quoted[best[end]] == self._quoted[end]:
                 last = matches[end] = best[end]
+        return self._in_proportion(matches, keys)
+
+    def _in_proportion(self, matches: Anchors, keys: list[str]) -> Anchors:
+        """Drop the pairs at which one text is longer before and shorter after, worst first.
+
+        That shows a clause on the other side even where it is in other words.
+        """
+        while matches:
+            ours, theirs = _sizes(self._keys, matches), _sizes(keys, matches.values())
+            shifts = list(map(_shift, pairwise(ours), pairwise(theirs)))
+            if max(shifts) < 1:
+                break
+            ends = list(matches)
+            # A long segment would else take a pass for each end.
+            for at, shift in enumerate(shifts):
+                if shift >= 1 and shift == max(shifts[max(at - 1, 0) : at + 2]):
+                    del matches[ends[at]]
         return matches
 
 
+def _sizes(keys: list[str], ends: Iterable[int]) -> list[_Size]:
+    texts = ("".join(keys[start:end]) for start, end in pairwise([0, *ends, len(keys)]))
+    return [(len(text.encode()), sum(map(text.count, _PAUSES))) for text in texts]
+
+
+def _shift(ours: tuple[_Size, _Size], theirs: tuple[_Size, _Size]) -> float:
+    """Return how much text has crossed an end. From 1 on it is likely a clause.
+
+    Any amount will do if a comma has crossed with it.
+    """
+    ((before, pauses_before), (after, pauses_after)), (their_before, their_after) = ours, theirs
+    gained, lost = their_before[0] - before, after - their_after[0]
+    if gained * lost <= 0:
+        return 0.0
+    pauses = (their_before[1] - pauses_before) * gained, (pauses_after - their_after[1]) * lost
+    return min(abs(gained), abs(lost)) / (1 if min(pauses) > 0 else _SHIFTED_BYTES)
+
+
 def _left_open(keys: list[str], bounds: list[int]) -> dict[int, tuple[int, int, int]]:
-    """Count the quotes that are open at each bound, and Markdown's bold and code."""
+    """Count the quotes that are open at each bound, Markdown's bold, and single marks such as `."""
     found = dict.fromkeys(bounds, (0, 0, 0))
     if not _OPENERS.isdisjoint(keys):
         for start, end in pairwise(bounds):
-            own, (quotes, bold, code) = keys[start:end], found[start]
+            own, (quotes, bold, singles) = keys[start:end], found[start]
             quotes += own.count(OPEN_QUOTE) - own.count(CLOSE_QUOTE)
             bold += " ".join(own).count("* *")
-            found[end] = quotes, bold % 2, (code + own.count("`")) % 2
+            found[end] = quotes, bold % 2, (singles + own.count("`") + own.count("'")) % 2
     return found
 
 

@@ -88,8 +88,29 @@ def test_a_sentence_about_a_translation_is_no_preamble():
     assert combined(line, line, source=source) == line
 
 
-@pytest.mark.parametrize("mark", ["**", "`"])
-def test_markdown_that_spans_sentences_stays_paired(mark):
+@pytest.mark.parametrize("mark", ["**", "`", "'"])
+def test_marks_that_span_sentences_stay_paired(mark):
     texts = [f"{mark}Do not open the lid. It {end}.{mark}" for end in ("is hot", "gets warm")]
     texts += ["Never lift the cover. It is very hot.", "Keep it closed. It is very hot."]
     assert fstcomb.combine([[text] for text in texts])[0].text.count(mark) in (0, 2)
+
+
+def test_a_stop_and_an_article_do_not_pair_two_different_ends():
+    texts = [
+        "Der Gemeinderat verabschiedete am Dienstag den neuen Etat. Die Opposition stimmte "
+        "geschlossen dagegen. Ab Januar erhöhen sich die Kitagebühren.",
+        "Der Stadtrat hat am Dienstag den neuen Haushalt beschlossen. Von der Opposition kamen nur "
+        "Gegenstimmen. Ab Januar erhöhen sich die Kitagebühren.",
+        "Der Gemeinderat verabschiedete am Dienstag den neuen Etat. Alle Oppositionsparteien "
+        "lehnten ihn ab. Die Gebühren für Kindergärten steigen im Januar.",
+    ]
+    assert fstcomb.combine([[text] for text in texts])[0].text.count(".") == 3
+
+
+def test_a_sentence_without_a_pronoun_keeps_the_form_of_address():
+    texts = ["Ouvre le menu. Saisis ton code.", "Ouvre le menu. Tape ensuite ton code."]
+    texts += [
+        f"{start}. Saisissez votre code." for start in ("Ouvrez le menu", "Lancez-le", "Allez-y")
+    ]
+    output = fstcomb.combine([[text] for text in texts])[0].text
+    assert output.startswith("Ouvre ") == ("ton" in output)
