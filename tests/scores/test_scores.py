@@ -86,6 +86,7 @@ def test_the_builders_take_scores():
         "COMET,System,Segment\n" + "".join(",".join(row[::-1]) + "\n" for row in LONG[::-1]),
         "".join(f'{{"id": {n}, "system": "{name}", "score": {s}}}\n' for n, name, s in LONG),
         "#,a,b,c\n3,0.9,0.1,0.1\n1,0.1,0.1,0.9\n2,0.9,0.2,0.2\n",
+        "a,b,c,clip\n0.9,0.1,0.1,3\n0.1,0.1,0.9,1\n0.9,0.2,0.2,2\n",
         ",a,b,c\n0,0.1,0.1,0.9\n1,0.9,0.2,0.2\n2,0.9,0.1,0.1\n",
         "id,system,raw_score,score\n" + "".join(f"{n},{name},-{s},{s}\n" for n, name, s in LONG),
         "1,unused,0.5\n" * 60 + "".join(",".join(row) + "\n" for row in LONG),
