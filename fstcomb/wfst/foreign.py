@@ -35,8 +35,8 @@ def stated_labels(labels: str | PathLike[str] | None) -> Any:
         )
     table = pywrapfst.SymbolTable()
     for number, fields in enumerate(map(str.split, read_lines(Path(labels))), 1):
-        if len(fields) == 2 and fields[1].isdecimal() and int(fields[1]) < 2**31:
-            table.add_symbol(fields[0], int(fields[1]))
+        if len(fields) == 2 and fields[1].isdecimal() and float(fields[1]) < 2**31:
+            table.add_symbol(fields[0], int(float(fields[1])))  # int() refuses thousands of digits.
         elif fields:
             raise InputError(
                 f"{labels}, line {number}: not a line of a symbol table\n"
@@ -109,7 +109,7 @@ def _renumber(labels: NDArray[np.int32], table: Any) -> Sequence[str]:
         return Numbers(int(labels.max(initial=0)) + 1)
     if version in (BYTES, CODE_POINTS):
         return Characters.stated(version, labels)
-    if version.isdecimal() and is_ours(table) and int(version) > FORMAT_VERSION:
+    if version.isdecimal() and is_ours(table) and float(version) > FORMAT_VERSION:
         raise InputError(f"the FST has format version {version}\nUpgrade fstcomb to read it.")
     try:
         entries = {0: EPSILON} | {label: symbol for label, symbol in sorted(table) if label > 0}

@@ -180,6 +180,12 @@ def test_word_numbers_are_refused_until_their_table_is_named(run, needs, files):
     assert run(*combine, "--labels", "words").stdout == "A gray cat, in Köln.\n"
 
 
+def test_a_label_of_thousands_of_digits_is_refused(tmp_path):
+    (tmp_path / "words").write_text(f"cat {'9' * 5000}\n")
+    with pytest.raises(InputError, match="line 1: not a line of a symbol table"):
+        Lattice(pynini.accep("a"), labels=tmp_path / "words")
+
+
 def test_a_long_run_of_labels_may_be_a_vocabulary(network):
     grammar = without(
         wide("ö"), pynini.union(*(f"[{n}]" for n in range(1, 600))).closure().optimize()
