@@ -66,7 +66,8 @@ def selection(_: Path) -> Iterator[Row]:
     }.items():
         files = system_files(task, "test")
         peers = {name: (sys.executable, "-c", SELECTION, name, *files) for name in PEERS}
-        faster = min(peers, key=lambda name: measured(*peers[name]))
+        trials = [[measured(*peer).seconds for peer in peers.values()] for _ in range(3)]
+        faster = PEERS[median(first / second for first, second in trials) > 1]
         runs = in_turn(combine(*files), peers[faster], rounds=11)
         yield times(f"{label}, against `{faster}`", *runs)
 

@@ -113,8 +113,11 @@ def _part_styles(
     doubtful: frozenset[str],
 ) -> list[_Style]:
     # A sentence's first word counts as if it were written small.
+    telling = set(map(str.lower, familiar | polite))
     words = [
-        {
+        set()
+        if telling.isdisjoint(keys)
+        else {
             key if before in SENTENCE_ENDS or before in ("", OPEN_QUOTE) else piece.lstrip()
             for before, key, piece in zip(["", *keys], keys, pieces, strict=False)
         }

@@ -1,8 +1,10 @@
 """Cut a segment where most systems end a sentence, so that each sentence is chosen by itself."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,14 +25,12 @@ from fstcomb.text.sentences import Floats
 from fstcomb.text.tokens import CLOSE_QUOTE, OPEN_QUOTE
 
 Parts = list[Sequence[Tokenized]]
-_Size = tuple[int, int]
-"""A text's bytes, which weigh scripts about alike, and its commas."""
 
 _MOST = 0.5001
 _LEADER = 0.3  # A system with this share, and twice the mean, is too good to be left out.
 _MOVED_TOKENS, _RARE = 4, 3
 _SHIFTED_BYTES = 10
-_PAUSES = ",;、،"
+_PAUSE = re.compile(",|;|、|،".encode())
 _OPENERS = frozenset({OPEN_QUOTE, CLOSE_QUOTE, "'", "*", "`"})
 
 
@@ -96,6 +96,7 @@ class _Pivot:
 
     def __init__(self, keys: list[str], ends: list[int]) -> None:
         self._keys, self._ends, self._counts = keys, ends, Counter(keys)
+        self._texts = cache(partial(_texts, keys))
         bounds = [0, *ends, len(keys)]
         self._sides, self._quoted = _sides(keys, bounds), _left_open(keys, bounds)
 
@@ -138,8 +139,8 @@ class _Pivot:
         That shows a clause on the other side even where it is in other words.
         """
         while matches:
-            ours, theirs = _sizes(self._keys, matches), _sizes(keys, matches.values())
-            shifts = list(map(_shift, pairwise(ours), pairwise(theirs)))
+            ours, theirs = self._texts(tuple(matches)), _texts(keys, matches.values())
+            shifts = list(map(_shift, ours, ours[1:], theirs, theirs[1:]))
             if max(shifts) < 1:
                 break
             ends = list(matches)
@@ -150,22 +151,22 @@ class _Pivot:
         return matches
 
 
-def _sizes(keys: list[str], ends: Iterable[int]) -> list[_Size]:
-    texts = ("".join(keys[start:end]) for start, end in pairwise([0, *ends, len(keys)]))
-    return [(len(text.encode()), sum(map(text.count, _PAUSES))) for text in texts]
+def _texts(keys: list[str], ends: Iterable[int]) -> list[bytes]:
+    """Bytes weigh the scripts about alike."""
+    return ["".join(keys[start:end]).encode() for start, end in pairwise([0, *ends, len(keys)])]
 
 
-def _shift(ours: tuple[_Size, _Size], theirs: tuple[_Size, _Size]) -> float:
+def _shift(before: bytes, after: bytes, their_before: bytes, their_after: bytes) -> float:
     """Return how much text has crossed an end. From 1 on it is likely a clause.
 
     Any amount will do if a comma has crossed with it.
     """
-    ((before, pauses_before), (after, pauses_after)), (their_before, their_after) = ours, theirs
-    gained, lost = their_before[0] - before, after - their_after[0]
+    gained, lost = len(their_before) - len(before), len(after) - len(their_after)
     if gained * lost <= 0:
         return 0.0
-    pauses = (their_before[1] - pauses_before) * gained, (pauses_after - their_after[1]) * lost
-    return min(abs(gained), abs(lost)) / (1 if min(pauses) > 0 else _SHIFTED_BYTES)
+    a, b, c, d = (len(_PAUSE.findall(own)) for own in (before, after, their_before, their_after))
+    with_pause = (c - a) * gained > 0 and (b - d) * lost > 0
+    return min(abs(gained), abs(lost)) / (1 if with_pause else _SHIFTED_BYTES)
 
 
 def _left_open(keys: list[str], bounds: list[int]) -> dict[int, tuple[int, int, int]]:

@@ -14,7 +14,7 @@ from fstcomb.hypotheses.pool import Tokenized
 from fstcomb.hypotheses.scores import leads, spread_of, system_leads
 from fstcomb.hypotheses.weighting import evenly_spaced, normalised
 from fstcomb.model.model import Model
-from fstcomb.text.segments import Segments
+from fstcomb.text.segments import Hypothesis, Segment, Segments
 from fstcomb.text.sentences import Floats
 
 VOTES = 3.0
@@ -46,12 +46,18 @@ def with_quality(model: Model, quality: Mapping[str, float], worth: float) -> Mo
 
 def with_scores(model: Model, segments: Segments) -> Model:
     """Return the model for a corpus whose hypotheses have scores."""
-    sampled = list(evenly_spaced(segments, _MOST_SEGMENTS))
+    sampled = list(map(_without_texts, evenly_spaced(segments, _MOST_SEGMENTS)))
     if not (spread := spread_of(sampled) or spread_of(segments)):
         warn("the scores tell no two hypotheses of a segment apart, so they change nothing")
         return model
     scored = with_quality(model, system_leads(sampled, spread), BY_HYPOTHESIS)
     return replace(scored, spread=spread)
+
+
+def _without_texts(segment: Segment) -> Segment:
+    """Only the scores have to stay in memory, and whether there was a text."""
+    own = (Hypothesis(h.system, "-", score=h.score) for h in segment.hypotheses if h.text.strip())
+    return Segment(segment.id, tuple(own))
 
 
 def qualities(hypotheses: Sequence[Tokenized], model: Model) -> tuple[Floats, Floats | None]:
