@@ -25,6 +25,7 @@ _HEAD_ROWS = 50
 
 
 def entries_in(file: TextFile, corpus: Corpus) -> Entries:
+    file.is_large = True  # Its short cells would take twenty times its size in memory.
     first = next((line for line in file.head(_HEAD_ROWS) if line.strip()), "")
     if first.lstrip().startswith("{"):
         written: Iterable[Record] = file.repeatable(partial(_json_rows, file, _keys_in(file)))
