@@ -104,9 +104,7 @@ def _spoken_parts(inputs: Sequence[Input], folders: Folders, options: ReadOption
         return read_transcript(item.file, item.format or "", request)
 
     for item in inputs:  # Alone, a manifest without offsets is a table.
-        keys = set(re.findall(r'"(\w+)"\s*:', "".join(item.head[:1])))
-        is_manifest = "audio_filepath" in keys and "id" not in keys and not options.columns
-        if item.format == "jsonl" and is_manifest and keys & {"text", "pred_text"}:
+        if item.format == "jsonl" and not options.columns and _is_manifest(item.head):
             item.format = "nemo"
     found = {item: read(item) for item in inputs if item.is_transcript}
     tracks = {key for transcript in found.values() for key in transcript.tracks}
@@ -128,6 +126,11 @@ def _spoken_parts(inputs: Sequence[Input], folders: Folders, options: ReadOption
         options, [t.system for t in transcripts if t.role == "system" and t.has_speakers]
     )
     return transcript_parts(transcripts, others, ids, options.speakers_from) + others
+
+
+def _is_manifest(head: Sequence[str]) -> bool:
+    keys = set(re.findall(r'"(\w+)"\s*:', "".join(head[:1])))
+    return "audio_filepath" in keys and "id" not in keys and bool(keys & {"text", "pred_text"})
 
 
 def _line_folders(inputs: Sequence[Input], options: ReadOptions) -> list[Part]:

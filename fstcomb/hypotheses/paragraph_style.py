@@ -112,8 +112,8 @@ def _part_styles(
     polite: frozenset[str],
     doubtful: frozenset[str],
 ) -> list[_Style]:
-    # A sentence's first word counts as if it were written small.
     telling = set(map(str.lower, familiar | polite))
+    # A sentence's first word counts as if it were written small.
     words = [
         set()
         if telling.isdisjoint(keys)

@@ -100,8 +100,8 @@ def _refusals(samples: list[Sample], source: Sample | None) -> list[Sample]:
     if not declining or not others:
         return []
 
-    def says(kind: str, *among: Sample) -> bool:
-        return any(cue(kind).search(sample.text[:200].lower()) for sample in among)
+    def says(kind: str, sample: Sample) -> bool:
+        return bool(cue(kind).search(sample.text[:200].lower()))
 
     def misfit(among: list[Sample], given: Sample) -> float:
         return abs(median(width(sample.text) for sample in among) - width(given.text))

@@ -50,13 +50,13 @@ def entries_in(file: TextFile, corpus: Corpus) -> Entries:
         if head and all(
             len(row.cells) == len(corpus.systems) and all(map(is_score, row.cells)) for row in head
         ):
-            return partial(_wide, file, corpus, rows, Record(0, list(corpus.systems)))
+            return _wide(file, corpus, rows, Record(0, list(corpus.systems)))
         raise InputError(
             f"{file.name} names none of the systems {listed(corpus.systems)}\n{LAYOUTS}"
         )
     is_alone = not any(counts[start + 1 :]) and not any(map(is_score, head[start].filled))
     if counts[start] > 1 or is_alone:
-        return partial(_wide, file, corpus, rows, head[start])
+        return _wide(file, corpus, rows, head[start])
     return partial(_long, file, rows, *_long_layout(file, head, head[start], corpus))
 
 
@@ -87,9 +87,8 @@ def _json_rows(file: TextFile, keys: list[str]) -> Iterator[Record]:
         yield Record(line, [str(value.get(key) or "") for key in keys])
 
 
-def _wide(
-    file: TextFile, corpus: Corpus, rows: Iterable[Record], header: Record
-) -> Iterator[Entry]:
+def _wide(file: TextFile, corpus: Corpus, rows: Iterable[Record], header: Record) -> Entries:
+    """The layout is settled once, though the entries are read several times."""
     names = [cell.strip() for cell in header.cells]
     columns = [column for column, name in enumerate(names) if name in corpus.systems]
     others = [column for column in range(len(names)) if column not in columns]
@@ -97,21 +96,30 @@ def _wide(
     keyed = [c for c in others if _names_ids(names[c])] or [
         c for c in others if _are_ids([_cell(row, c) for row in head], corpus)
     ]
-    ids, count = (segment.id for segment in corpus), 0
     # An empty row is a segment without scores, unless the other rows are just enough.
     has_gaps = sum(row.line > header.line and bool(row.filled) for row in rows) == len(corpus)
-    for row in (row for row in rows if row.line > header.line and (row.filled or not has_gaps)):
-        id = _cell(row, keyed[0]) if keyed else next(ids, "")
-        count += bool(id or row.filled)
-        if any(map(str.strip, row.cells[len(names) :])):
-            raise file.error(row.line, "this row has more cells than the header", LAYOUTS)
-        for column in columns if id else ():
-            yield id, names[column], score_in(_cell(row, column), f"{file.name}, line {row.line}")
-    if not keyed and count != len(corpus):
-        raise InputError(
-            f"{file.name} has {count:,} rows of scores, and there are {len(corpus):,} segments\n"
-            "Give a row for each, with blank cells where there is no score, or add a column `id`."
-        )
+
+    def entries() -> Iterator[Entry]:
+        ids, count = (segment.id for segment in corpus), 0
+        for row in (row for row in rows if row.line > header.line and (row.filled or not has_gaps)):
+            id = _cell(row, keyed[0]) if keyed else next(ids, "")
+            count += bool(id or row.filled)
+            if any(map(str.strip, row.cells[len(names) :])):
+                raise file.error(row.line, "this row has more cells than the header", LAYOUTS)
+            for column in columns if id else ():
+                yield (
+                    id,
+                    names[column],
+                    score_in(_cell(row, column), f"{file.name}, line {row.line}"),
+                )
+        if not keyed and count != len(corpus):
+            raise InputError(
+                f"{file.name} has {count:,} rows of scores, and there are {len(corpus):,} "
+                "segments\nGive a row for each, with blank cells where there is no score, or add "
+                "a column `id`."
+            )
+
+    return entries
 
 
 def _in_a_column(file: TextFile, corpus: Corpus, rows: Iterable[Record]) -> Iterator[Entry]:

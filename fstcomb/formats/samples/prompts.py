@@ -64,7 +64,7 @@ def without_instructions(corpus: Corpus) -> Corpus:
         return corpus
     if not _INSTRUCTS.search(found[0]):  # A program's messages may start alike too.
         return corpus
-    ending = commonprefix([prompt[found.end() :][::-1] for prompt in prompts])[::-1]  # noqa: RUF071
+    ending = _shared_ending(prompts, found.end())
     start, end = found[0], "".join(_CLOSING.findall(ending))
 
     def bare(segment: Segment) -> Segment:
@@ -96,8 +96,12 @@ def _keys(corpora: Sequence[Corpus]) -> list[list[_Key]]:
 def _without_template(prompts: list[str]) -> list[str]:
     filled = list(filter(None, prompts))
     start = len(commonprefix(filled))  # noqa: RUF071
-    end = len(commonprefix([prompt[start:][::-1] for prompt in filled]))  # noqa: RUF071
+    end = len(_shared_ending(filled, start))
     return [prompt[start : len(prompt) - end] for prompt in prompts] if filled[1:] else prompts
+
+
+def _shared_ending(prompts: list[str], start: int) -> str:
+    return commonprefix([prompt[start:][::-1] for prompt in prompts])[::-1]  # noqa: RUF071
 
 
 def _counted(prompts: list[str]) -> list[_Key]:

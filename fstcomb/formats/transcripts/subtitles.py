@@ -30,8 +30,10 @@ _SHORTEST_CUE = 1.0
 
 def _read(format: str, file: TextFile, request: Request) -> Tracks:
     text = "\n".join(line.strip() for line in file)
-    if text.lstrip().startswith("WEBVTT") or _SRT_START.match(text):  # A run may have both kinds.
-        format = "srt" if _SRT_START.match(text) else "vtt"
+    if _SRT_START.match(text):  # A run may have both kinds.
+        format = "srt"
+    elif text.lstrip().startswith("WEBVTT"):
+        format = "vtt"
     if format == "vtt":  # pysubs2 would take notes and the names of cues for text.
         text = _CUE_NAME.sub("", _ASIDE.sub("", text.lstrip()))
     is_rolling = bool(_KARAOKE.search(text))
